@@ -1,0 +1,25 @@
+// npm run bench -- [NAME...] [--pairs N] [--peer PROGRAM] [--graph FILE=CUT]...
+// docs/performance.md says what is measured.
+import { cpus } from "node:os";
+import { parseArgs } from "node:util";
+import { benchmarkCuts } from "./cuts.mjs";
+import { benchmarkSpins } from "./spins.mjs";
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    pairs: { type: "string", default: "5" },
+    peer: { type: "string" },
+    graph: { type: "string", multiple: true, default: [] },
+  },
+});
+const settings = {
+  wanted: (name) => positionals.length === 0 || positionals.some((start) => name.startsWith(start)),
+  pairs: Number(values.pairs),
+  peer: values.peer,
+  graphs: values.graph,
+};
+
+console.log(`${cpus()[0].model.trim()}; one thread; medians of ${settings.pairs} rounds taken in turn`);
+await benchmarkSpins(settings);
+await benchmarkCuts(settings);

@@ -1,0 +1,66 @@
+// Whole runs through the public interface, in picoseconds per attempted flip.
+import { execFileSync } from "node:child_process";
+import { run } from "../dist/index.js";
+import { buildPeer, inTurn, numberFrom, report } from "./tools.mjs";
+
+const glass = (edge, more) => ({ type: "edwards-anderson", size: [edge, edge, edge], ...more });
+const relaxation = (sweeps) => ({ type: "relaxation", temperature: 1.1, replicas: 4, sweeps });
+const annealing = (temperature, population, sweepsPerStep) => ({
+  type: "population-annealing",
+  temperature,
+  population,
+  sweepsPerStep,
+});
+
+const workloads = {
+  "relaxation-16": { model: glass(16, { samples: 512 }), method: relaxation(4000), blocks: 2 },
+  "relaxation-64": { model: glass(64, { samples: 512 }), method: relaxation(256), blocks: 2 },
+  "annealing-bimodal": { model: glass(8), method: annealing(0.5, 32768, 10), blocks: 4 },
+  "annealing-ferromagnet": {
+    model: { type: "ising", size: [64, 64] },
+    method: { ...annealing(1, 2048, 100), temperatureSteps: 200 },
+    blocks: 2,
+  },
+  "annealing-gaussian": { model: glass(8, { couplings: "gaussian" }), method: annealing(0.5, 8192, 10), blocks: 2 },
+  "exchange-bimodal": {
+    model: glass(8, { samples: 512 }),
+    method: { type: "replica-exchange", temperature: 0.9, sweepsPerSwap: 10, equilibrationSweeps: 8192, sweeps: 2000 },
+    blocks: 8,
+  },
+};
+
+async function picosecondsPerFlip({ model, method, blocks }, threads) {
+  const start = performance.now();
+  const result = await run({ model, method, until: { blocks }, seed: 1 }, { threads }).result;
+  return (1e9 * (performance.now() - start)) / result.performance.work;
+}
+
+function peakMegabytes() {
+  const job = { model: glass(8), method: annealing(0.5, 1_000_000, 10), until: { blocks: 1 }, seed: 1 };
+  const script = `
+    import { run } from ${JSON.stringify(new URL("../dist/index.js", import.meta.url).href)};
+    await run(${JSON.stringify(job)}, { threads: 1 }).result;
+    console.log(process.resourceUsage().maxRSS * 1024 / 1e6);`;
+  return Number(execFileSync(process.execPath, ["--input-type=module", "-e", script], { encoding: "utf8" }));
+}
+
+export async function benchmarkSpins({ wanted, pairs, peer }) {
+  const baselines = buildPeer("spin_baselines");
+  for (const [name, workload] of Object.entries(workloads).filter(([name]) => wanted(name))) {
+    const medianOf = await inTurn(pairs, {
+      byte: () => numberFrom(baselines, "byte"),
+      multispin: () => numberFrom(baselines, "multispin"),
+      peer: () => peer && numberFrom(peer),
+      one: () => picosecondsPerFlip(workload, 1),
+      two: () => picosecondsPerFlip(workload, 2),
+    });
+    report(name, {
+      "ps per flip": medianOf((times) => times.one),
+      "× byte": medianOf((times) => times.byte / times.one),
+      "× 64-bit": medianOf((times) => times.multispin / times.one),
+      "× on two threads": medianOf((times) => times.one / times.two),
+      ...(peer && { "of the peer's time": medianOf((times) => times.one / times.peer) }),
+    });
+  }
+  if (wanted("annealing-memory")) report("annealing-memory", { "MB for a million replicas": peakMegabytes() });
+}

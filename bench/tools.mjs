@@ -1,0 +1,42 @@
+// What the benchmarks share: building peers, running them, and medians.
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const scratch = mkdtempSync(join(tmpdir(), "ergodic-bench-"));
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+
+export function buildPeer(name, flags = ["-O3", "-march=native"]) {
+  const program = join(scratch, name);
+  const source = fileURLToPath(new URL(`peers/${name}.cpp`, import.meta.url));
+  execFileSync(process.env.CXX ?? "g++", ["-std=c++20", ...flags, source, "-o", program], { stdio: "inherit" });
+  return program;
+}
+
+/** The first number that a program prints. */
+export function numberFrom(program, ...args) {
+  return Number(/[\d.]+/.exec(execFileSync(program, args.map(String), { encoding: "utf8" }))[0]);
+}
+
+export function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/** Takes the measurements in turn, `count` times, so that all see the same state of the machine. */
+export async function inTurn(count, measurements) {
+  const rounds = [];
+  for (let round = 0; round < count; round++) {
+    const taken = {};
+    for (const [name, measure] of Object.entries(measurements)) taken[name] = await measure(round);
+    rounds.push(taken);
+  }
+  return (of) => median(rounds.map(of));
+}
+
+export function report(name, figures) {
+  const texts = Object.entries(figures).map(([label, value]) => `${Number(value.toPrecision(3))} ${label}`);
+  console.log(`${name.padEnd(26)} ${texts.join(", ")}`);
+}

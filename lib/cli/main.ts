@@ -1,0 +1,84 @@
+#!/usr/bin/env node
+// The command: its arguments, and how each kind of failure ends it.
+import { Command, CommanderError, InvalidArgumentError } from "commander";
+import { InputError, messageOf, systemCode } from "../errors.js";
+import { version } from "../package.js";
+
+function numberArgument(text: string): number {
+  const value = text.trim() === "" ? Number.NaN : Number(text);
+  if (Number.isNaN(value)) throw new InvalidArgumentError("Give a number, such as 4 or 0.5.");
+  return value;
+}
+
+function errorTarget(text: string, earlier: Record<string, number> = {}): Record<string, number> {
+  const [, name, error] = /^([^=]+)=(.*)$/.exec(text) ?? [];
+  if (name === undefined) throw new InvalidArgumentError("Give a name and an error, as in energy=1e-4.");
+  return { ...earlier, [name]: numberArgument(error) };
+}
+
+function withRunFlags(command: Command): Command {
+  return command
+    .option("--json", "print the result as JSON, and nothing else, on standard output")
+    .option("--threads <count>", "threads to compute on (default: every core allowed)", numberArgument)
+    .option("--device <name>", "where to compute (default: cpu)")
+    .option("--checkpoint-seconds <seconds>", "time between checkpoints (default: 300)", numberArgument)
+    .option("--quiet", "show no progress");
+}
+
+// Each command loads only what it needs, which keeps --help and small jobs quick.
+const program = new Command("ergodic")
+  .description("Free energies and equilibrium averages, with error bars that hold.")
+  .version(version)
+  .exitOverride();
+
+withRunFlags(program.command("run").description("run a job").argument("<job>", "a YAML or JSON file"))
+  .option("--out <folder>", "save the result and checkpoints there")
+  .option("--seed <number>", "replace the job's seed", numberArgument)
+  .action(async (file, flags) => (await import("./run.js")).runCommand(file, flags));
+
+withRunFlags(
+  program
+    .command("resume")
+    .description("go on with an interrupted run, or extend a finished one")
+    .argument("<folder>", "the run's --out folder"),
+)
+  .option("--until-blocks <count>", "end at this many blocks in all", numberArgument)
+  .option("--until-seconds <seconds>", "end after this much time in all", numberArgument)
+  .option("--until-error <name=error>", "end at this standard error; may be repeated", errorTarget)
+  .action(async (folder, flags) => (await import("./run.js")).resumeCommand(folder, flags));
+
+program
+  .command("check")
+  .description("validate a job and estimate its memory and time")
+  .argument("<job>", "a YAML or JSON file")
+  .action(async (file) => (await import("./check.js")).checkCommand(file));
+
+program
+  .command("devices")
+  .description("list the hardware that can be used")
+  .action(async () => (await import("./devices.js")).devicesCommand());
+
+program
+  .command("examples")
+  .description("list the examples, or copy one into this folder")
+  .argument("[name]")
+  .action(async (name) => (await import("./examples.js")).examplesCommand(name));
+
+// A reader that has gone, as in `| head`, must not cost the run or its files.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error) => {
+    if (systemCode(error) === "EPIPE" || stream === process.stderr) return;
+    process.exitCode = 1;
+    console.error(`Cannot write the output: ${error.message}`);
+  });
+}
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else {
+    console.error(`error: ${messageOf(error)}`);
+    process.exitCode = error instanceof InputError ? 2 : 1;
+  }
+}

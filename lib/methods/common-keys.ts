@@ -1,0 +1,36 @@
+// Keys that several methods share, and what they mean for a given model.
+import * as z from "zod";
+import { jobError } from "../errors.js";
+import { whole } from "../job/fields.js";
+import type { Model, Update } from "../models/model.js";
+
+export const updateKey = z.enum(["metropolis", "heat-bath", "cluster"]).default("metropolis");
+
+/** For equilibrium, Metropolis sweeps are damped so that they cannot cycle; `kinetic` asks for the textbook's. */
+export function nativeUpdate(
+  update: z.output<typeof updateKey>,
+  model: Model,
+  key = "method.update",
+  kinetic = false,
+): Update {
+  if (update === "cluster" && model.clusterObstacle) {
+    throw jobError(
+      key,
+      `cannot be "cluster": ${model.clusterObstacle}, and its clusters would span the system. Use "metropolis" or "heat-bath".`,
+    );
+  }
+  return update === "metropolis" && !kinetic ? "damped-metropolis" : update;
+}
+
+export const overlapBinsKey = whole(0, 4097).optional();
+
+export function overlapBinCount(given: number | undefined, model: Model): number {
+  const levels = model.size + 1;
+  if (given !== undefined && given > levels)
+    throw jobError(
+      "method.overlapBins",
+      `must be at most ${levels}, the number of values that the overlap can take; got ${given}.`,
+    );
+  // An odd number of bins splits an even number of levels unevenly about zero.
+  return given ?? (levels <= 65 ? levels : 40 + (levels % 2));
+}

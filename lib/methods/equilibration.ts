@@ -1,0 +1,116 @@
+// Whether chains have forgotten their start. Equilibration runs in rounds that each double the
+// elapsed time; a round passes if its averages agree with the last round's, and it is many
+// autocorrelation times long.
+import { autocorrelationTime } from "../analysis/autocorrelation.js";
+import { driftLimit, driftScore, persistence, type TimeTable } from "../analysis/stationarity.js";
+import { breathe } from "../breathe.js";
+import type { Estimate } from "../result.js";
+import { type ChainReply, contrastQuantities, contrastSeries } from "./chain-task.js";
+import type { CellBin, ThermalTables } from "./thermal-tables.js";
+
+export const firstRoundSweeps = 128;
+export const segmentsPerRound = 8;
+export const measurementsPerRound = 128;
+const autocorrelationTimesPerRound = 16;
+
+export interface Equilibration {
+  elapsed: number;
+  /** The last round's probes: by row, probe, segment and unit. */
+  probes?: Float64Array;
+  /** In sweeps, by row, from the first round that was long enough to tell, which resolves it best. */
+  autocorrelations: (Estimate | null)[];
+  /** Why the last round failed. */
+  complaint?: string;
+}
+
+/** A table for each probe, with a row for each of the `cellsAt`. */
+function probeTables(tables: ThermalTables, cellsAt: readonly ((unit: number) => Float64Array)[]): TimeTable[] {
+  const probes = cellsAt.map((cellOf) =>
+    Array.from({ length: tables.layout.units }, (_, unit) => tables.observables.probes(cellOf(unit))),
+  );
+  return probes[0][0].map((_, probe) => probes.map((units) => units.map((own) => own[probe])));
+}
+
+function slowestAutocorrelation(replies: readonly ChainReply[], rows: number, row: number, spacing: number): Estimate {
+  const perMeasurement = rows * contrastQuantities * contrastSeries;
+  const times = Array.from({ length: contrastQuantities }, (_, quantity) => {
+    const series = replies.slice(0, 8).flatMap(({ contrasts }) =>
+      Array.from({ length: contrastSeries }, (_, index) => {
+        const first = (row * contrastQuantities + quantity) * contrastSeries + index;
+        return new Float64Array(contrasts.length / perMeasurement).map(
+          (_, time) => contrasts[time * perMeasurement + first],
+        );
+      }),
+    );
+    return autocorrelationTime(series);
+  });
+  const { value, error = 0 } = times.reduce((slowest, time) => (time.value > slowest.value ? time : slowest));
+  return { value: value * spacing, error: error * spacing };
+}
+
+/** @param cells of the round, by segment, row and unit */
+export async function reviewRound(
+  tables: ThermalTables,
+  temperatures: readonly number[],
+  before: Equilibration,
+  end: number,
+  cells: Float64Array,
+  replies: readonly ChainReply[],
+): Promise<Equilibration> {
+  const rows = temperatures.length;
+  const { units } = tables.layout;
+  const sweeps = end - before.elapsed;
+  const spacing = (sweeps * rows * contrastQuantities * contrastSeries) / replies[0].contrasts.length;
+  const probes = new Float64Array(rows * contrastQuantities * segmentsPerRound * units);
+  const autocorrelations: Equilibration["autocorrelations"] = [];
+  let complaint = before.probes ? undefined : "there were too few sweeps to test for drift";
+
+  for (const [row, temperature] of temperatures.entries()) {
+    await breathe();
+    const segments = Array.from(
+      { length: segmentsPerRound },
+      (_, segment) => (unit: number) => tables.cell(cells, segment * rows + row, unit),
+    );
+    for (const [probe, table] of probeTables(tables, segments).entries()) {
+      const start = (segment: number): number =>
+        ((row * contrastQuantities + probe) * segmentsPerRound + segment) * units;
+      for (const [segment, values] of table.entries()) probes.set(values, start(segment));
+      const earlier =
+        before.probes &&
+        table.map((_, segment) => Array.from(before.probes?.subarray(start(segment), start(segment + 1)) ?? []));
+      if (earlier && driftScore(earlier, table) > driftLimit(rows * contrastQuantities))
+        complaint = `averages at temperature ${temperature} were still drifting`;
+    }
+    const time = slowestAutocorrelation(replies, rows, row, spacing);
+    const isResolved = autocorrelationTimesPerRound * time.value <= sweeps;
+    if (!isResolved)
+      complaint = `the autocorrelation time at temperature ${temperature} was ${time.value.toPrecision(2)} sweeps or more`;
+    // The first round starts far from equilibrium, so what it measures is not kept.
+    autocorrelations.push(isResolved && before.probes ? (before.autocorrelations[row] ?? time) : null);
+  }
+  return { elapsed: end, probes, autocorrelations, complaint };
+}
+
+/** What the blocks of one row show against equilibrium, if anything. */
+export function judgeBlocks(
+  tables: ThermalTables,
+  bins: readonly CellBin[],
+  row: number,
+  rows: number,
+  oneSample: boolean,
+): "stuck" | "drifting" | undefined {
+  if (bins.length < 8) return undefined;
+  const byProbe = probeTables(
+    tables,
+    bins.map(
+      ({ evidence }) =>
+        (unit: number) =>
+          tables.cell(evidence.cells, row, unit),
+    ),
+  );
+  if (oneSample && byProbe.some((table) => persistence(table) > Math.max(10, bins.length))) return "stuck";
+  const half = Math.floor(bins.length / 2);
+  // One more standard error allows for the few degrees of freedom of these errors.
+  const limit = 1 + driftLimit(rows * byProbe.length);
+  return byProbe.some((table) => driftScore(table.slice(0, half), table.slice(half)) > limit) ? "drifting" : undefined;
+}

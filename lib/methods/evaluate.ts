@@ -1,0 +1,68 @@
+// The energy of the model's starting state.
+import * as z from "zod";
+import { keys } from "../job/fields.js";
+import type { Model } from "../models/model.js";
+import type { Estimate, NumericArray } from "../result.js";
+import { overSamples } from "./lowest-energy.js";
+import { type Protocol, stream, tableUnits } from "./protocol.js";
+
+export const schema = keys({ type: z.literal("evaluate") });
+
+export type Outcome = {
+  values: { totalEnergy: Estimate; energy: Estimate; spinCount: Estimate; cut?: Estimate; objective?: Estimate };
+  tables: { samples?: { sample: number; totalEnergy: Estimate }[] };
+  arrays: { state: NumericArray; labels?: NumericArray };
+};
+
+/** Of one sample, or of all in turn. */
+interface Evaluation {
+  energies: Float64Array;
+  state: Int8Array;
+}
+
+export function plan(_: z.output<typeof schema>, model: Model): Protocol<null, Evaluation, Evaluation> {
+  return {
+    units: {
+      "values.totalEnergy": "coupling",
+      "values.energy": "coupling/spin",
+      "values.spinCount": "1",
+      ...(model.goal.name !== "lowestEnergy" && { [`values.${model.goal.name}`]: "coupling" }),
+      ...(model.samples > 1 && tableUnits("samples", { sample: "1", totalEnergy: "coupling" })),
+      "arrays.state": "1",
+    },
+    parts: model.samples,
+    defaultBlocks: 1,
+    exhaustive: true,
+    memoryAdvice: "Lower model.samples, or choose a smaller model.",
+    initialTuning: null,
+    settings: () => ({}),
+    block(_, index, sample) {
+      const shape = { width: 1, firstSample: sample, samples: 1, acrossSamples: false };
+      const { costs } = model;
+      return {
+        kind: "system",
+        settings: { ...shape, ...stream(0, index, sample) },
+        bytes: costs.bytes(shape) + costs.couplingBytes(shape),
+        seconds: 10 * costs.measurementSeconds(shape),
+      };
+    },
+    gather(_, replies) {
+      const state = new Int8Array(replies.length * model.size);
+      for (const [sample, reply] of replies.entries()) state.set(reply.state, sample * model.size);
+      return { energies: Float64Array.from(replies, (reply) => reply.energies[0] + model.energyOffset), state };
+    },
+    merge: (earlier) => earlier,
+    evidenceBytes: () => model.samples * (model.size + 8),
+    async estimate(_, [{ evidence }]) {
+      const { values, arrays } = model.present(evidence.state);
+      const samples = Array.from(evidence.energies, (value, sample) => ({ sample, totalEnergy: { value } }));
+      const energy = overSamples(evidence.energies.map((total) => total / model.size));
+      return {
+        values: { totalEnergy: overSamples(evidence.energies), energy, spinCount: { value: model.size }, ...values },
+        tables: { samples: model.samples > 1 ? samples : undefined },
+        arrays,
+        warnings: [],
+      };
+    },
+  };
+}

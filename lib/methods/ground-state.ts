@@ -1,0 +1,168 @@
+// The search for the lowest energy. A block is one batch of annealing attempts on every sample.
+import * as z from "zod";
+import { sum } from "../analysis/jackknife.js";
+import { jobError } from "../errors.js";
+import { keys, oneTemperature, sweepCount, whole } from "../job/fields.js";
+import type { Model } from "../models/model.js";
+import type { Estimate, NumericArray, Warning } from "../result.js";
+import { type AnnealingReply, annealingTask, tidyTemperature } from "./annealing-task.js";
+import { lowestEnergyOf, lowestEnergyUnits, overSamples } from "./lowest-energy.js";
+import { type Protocol, stream, tableUnits } from "./protocol.js";
+
+export const schema = keys({
+  type: z.literal("ground-state"),
+  algorithm: z.enum(["simulated-annealing", "population-annealing"]).default("simulated-annealing"),
+  /** The cut, objective or energy at which to stop. */
+  target: z.number().optional(),
+  /** Attempts in one block. */
+  replicas: whole(32, 2 ** 30).optional(),
+  /** Of one attempt. Given [first, last], it grows by √2 with each block. */
+  sweeps: z
+    .union([sweepCount, z.tuple([sweepCount, sweepCount])], { error: "a whole number, or [first, last]" })
+    .optional(),
+  /** Where most of the sweeps are spent, as [low, high]. */
+  temperatureRange: z.tuple([oneTemperature, oneTemperature]).optional(),
+});
+
+export type Outcome = {
+  values: { lowestEnergy: Estimate; cut?: Estimate; objective?: Estimate; timesFound: Estimate; attempts: Estimate };
+  tables: { samples?: { sample: number; lowestEnergy: Estimate; timesFound: Estimate }[] };
+  arrays: { state: NumericArray; labels?: NumericArray };
+};
+
+/** By sample. */
+interface Evidence {
+  energies: Float64Array;
+  timesFound: Float64Array;
+  states: Int8Array;
+}
+
+function geometric(from: number, to: number, count: number): number[] {
+  return Array.from(
+    { length: count },
+    (_, k) => from * Math.exp((count > 1 ? k / (count - 1) : 1) * Math.log(to / from)),
+  );
+}
+
+/** A staircase through the range, then a few steps to freeze the weakest couplings. */
+function schedule(cold: number, hot: number, frozen: number, steps: number): number[] {
+  const tail = Math.floor(steps / 8);
+  return [...geometric(hot, cold, steps - tail), ...geometric(cold, Math.min(frozen, cold), tail + 1).slice(1)].sort(
+    (a, b) => b - a,
+  );
+}
+
+function keepLowest(model: Model, earlier: Evidence, later: Evidence): Evidence {
+  const best = {
+    energies: earlier.energies.slice(),
+    timesFound: earlier.timesFound.slice(),
+    states: earlier.states.slice(),
+  };
+  for (const [sample, energy] of later.energies.entries()) {
+    if (energy < best.energies[sample] - model.energyTolerance) {
+      best.energies[sample] = energy;
+      best.timesFound[sample] = 0;
+      best.states.set(later.states.subarray(sample * model.size, (sample + 1) * model.size), sample * model.size);
+    }
+    if (energy <= best.energies[sample] + model.energyTolerance) best.timesFound[sample] += later.timesFound[sample];
+  }
+  return best;
+}
+
+function doubts(model: Model, { timesFound }: Evidence, attempts: number): Warning[] {
+  const rare = timesFound.filter((times) => times < 3).length;
+  const where = model.samples > 1 ? `In ${rare} of ${model.samples} samples the` : "The";
+  const message = `${where} lowest energy came up fewer than three times in ${attempts} attempts, so a lower one may well exist. Run more blocks, or raise method.sweeps.`;
+  return rare > 0 ? [{ code: "rarely-found", message }] : [];
+}
+
+export function plan(spec: z.output<typeof schema>, model: Model): Protocol<null, Evidence, AnnealingReply> {
+  const { target, algorithm } = spec;
+  const { goal, annealingRange } = model;
+  if (target !== undefined && model.samples > 1)
+    throw jobError(
+      "method.target",
+      "is for a single sample, since each has its own ground state. Remove it, or set model.samples to 1.",
+    );
+  const [cold, hot] =
+    spec.temperatureRange ??
+    [annealingRange.cold, annealingRange.hot].map((temperature) => tidyTemperature(1 / temperature));
+  if (cold > hot) throw jobError("method.temperatureRange", `must be [low, high]; got [${cold}, ${hot}]. Swap them.`);
+  const sweeps = spec.sweeps ?? [128, Math.max(1024, 16 * model.size)];
+  const [first, last] = typeof sweeps === "number" ? [sweeps, sweeps] : sweeps;
+  if (first > last)
+    throw jobError("method.sweeps", `must be [first, last] and must not shrink; got [${first}, ${last}]. Swap them.`);
+  const resamples = algorithm === "population-annealing";
+  const replicas = spec.replicas ?? (resamples ? 1024 : model.costs.freeReplicas("metropolis"));
+  // Energies are compared as closely as they can be computed, or as a user can write them.
+  const targetEnergy =
+    target === undefined ? undefined : goal.energyAt(target) - model.energyOffset + 10 * model.energyTolerance;
+  const attains = (evidence: Evidence): boolean => targetEnergy !== undefined && evidence.energies[0] <= targetEnergy;
+
+  return {
+    units: {
+      ...lowestEnergyUnits,
+      [`values.${goal.name}`]: "coupling",
+      "values.timesFound": "1",
+      "values.attempts": "1",
+      ...(model.samples > 1 && tableUnits("samples", { sample: "1", lowestEnergy: "coupling", timesFound: "1" })),
+      "arrays.state": "1",
+    },
+    parts: model.samples,
+    defaultBlocks: target === undefined ? 12 : 64,
+    memoryAdvice: "Lower method.replicas or model.samples, or choose a smaller model.",
+    initialTuning: null,
+    settings: () => ({ replicas, sweeps, temperatureRange: [cold, hot] }),
+    block(_, index, sample) {
+      const total = Math.min(last, first * 2 ** Math.min(index >> 1, 60) * (index % 2 ? Math.SQRT2 : 1));
+      // Each step ends with the energies, which cost about as much as a sweep.
+      const sweepsPerStep = Math.ceil(Math.max(total / 256, Math.min(8, total / 16)));
+      const temperatures = schedule(cold, hot, annealingRange.frozen, Math.round(total / sweepsPerStep));
+      const annealing = {
+        sample,
+        population: replicas,
+        sweepsPerStep,
+        temperatures,
+        update: "damped-metropolis",
+        resampling: resamples ? "systematic" : "none",
+      } as const;
+      return annealingTask(model, annealing, { ...stream(0, index, sample), keepState: true });
+    },
+    gather(_, replies) {
+      const states = new Int8Array(replies.length * model.size);
+      for (const [sample, reply] of replies.entries()) states.set(reply.state, sample * model.size);
+      return {
+        energies: Float64Array.from(replies, (reply) => reply.lowestEnergy),
+        timesFound: Float64Array.from(replies, (reply) => reply.timesFound),
+        states,
+      };
+    },
+    merge: (earlier, later) => keepLowest(model, earlier, later),
+    evidenceBytes: () => model.samples * (model.size + 16),
+    attains,
+    async estimate(_, bins) {
+      const best = bins.map((bin) => bin.evidence).reduce((earlier, later) => keepLowest(model, earlier, later));
+      const attempts = replicas * sum(bins.map((bin) => bin.blocks));
+      const { values, arrays } = model.present(best.states);
+      const found: Record<string, Estimate | undefined> = {
+        lowestEnergy: lowestEnergyOf(model, best.energies),
+        ...values,
+      };
+      const message = `The best ${goal.name} found is ${found[goal.name]?.value}, short of the target ${target}. Allow more with until.seconds or until.blocks, or check the target and the model's convention.`;
+      const missed: Warning[] = target === undefined ? [] : [{ code: "target-not-reached", message }];
+      const samples = Array.from(best.energies, (energy, sample) => ({
+        sample,
+        lowestEnergy: { value: energy + model.energyOffset },
+        timesFound: { value: best.timesFound[sample] },
+      }));
+      return {
+        values: { ...found, timesFound: overSamples(best.timesFound), attempts: { value: attempts } },
+        tables: { samples: model.samples > 1 ? samples : undefined },
+        arrays,
+        warnings: attains(best)
+          ? []
+          : [...missed, ...doubts(model, best, attempts), ...model.warningsAt(annealingRange.frozen)],
+      };
+    },
+  };
+}

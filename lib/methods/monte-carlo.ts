@@ -1,0 +1,21 @@
+// Independent Markov chains at each temperature.
+import * as z from "zod";
+import { keys } from "../job/fields.js";
+import type { Model } from "../models/model.js";
+import type { None } from "../result.js";
+import { Chains, type ChainTables, chainKeys } from "./chains.js";
+
+export const schema = keys({ type: z.literal("monte-carlo"), ...chainKeys });
+
+export type Outcome = { values: None; tables: ChainTables; arrays: None };
+
+export function plan(spec: z.output<typeof schema>, model: Model): Chains {
+  const faster = model.clusterObstacle || spec.update === "cluster" ? "" : 'set method.update to "cluster", ';
+  // Four replicas make two overlaps, whose difference shows chains that are stuck in valleys of equal energy.
+  return new Chains(spec, model, {
+    sweepsPerSwap: 0,
+    defaultReplicas: 4,
+    patienceSeconds: 10,
+    remedy: `${faster}or use replica-exchange or population-annealing`,
+  });
+}

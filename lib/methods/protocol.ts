@@ -1,0 +1,81 @@
+// What a method tells the run loop. A protocol only describes work and interprets what comes back:
+// it holds no state, so the loop can spread, save and resume every method in the same way.
+import type { BoundedEstimate } from "../analysis/jackknife.js";
+import type { Arguments } from "../native/addon.js";
+import type { Blueprint } from "../native/engine.js";
+import type { Measurements, Warning } from "../result.js";
+
+/** One piece of native work on the model. The loop adds the seed. */
+export interface TaskPlan extends Blueprint {
+  /** Rough needs, for refusing what cannot fit and for `check`. */
+  bytes: number;
+  seconds: number;
+  /** What stays in memory between this part's tasks. */
+  keptBytes?: number;
+}
+
+/** Names the random stream of a task. Stage 0 is the one whose results count. */
+export function stream(stage: number, block: number, part: number): Arguments {
+  return { stage, block, part };
+}
+
+/** One step of preparation: some tasks side by side, then a decision. */
+export interface Round<Tuning, Reply> {
+  stage: "tuning" | "equilibrating";
+  parts: number;
+  task(part: number): TaskPlan;
+  review(replies: Reply[]): Tuning | Promise<Tuning>;
+}
+
+/** The evidence of one or more successive blocks. */
+export interface Bin<Evidence> {
+  blocks: number;
+  evidence: Evidence;
+}
+
+export interface Findings extends Partial<Pick<Measurements, "arrays">> {
+  values: Record<string, BoundedEstimate | undefined>;
+  tables: Record<string, Record<string, number | BoundedEstimate | undefined>[] | undefined>;
+  warnings: Warning[];
+}
+
+/** Tuning and Evidence are plain data with typed arrays, and are never changed in place. */
+export interface Protocol<Tuning = unknown, Evidence = unknown, Reply = unknown, PilotReply = Reply> {
+  /** Every value and column that can come, as `values.name` or `tables.table.column`, with its unit. */
+  units: Record<string, string>;
+  workUnit?: string;
+  /** The tasks of one block. */
+  parts: number;
+  /** Each part goes on from the `carried` state in its previous reply, so its tasks run in order. */
+  chained?: boolean;
+  defaultBlocks: number;
+  /** One block gives the whole answer. */
+  exhaustive?: boolean;
+  /** The key to blame, and what to do, if the job does not fit in memory. */
+  memoryAdvice: string;
+
+  /** Must be good enough for `block` and `evidenceBytes`, which size the job before it starts. */
+  initialTuning: Tuning;
+  /** The next round of preparation, or undefined once the tuning is frozen. */
+  prepare?(tuning: Tuning): Round<Tuning, PilotReply> | undefined;
+  /** The method's keys that were tuned or have defaults of the model's. */
+  settings(tuning: Tuning): object;
+
+  block(tuning: Tuning, index: number, part: number): TaskPlan;
+  gather(tuning: Tuning, replies: Reply[]): Evidence;
+  merge(earlier: Evidence, later: Evidence): Evidence;
+  evidenceBytes(tuning: Tuning): number;
+  /** For a method with a goal of its own: whether this evidence attains it. */
+  attains?(evidence: Evidence): boolean;
+  /** Tables other than the main ones may be left out unless `detailed`. */
+  estimate(tuning: Tuning, bins: readonly Bin<Evidence>[], detailed: boolean): Promise<Findings>;
+}
+
+/** The tables that every estimate has. */
+export const mainTables = ["thermodynamics", "relaxation"];
+
+export function tableUnits(table: string, columns: Record<string, string>): Record<string, string> {
+  return Object.fromEntries(Object.entries(columns).map(([column, unit]) => [`tables.${table}.${column}`, unit]));
+}
+
+export const temperatureUnit = "coupling/k_B";

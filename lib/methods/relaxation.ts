@@ -1,0 +1,131 @@
+// The dynamics after a quench (Lulli, Bernaschi and Parisi 2015). A block is one more thermal history
+// of every replica of every sample.
+import * as z from "zod";
+import { poolCellArrays } from "../analysis/cells.js";
+import { hottestFirst, keys, listTemperatures, sweepCount, temperatures, whole } from "../job/fields.js";
+import type { Model } from "../models/model.js";
+import type { None, ThermalTables as Tables, ThermodynamicsRow, Warning } from "../result.js";
+import {
+  type ChainPart,
+  type ChainReply,
+  chainTask,
+  gatherChainCells,
+  partsAcrossSamples,
+  shapeOfOneSample,
+} from "./chain-task.js";
+import { nativeUpdate } from "./common-keys.js";
+import { type Findings, type Protocol, stream, tableUnits, temperatureUnit } from "./protocol.js";
+import { type CellBin, ThermalTables } from "./thermal-tables.js";
+
+export const schema = keys({
+  type: z.literal("relaxation"),
+  temperature: temperatures,
+  sweeps: sweepCount,
+  replicas: whole(1, 2 ** 20).optional(),
+  update: z.enum(["metropolis", "heat-bath"]).default("metropolis"),
+  /** Measurements for each doubling of the time. */
+  timesPerOctave: whole(1, 64).default(1),
+});
+
+export type Outcome = {
+  values: None;
+  tables: Tables & { relaxation: (Omit<ThermodynamicsRow, "heatCapacity" | "susceptibility"> & { sweeps: number })[] };
+  arrays: None;
+};
+
+function logarithmicTimes(last: number, perOctave: number): number[] {
+  const count = Math.ceil(Math.log2(last) * perOctave);
+  return [
+    ...new Set([...Array.from({ length: count }, (_, k) => Math.round(Math.exp((Math.LN2 * k) / perOctave))), last]),
+  ];
+}
+
+/** Fluctuations give responses only in equilibrium. */
+function withoutResponses<Cell>({ heatCapacity, susceptibility, ...rest }: Record<string, Cell>): Record<string, Cell> {
+  return rest;
+}
+
+/** Whether any column of the last row differs from its value at half the time by over three errors. */
+function isStillRelaxing(rows: NonNullable<Findings["tables"][string]>, sweeps: number): boolean {
+  const earlier = rows.findLast((row) => Number(row.sweeps) <= sweeps / 2);
+  return ["energy", "magnetization", "overlapSquared", "linkOverlap"].some((column) => {
+    const [before, after] = [earlier?.[column], rows[rows.length - 1][column]];
+    if (typeof after !== "object") return false;
+    return (
+      typeof before !== "object" ||
+      !(Math.abs(after.value - before.value) <= 3 * Math.hypot(after.error ?? 0, before.error ?? 0))
+    );
+  });
+}
+
+export function plan(spec: z.output<typeof schema>, model: Model): Protocol<null, CellBin["evidence"], ChainReply> {
+  const reported = listTemperatures(spec.temperature);
+  const ladder = hottestFirst(reported);
+  const times = logarithmicTimes(spec.sweeps, spec.timesPerOctave);
+  const update = nativeUpdate(spec.update, model, "method.update", true);
+  const replicas = spec.replicas ?? (model.samples > 1 ? 4 : model.costs.freeReplicas(update));
+  const acrossSamples = model.samples > 1 || replicas < 32;
+  const parts: ChainPart[] = acrossSamples
+    ? partsAcrossSamples(model, replicas)
+    : [{ shape: shapeOfOneSample(replicas), firstUnit: 0, units: 1 }];
+  const layout = {
+    units: model.samples,
+    errorsOver: "blocks",
+    hasFreeEnergy: false,
+    sharedNoise: model.costs.sharesNoise,
+  } as const;
+  const tables = new ThermalTables(model, model.observables({ overlaps: replicas > 1, overlapBins: 0 }), layout);
+  const stretch = {
+    temperatures: ladder,
+    measuredRows: ladder.map((_, row) => row),
+    update,
+    times: [0, ...times],
+    sweepsPerMeasurement: spec.sweeps,
+    sweepsPerSwap: 0,
+  };
+  const rowAt = (time: number, temperature: number): number => time * ladder.length + ladder.indexOf(temperature);
+
+  return {
+    units: {
+      ...tableUnits("relaxation", {
+        temperature: temperatureUnit,
+        sweeps: "sweeps",
+        ...withoutResponses(tables.columnUnits),
+      }),
+      ...tables.units(),
+    },
+    parts: parts.length,
+    defaultBlocks: 16,
+    memoryAdvice: "Lower method.replicas, model.samples or the number of temperatures, or choose a smaller model.",
+    initialTuning: null,
+    settings: () => ({ replicas }),
+    block: (_, index, part) => chainTask(model, tables, parts[part], stretch, stream(0, index, part)),
+    gather: (_, replies) => ({ cells: gatherChainCells(tables, parts, replies, times.length * ladder.length) }),
+    merge: (earlier, later) => ({ cells: poolCellArrays(earlier.cells, later.cells, tables.cellWidth) }),
+    evidenceBytes: () => 8 * tables.cellCount(times.length * ladder.length),
+    async estimate(_, bins, detailed) {
+      const last = await tables.estimate(
+        bins,
+        reported,
+        (temperature) => rowAt(times.length - 1, temperature),
+        detailed,
+      );
+      const relaxation = [];
+      const aging = [];
+      for (const temperature of reported) {
+        for (const [time, sweeps] of times.entries()) {
+          const { columns } = await tables.estimateRow(bins, rowAt(time, temperature), temperature, false);
+          relaxation.push({ temperature, sweeps, ...withoutResponses(columns) });
+        }
+        if (isStillRelaxing(relaxation.slice(-times.length), spec.sweeps)) aging.push(temperature);
+      }
+      const message = `At temperature ${aging.join(", ")} the system is still relaxing after ${spec.sweeps} sweeps. The relaxation table holds; the thermodynamics table shows that last moment, not equilibrium.`;
+      const unsettled: Warning[] = aging.length > 0 ? [{ code: "not-equilibrated", message }] : [];
+      return {
+        values: {},
+        tables: { relaxation, ...last.tables },
+        warnings: [...unsettled, ...model.warningsAt(Math.min(...ladder)), ...last.warnings],
+      };
+    },
+  };
+}

@@ -1,0 +1,196 @@
+// From cells of sums to the tables that all methods share.
+import { Cell, energyAverages, energyColumns, poolCells } from "../analysis/cells.js";
+import { disorderAverage, type TwoStageStatistic } from "../analysis/disorder-average.js";
+import { type BoundedEstimate, jackknife } from "../analysis/jackknife.js";
+import { breathe } from "../breathe.js";
+import type { Model, Observables } from "../models/model.js";
+import type { Estimate, Warning } from "../result.js";
+import { type Bin, type Findings, tableUnits, temperatureUnit } from "./protocol.js";
+
+export const energyUnits: Record<(typeof energyColumns)[number], string> = {
+  energy: "coupling/spin",
+  heatCapacity: "k_B/spin",
+  freeEnergy: "coupling/spin",
+  entropy: "k_B/spin",
+};
+
+export interface TableLayout {
+  /** Cells per row of a bin: one for each disorder sample, or for each group of chains of one sample. */
+  units: number;
+  /** With one sample, errors come from the scatter of the bins, or of the groups of chains. */
+  errorsOver: "blocks" | "units" | "nothing";
+  hasFreeEnergy: boolean;
+  sharedNoise?: boolean;
+  chained?: boolean;
+}
+
+export type CellBin = Bin<{ cells: Float64Array }>;
+
+type Estimates = Record<string, BoundedEstimate>;
+
+export class ThermalTables {
+  readonly cellWidth: number;
+  /** By column. */
+  readonly columnUnits: Record<string, string>;
+  private readonly columns: string[];
+
+  constructor(
+    private readonly model: Model,
+    readonly observables: Observables,
+    readonly layout: TableLayout,
+  ) {
+    const { freeEnergy, entropy, ...always } = energyUnits;
+    this.cellWidth = Cell.modelSums + observables.sumCount;
+    this.columnUnits = { ...(layout.hasFreeEnergy ? energyUnits : always), ...observables.units };
+    this.columns = [...energyColumns, ...Object.keys(observables.units)];
+  }
+
+  units(): Record<string, string> {
+    const columns = { temperature: temperatureUnit, ...this.columnUnits };
+    const distribution = { temperature: temperatureUnit, overlap: "1", probability: "1", density: "1" };
+    return {
+      ...tableUnits("thermodynamics", columns),
+      ...(this.model.samples > 1 && tableUnits("samples", { sample: "1", ...columns })),
+      ...(this.observables.overlapBins.length > 0 && tableUnits("overlapDistribution", distribution)),
+    };
+  }
+
+  /** Of a bin with so many rows. */
+  cellCount(rows: number): number {
+    return rows * this.layout.units * this.cellWidth;
+  }
+
+  cell(cells: Float64Array, row: number, unit: number): Float64Array {
+    const start = (row * this.layout.units + unit) * this.cellWidth;
+    return cells.subarray(start, start + this.cellWidth);
+  }
+
+  /** Copies native sums, by row and then by unit of one task, into the cells from `firstUnit` on. */
+  fill(cells: Float64Array, sums: Float64Array, firstUnit: number, unitCount: number): void {
+    const stride = this.cellWidth - Cell.weight;
+    for (let index = 0; index * stride < sums.length; index++) {
+      const start =
+        (Math.floor(index / unitCount) * this.layout.units + firstUnit + (index % unitCount)) * this.cellWidth +
+        Cell.weight;
+      for (let k = 0; k < stride; k++) cells[start + k] = sums[index * stride + k];
+    }
+  }
+
+  /** The columns of one row of cells, its P(q), and each sample's own columns if `bySample`. */
+  async estimateRow(
+    bins: readonly CellBin[],
+    row: number,
+    temperature: number,
+    bySample: boolean,
+  ): Promise<{ columns: Estimates; overlaps: Estimate[]; samples: Estimates[] }> {
+    const { sharedNoise = false, chained = false, errorsOver } = this.layout;
+    const statistic = this.statisticAt(temperature);
+    const binSizes = bins.map((bin) => bin.blocks);
+    const sumsAt = (bin: number, unit: number): Float64Array => this.cell(bins[bin].evidence.cells, row, unit);
+    const whole = (cell: Float64Array): number[] => statistic.derive(statistic.thermal(cell));
+    await breathe();
+
+    let all: BoundedEstimate[];
+    let samples: Estimate[][] = [];
+    if (this.model.samples > 1) {
+      const data = { samples: this.model.samples, binSizes, sumsAt, sharedNoise, chained };
+      ({ average: all, bySample: samples } = await disorderAverage(
+        data,
+        statistic,
+        bySample ? this.columns.length : 0,
+      ));
+    } else if (errorsOver === "units") {
+      const groups = Array.from({ length: this.layout.units }, (_, unit) => {
+        const pooled = new Float64Array(this.cellWidth);
+        for (let bin = 0; bin < bins.length; bin++) poolCells(pooled, sumsAt(bin, unit));
+        return pooled;
+      });
+      all = jackknife(
+        groups,
+        groups.map((group) => group[Cell.weight]),
+        whole,
+        poolCells,
+      );
+    } else {
+      all = jackknife(
+        bins.map((_, bin) => sumsAt(bin, 0)),
+        binSizes,
+        whole,
+        poolCells,
+      );
+    }
+    return {
+      columns: this.named(all),
+      overlaps: all.slice(this.columns.length),
+      samples: bySample ? samples.map((own) => this.named(own)) : [],
+    };
+  }
+
+  /** @param rowOf the row of cells that holds a temperature */
+  async estimate(
+    bins: readonly CellBin[],
+    temperatures: readonly number[],
+    rowOf: (temperature: number) => number,
+    detailed: boolean,
+  ): Promise<Findings> {
+    const thermodynamics = [];
+    const overlapDistribution = [];
+    const samples: Record<string, number | Estimate>[][] = [];
+    for (const temperature of temperatures) {
+      const row = await this.estimateRow(bins, rowOf(temperature), temperature, detailed);
+      thermodynamics.push({ temperature, ...row.columns });
+      for (const [sample, own] of row.samples.entries()) {
+        samples[sample] ??= [];
+        samples[sample].push({ sample, temperature, ...own });
+      }
+      for (const [bin, { center, width }] of detailed ? this.observables.overlapBins.entries() : []) {
+        const probability = row.overlaps[bin];
+        const density = { value: probability.value / width, error: (probability.error ?? Number.NaN) / width };
+        overlapDistribution.push({ temperature, overlap: center, probability, density });
+      }
+    }
+    return {
+      values: {},
+      tables: { thermodynamics, samples: samples.flat(), overlapDistribution },
+      warnings: this.warnings(bins.length),
+    };
+  }
+
+  private statisticAt(temperature: number): TwoStageStatistic {
+    return {
+      pool: poolCells,
+      thermal: (cell) =>
+        energyAverages(cell, temperature, this.model).concat(this.observables.thermal(cell, temperature)),
+      derive: (means) => {
+        const list = Array.isArray(means) ? means : Array.from(means);
+        return list.slice(0, energyColumns.length).concat(this.observables.derive(list.slice(energyColumns.length)));
+      },
+    };
+  }
+
+  private named(estimates: readonly BoundedEstimate[]): Estimates {
+    const named: Estimates = {};
+    for (const [index, column] of this.columns.entries())
+      if (column in this.columnUnits) named[column] = estimates[index];
+    return named;
+  }
+
+  private warnings(binCount: number): Warning[] {
+    const { samples } = this.model;
+    const warnings: Warning[] = [];
+    if (samples > 1 && samples < 8) {
+      warnings.push({
+        code: "few-samples",
+        message: `The errors of disorder averages rest on only ${samples} samples and are themselves uncertain. Raise model.samples to 16 or more.`,
+      });
+    }
+    if (binCount < 8 && (samples > 1 ? this.layout.sharedNoise : this.layout.errorsOver === "blocks")) {
+      const fault =
+        binCount === 1
+          ? "One block gives no error bars"
+          : `Error bars from only ${binCount} blocks are themselves uncertain`;
+      warnings.push({ code: "few-blocks", message: `${fault}. Let the run go on to 16 blocks or more.` });
+    }
+    return warnings;
+  }
+}

@@ -1,0 +1,28 @@
+// H = −J Σ s s − h Σ s on a hypercubic lattice.
+import * as z from "zod";
+import { keys, real } from "../job/fields.js";
+import { describeLattice, latticeKeys } from "./lattice.js";
+import type { Model } from "./model.js";
+import { spinModel } from "./spin-model.js";
+
+export const schema = keys({ type: z.literal("ising"), ...latticeKeys, coupling: real.default(1) });
+
+export function build(spec: z.output<typeof schema>): Model {
+  const { coupling, size, field, boundary } = spec;
+  const strength = Math.abs(coupling);
+  const lattice = describeLattice(spec, {
+    settings: { disorder: "uniform", strength: coupling },
+    strength,
+    gaussian: false,
+    // An antiferromagnet's correlations peak at k = π, where this length is not measured.
+    correlated: coupling >= 0 ? "spins" : undefined,
+  });
+  const frustrated = coupling < 0 && (field !== 0 || (boundary === "periodic" && size.some((edge) => edge % 2 === 1)));
+  return spinModel({
+    ...lattice,
+    samples: 1,
+    // Just above the critical temperature in every dimension up to four.
+    hotTemperature: 0.87 * 2 * size.length * strength,
+    clusterObstacle: frustrated ? "an odd edge or a field frustrates this antiferromagnet" : undefined,
+  });
+}

@@ -1,0 +1,39 @@
+// H = −Σ J s s over all pairs, with Gaussian couplings of variance 1/N.
+import * as z from "zod";
+import { keys, whole } from "../job/fields.js";
+import type { Model } from "./model.js";
+import { disorderKeys, spinModel, startKey } from "./spin-model.js";
+
+export const schema = keys({
+  type: z.literal("sherrington-kirkpatrick"),
+  spins: whole(2),
+  ...disorderKeys,
+  start: startKey,
+});
+
+export function build({ spins, samples, disorderSeed, start }: z.output<typeof schema>): Model {
+  const bonds = (spins * (spins - 1)) / 2;
+  const strength = 1 / Math.sqrt(spins);
+  return spinModel({
+    settings: { spins, disorder: "gaussian", strength, disorderSeed },
+    sizeKey: "model.spins",
+    spins,
+    bonds,
+    multispin: false,
+    planes: 0,
+    symmetric: true,
+    samples,
+    start,
+    terms: {
+      strongSite: 1.5,
+      weakSite: 1,
+      weakTerm: strength / 50,
+      largestLocalField: spins * strength,
+      squareSum: bonds / spins,
+      absoluteSum: bonds * strength,
+    },
+    // The glass temperature is 1.
+    hotTemperature: 1.3,
+    clusterObstacle: "a spin glass is frustrated",
+  });
+}

@@ -1,0 +1,55 @@
+import { createRequire } from "node:module";
+import { InputError, messageOf } from "../errors.js";
+import { packageRoot } from "../package.js";
+
+/** Opaque saved state, in pieces that each fit in a buffer. */
+export type Snapshot = Uint8Array[];
+
+export type Arguments = Record<string, number | boolean | string | Float64Array | Snapshot | undefined>;
+
+export interface RawEngine {
+  open(kind: string, settings: Arguments, parent?: number): Promise<{ handle: number }>;
+  call(handle: number, verb: string, settings: Arguments): Promise<unknown>;
+  release(handle: number): void;
+  setPaused(paused: boolean): void;
+  close(): void;
+}
+
+interface Addon {
+  /** What this CPU can run, narrowest first. */
+  instructionSets: string[];
+  Engine: new (settings: { threads: number; instructionSet: string }) => RawEngine;
+}
+
+let loaded: Addon | undefined;
+
+export function addon(): Addon {
+  try {
+    loaded ??= createRequire(import.meta.url)("node-gyp-build")(packageRoot) as Addon;
+  } catch (cause) {
+    const reason = messageOf(cause).trim().split("\n")[0];
+    throw new Error(
+      `The native addon did not load (${reason}). Build it with "npm rebuild ergodic", or "npm install" in a clone; that needs a C++20 compiler, make and Python 3.`,
+      { cause },
+    );
+  }
+  return loaded;
+}
+
+const instructionSets = ["plain", "baseline", "avx2", "avx512"];
+
+/** The widest that this CPU has and ERGODIC_SIMD allows. */
+export function chooseInstructionSet(): string {
+  const cap = process.env.ERGODIC_SIMD?.trim().toLowerCase() || "avx512";
+  if (!instructionSets.includes(cap)) {
+    throw new InputError(
+      "invalid-option",
+      `ERGODIC_SIMD must be one of ${instructionSets.join(", ")}; got "${cap}". Unset it for the fastest.`,
+    );
+  }
+  return (
+    addon()
+      .instructionSets.slice(0, instructionSets.indexOf(cap) + 1)
+      .at(-1) ?? "baseline"
+  );
+}

@@ -1,0 +1,50 @@
+import { type Arguments, addon, type RawEngine } from "./addon.js";
+
+/** What to build natively: a model, or a task on a model. */
+export interface Blueprint {
+  kind: string;
+  settings: Arguments;
+}
+
+/** An object in the addon. It takes one call at a time, which runs on the engine's threads. */
+export class NativeObject {
+  constructor(
+    private readonly engine: RawEngine,
+    private readonly handle: number,
+  ) {}
+
+  call<Reply>(verb: string, settings: Arguments = {}): Promise<Reply> {
+    return this.engine.call(this.handle, verb, settings) as Promise<Reply>;
+  }
+
+  async open({ kind, settings }: Blueprint): Promise<NativeObject> {
+    return new NativeObject(this.engine, (await this.engine.open(kind, settings, this.handle)).handle);
+  }
+
+  release(): void {
+    this.engine.release(this.handle);
+  }
+}
+
+/** A set of threads and the native objects that compute on them. Each run has its own. */
+export class Engine {
+  private readonly raw: RawEngine;
+
+  constructor(threads: number, instructionSet: string) {
+    this.raw = new (addon().Engine)({ threads, instructionSet });
+  }
+
+  async open({ kind, settings }: Blueprint): Promise<NativeObject> {
+    return new NativeObject(this.raw, (await this.raw.open(kind, settings)).handle);
+  }
+
+  /** Holds every call where it is, within milliseconds. */
+  setPaused(paused: boolean): void {
+    this.raw.setPaused(paused);
+  }
+
+  /** Rejects the calls under way, ends the threads and frees everything. */
+  close(): void {
+    this.raw.close();
+  }
+}

@@ -1,0 +1,89 @@
+/** A number with one standard error. The error is absent if the number is exact. */
+export interface Estimate {
+  value: number;
+  error?: number;
+}
+
+/** Flat and row-major. */
+export interface NumericArray {
+  shape: number[];
+  data: Float64Array | Int8Array;
+}
+
+export type WarningCode =
+  | "not-equilibrated"
+  | "few-families"
+  | "few-round-trips"
+  | "poor-overlap"
+  | "target-not-reached"
+  | "few-samples"
+  | "few-blocks"
+  | "rarely-found"
+  | "coarse-couplings"
+  | "duplicate-bonds"
+  | "isolated-spins"
+  | "ignored-input"
+  | "assumed-format"
+  | "input-changed";
+
+export interface Warning {
+  code: WarningCode;
+  message: string;
+}
+
+/** Key columns are bare numbers, and all other cells are estimates. */
+export type Row = { [column: string]: number | Estimate | undefined };
+
+export type Measurements = {
+  values: { [name: string]: Estimate | undefined };
+  tables: { [name: string]: Row[] | undefined };
+  arrays: { [name: string]: NumericArray | undefined };
+};
+
+export type Ending = "blocks" | "error" | "seconds" | "target" | "unreachable" | "stop";
+
+export interface Provenance {
+  version: string;
+  instructionSet: string;
+  device: string;
+  threads: number;
+  inputs: { file: string; sha256: string }[];
+  /** How many blocks the estimates rest on, and why there are no more. */
+  blocks: number;
+  endedBy: Ending;
+}
+
+export interface Performance {
+  /** Without pauses, and summed over resumptions. */
+  seconds: number;
+  work: number;
+  unit: string;
+}
+
+/** A column is absent where the model or the method cannot know it. */
+export type ThermodynamicsRow = {
+  temperature: number;
+  energy: Estimate;
+  heatCapacity: Estimate;
+  freeEnergy?: Estimate;
+  entropy?: Estimate;
+  magnetization?: Estimate;
+  susceptibility?: Estimate;
+  binder?: Estimate;
+  overlapSquared?: Estimate;
+  overlapFourth?: Estimate;
+  overlapBinder?: Estimate;
+  linkOverlap?: Estimate;
+  correlationLength?: Estimate;
+};
+
+export type FreeEnergyRow = ThermodynamicsRow & { freeEnergy: Estimate; entropy: Estimate };
+
+export type ThermalTables<Thermodynamics extends ThermodynamicsRow = ThermodynamicsRow> = {
+  thermodynamics: Thermodynamics[];
+  /** With more than one disorder sample. */
+  samples?: (Thermodynamics & { sample: number })[];
+  overlapDistribution?: { temperature: number; overlap: number; probability: Estimate; density: Estimate }[];
+};
+
+export type None = Record<never, never>;

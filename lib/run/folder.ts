@@ -1,0 +1,117 @@
+// The output folder of a run. Every file is written under another name, flushed, and renamed, so
+// that a kill leaves either the old file or the new one.
+import { existsSync } from "node:fs";
+import { mkdir, open, readdir, rename, rm, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { InputError, messageOf, systemCode } from "../errors.js";
+import { checkpointPieces, readCheckpoint } from "../formats/checkpoint.js";
+import { csvLines } from "../formats/csv.js";
+import { jsonPieces } from "../formats/json.js";
+import { npzBytes } from "../formats/npz.js";
+import { batched } from "../formats/text.js";
+import type { Measurements } from "../result.js";
+import { lockFolder } from "./folder-lock.js";
+import type { RunState } from "./state.js";
+
+const checkpointName = "checkpoint.bin";
+const previousName = "checkpoint.previous.bin";
+
+type Contents = Uint8Array | Iterable<string> | AsyncIterable<Uint8Array>;
+
+async function claim(path: string, create: boolean): Promise<() => Promise<void>> {
+  try {
+    if (create) await mkdir(path, { recursive: true });
+    return await lockFolder(path);
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    const isFile = ["EEXIST", "ENOTDIR"].includes(systemCode(error) ?? "");
+    throw new InputError(
+      "unwritable-folder",
+      `Cannot write to the folder ${path}: ${isFile ? "a file is in its way" : messageOf(error)}. Choose another folder, or mend this one.`,
+    );
+  }
+}
+
+export class Folder {
+  private constructor(
+    readonly path: string,
+    readonly unlock: () => Promise<void>,
+  ) {}
+
+  /** For a new run, which must overwrite nothing. */
+  static async create(path: string, tables: readonly string[]): Promise<Folder> {
+    const folder = new Folder(path, await claim(path, true));
+    const ours = [checkpointName, previousName, "result.json", "arrays.npz", ...tables.map((table) => `${table}.csv`)];
+    const present = await readdir(path);
+    const taken = ours.find((name) => present.includes(name));
+    if (!taken) return folder;
+    await folder.unlock();
+    const goOn = taken.startsWith("checkpoint") ? `, or go on with that run: ergodic resume ${path}` : ".";
+    throw new InputError(
+      "folder-in-use",
+      `${path} already holds another run's ${taken}, which is never overwritten. Choose another folder${goOn}`,
+    );
+  }
+
+  static async reopen(path: string): Promise<{ folder: Folder; state: RunState }> {
+    // Between the two renames of a save there is only the previous checkpoint.
+    const saved = (): string[] => [checkpointName, previousName].map((name) => join(path, name)).filter(existsSync);
+    if (saved().length === 0) {
+      throw new InputError(
+        "invalid-checkpoint",
+        `There is no checkpoint to resume in ${path}. Name the folder that a run was given with --out.`,
+      );
+    }
+    const folder = new Folder(path, await claim(path, false));
+    try {
+      const [newest, earlier] = saved();
+      const remedy = earlier
+        ? `Delete it to resume from the one before, ${earlier}, or restore it from a copy.`
+        : "Restore it from a copy, or run the job again in another folder.";
+      return { folder, state: (await readCheckpoint(newest, remedy)) as RunState };
+    } catch (error) {
+      await folder.unlock();
+      throw error instanceof InputError
+        ? error
+        : new InputError(
+            "invalid-checkpoint",
+            `Cannot read the checkpoint in ${path}: ${messageOf(error)}. Make it a readable file.`,
+          );
+    }
+  }
+
+  /** The state is captured before this returns its promise. */
+  saveCheckpoint(state: RunState): Promise<void> {
+    return this.replace(checkpointName, checkpointPieces(state), previousName);
+  }
+
+  /** result.json comes last, so that its presence shows a whole result. */
+  async saveResult(result: Measurements): Promise<void> {
+    for (const [name, rows = []] of Object.entries(result.tables))
+      await this.replace(`${name}.csv`, batched(csvLines(rows)));
+    await this.replace("arrays.npz", await npzBytes(result.arrays));
+    await this.replace("result.json", batched(jsonPieces(result), "\n"));
+  }
+
+  private async replace(name: string, contents: Contents, keepOldAs?: string): Promise<void> {
+    const path = join(this.path, name);
+    const unfinished = join(this.path, `.${name}.part`);
+    try {
+      const file = await open(unfinished, "w");
+      try {
+        await writeFile(file, contents);
+        await file.sync();
+      } finally {
+        await file.close();
+      }
+      if (keepOldAs && existsSync(path)) await rename(path, join(this.path, keepOldAs));
+      await rename(unfinished, path);
+    } catch (cause) {
+      await rm(unfinished, { force: true }).catch(() => {});
+      throw new Error(
+        `Cannot write ${path}: ${messageOf(cause)}. The files already there are whole; make room or mend the folder, then resume.`,
+        { cause },
+      );
+    }
+  }
+}

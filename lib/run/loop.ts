@@ -1,0 +1,236 @@
+// The one run loop: prepare, then add blocks until `until` is met, with events and checkpoints on the way.
+import { type Findings, mainTables } from "../methods/protocol.js";
+import { Engine, type NativeObject } from "../native/engine.js";
+import { version } from "../package.js";
+import type { Ending } from "../result.js";
+import { binLimit, budget } from "./budget.js";
+import type { Control } from "./control.js";
+import type { EventStream, ProgressEvent } from "./events.js";
+import type { Folder } from "./folder.js";
+import type { Hardware } from "./options.js";
+import { publish } from "./publish.js";
+import { type Schedule, Scheduler } from "./scheduler.js";
+import { blockLimit, type Setup } from "./setup.js";
+import { addBlock, type RunState } from "./state.js";
+import { fewestJudgedBlocks, isLook, shortfalls } from "./stopping.js";
+
+export interface Session {
+  setup: Setup;
+  state: RunState;
+  hardware: Hardware;
+  folder?: Folder;
+  checkpointSeconds: number;
+}
+
+const tickMilliseconds = 100;
+
+export class RunLoop {
+  private readonly engine: Engine;
+  private readonly earlierSeconds: number;
+  private readonly limit: number;
+  private scheduler: Scheduler | undefined;
+  private stage: ProgressEvent["stage"] = "sampling";
+  /** What the error targets are expected to need. */
+  private foreseenBlocks: number;
+  private lastEstimateAt = Number.NEGATIVE_INFINITY;
+  private lastCheckpointAt = 0;
+  private saving: Promise<void> | undefined;
+  private saveFailure: { error: unknown } | undefined;
+  /** Settles on the first interruption. */
+  private readonly interrupted: Promise<undefined>;
+
+  constructor(
+    private readonly session: Session,
+    private readonly control: Control,
+    private readonly events: EventStream,
+  ) {
+    const { hardware, state, setup } = session;
+    this.engine = new Engine(hardware.threads, hardware.instructionSet);
+    this.earlierSeconds = state.seconds;
+    this.limit = blockLimit(state.job, setup);
+    this.foreseenBlocks = setup.targets.length > 0 ? fewestJudgedBlocks : Number.POSITIVE_INFINITY;
+    this.interrupted = new Promise((resolve) => {
+      const obey = (): void => {
+        this.engine.setPaused(control.paused);
+        if (!control.interruption) return;
+        this.scheduler?.close();
+        resolve(undefined);
+      };
+      control.on("change", obey);
+      obey();
+    });
+  }
+
+  get seconds(): number {
+    return this.earlierSeconds + this.control.seconds;
+  }
+
+  /** Computes until something ends the run, saves the checkpoint, and frees the engine. */
+  async run(): Promise<Ending> {
+    const ticker = setInterval(() => this.tick(), tickMilliseconds);
+    try {
+      const ending = await this.compute();
+      clearInterval(ticker);
+      this.scheduler?.close();
+      this.control.setPaused(false);
+      await this.saving;
+      if (this.saveFailure) throw this.saveFailure.error;
+      // Work on blocks past the end of a finished run is not worth keeping.
+      await this.checkpoint(ending === undefined);
+      if (ending) this.reportProgress(1);
+      return ending ?? (this.control.interruption === "seconds" ? "seconds" : "stop");
+    } finally {
+      clearInterval(ticker);
+      this.scheduler?.close();
+      this.engine.close();
+      await this.saving;
+    }
+  }
+
+  /** Undefined if interrupted. */
+  private async compute(): Promise<Ending | undefined> {
+    const { state, setup } = this.session;
+    const { protocol } = setup;
+    const finished = await this.judge();
+    this.checkClock();
+    if (finished || this.control.interruption) return finished;
+    const opening = this.engine.open(setup.model.native);
+    const model = await Promise.race([opening, this.interrupted]);
+    if (!model) return undefined;
+
+    for (let round = protocol.prepare?.(state.tuning); round; round = protocol.prepare?.(state.tuning)) {
+      const { task, parts, stage, review } = round;
+      const scheduler = this.schedule(model, stage, {
+        parts,
+        firstBlock: 0,
+        endBlock: 1,
+        chained: false,
+        task: (_, part) => task(part),
+      });
+      const replies = await scheduler.replies();
+      if (!replies) return undefined;
+      state.tuning = await review(replies);
+      scheduler.advance();
+      state.rounds++;
+      state.snapshots = {};
+    }
+
+    const { tuning } = state;
+    const { parts, chained = false } = protocol;
+    const task: Schedule["task"] = (block, part) => protocol.block(tuning, block, part);
+    const scheduler = this.schedule(model, "sampling", {
+      parts,
+      firstBlock: state.blocks,
+      endBlock: this.limit,
+      chained,
+      task,
+    });
+    for (let replies = await scheduler.replies(); replies; replies = await scheduler.replies()) {
+      addBlock(state, protocol, protocol.gather(tuning, replies), binLimit(protocol.evidenceBytes(tuning)));
+      scheduler.advance();
+      const ending = await this.judge();
+      if (ending) return ending;
+    }
+    return undefined;
+  }
+
+  private schedule(
+    model: NativeObject,
+    stage: ProgressEvent["stage"],
+    schedule: Omit<Schedule, "tasksAtOnce">,
+  ): Scheduler {
+    const { setup, state, hardware, folder } = this.session;
+    const workload = {
+      ...setup,
+      tuning: state.tuning,
+      task: schedule.task(schedule.firstBlock, 0),
+      parts: schedule.parts,
+      checkpoints: folder !== undefined,
+    };
+    this.scheduler = new Scheduler(model, state, {
+      ...schedule,
+      tasksAtOnce: budget(workload, hardware.threads).tasksAtOnce,
+    });
+    if (this.control.interruption) this.scheduler.close();
+    this.stage = stage;
+    this.reportProgress();
+    return this.scheduler;
+  }
+
+  /** Whether the blocks so far end the run. That depends on their number alone, not on threads or time. */
+  private async judge(): Promise<Ending | undefined> {
+    const { state, setup } = this.session;
+    const { protocol, targets } = setup;
+    const latest = state.bins.at(-1);
+    if (latest && protocol.attains?.(latest.evidence)) return "target";
+    if (state.blocks >= this.limit) return "blocks";
+    const isJudged = targets.length > 0 && state.blocks >= fewestJudgedBlocks;
+    if (!isLook(state.blocks) || (!isJudged && this.control.seconds < this.lastEstimateAt + 1)) return undefined;
+
+    const detailed = isJudged && targets.some(({ table }) => table !== undefined && !mainTables.includes(table));
+    const findings = await Promise.race([protocol.estimate(state.tuning, state.bins, detailed), this.interrupted]);
+    if (!findings) return undefined;
+    await this.reportEstimate(findings);
+    const missed = shortfalls(targets, findings).filter(({ hopeless }) => !hopeless);
+    if (targets.length > 0) {
+      this.foreseenBlocks = Math.max(
+        fewestJudgedBlocks,
+        ...missed.map(({ target, error }) => 1.05 * state.blocks * (error / target.error) ** 2 || 0),
+      );
+    }
+    if (!isJudged || missed.length > 0) return undefined;
+    return shortfalls(targets, findings).length > 0 ? "unreachable" : "error";
+  }
+
+  private async reportEstimate(findings: Findings): Promise<void> {
+    const { values, tables } = await publish(findings);
+    this.events.emit({ type: "estimate", blocks: this.session.state.blocks, values, tables });
+    this.lastEstimateAt = this.control.seconds;
+  }
+
+  private reportProgress(known?: number): void {
+    const { blocks, work, job } = this.session.state;
+    const { stage, seconds } = this;
+    const pending = this.scheduler?.progress() ?? 0;
+    const ofRun = Math.max(
+      (blocks + pending) / Math.min(this.limit, this.foreseenBlocks),
+      seconds / (job.until?.seconds ?? Number.POSITIVE_INFINITY),
+    );
+    this.events.emit({
+      type: "progress",
+      stage,
+      fraction: known ?? Math.min(stage === "sampling" ? ofRun : pending, 1),
+      blocks,
+      seconds,
+      work,
+    });
+  }
+
+  private checkClock(): void {
+    if (this.seconds >= (this.session.state.job.until?.seconds ?? Number.POSITIVE_INFINITY))
+      this.control.interrupt("seconds");
+  }
+
+  private tick(): void {
+    if (this.control.paused || this.control.interruption) return;
+    this.reportProgress();
+    this.checkClock();
+    if (this.saving || this.control.seconds < this.lastCheckpointAt + this.session.checkpointSeconds) return;
+    this.lastCheckpointAt = this.control.seconds;
+    this.saving = this.checkpoint(true)
+      .catch((error) => {
+        this.saveFailure = { error };
+        this.control.interrupt("stop");
+      })
+      .finally(() => {
+        this.saving = undefined;
+      });
+  }
+
+  private async checkpoint(withTasks: boolean): Promise<void> {
+    const { folder, state } = this.session;
+    if (!folder) return;
+    const snapshots = withTasks && this.scheduler ? await this.scheduler.snapshots() : state.snapshots;
+    await folder.saveCheckpoint({ ...state, snapshots, version, seconds: this.seconds });
+  }
+}

@@ -1,0 +1,57 @@
+// What this process may use of the machine, under its affinity and its control groups.
+import { readFileSync } from "node:fs";
+import { availableParallelism, totalmem } from "node:os";
+import { posix } from "node:path";
+
+function contents(path: string): string {
+  try {
+    return readFileSync(path, "utf8").trim();
+  } catch {
+    return "";
+  }
+}
+
+/**
+ * The folders whose limits bind this process: its own group's and every one above, in version 2's
+ * tree and in version 1's. A container may mount its own group as the top, so the top always counts.
+ */
+function groupFolders(root: string, controller: string): string[] {
+  return contents(`${root}/proc/self/cgroup`)
+    .split("\n")
+    .flatMap((line) => {
+      const [, controllers, path] = /^\d+:([^:]*):(\/.*)$/.exec(line) ?? [];
+      if (path === undefined || (controllers !== "" && !controllers.split(",").includes(controller))) return [];
+      const steps = path.split("/");
+      const mounts = controllers === "" ? [""] : [controllers, controller];
+      return mounts.flatMap((mount) =>
+        steps.map((_, depth) => posix.join(`${root}/sys/fs/cgroup`, mount, ...steps.slice(0, depth + 1))),
+      );
+    });
+}
+
+/** "max", −1 and missing files all mean no limit. */
+function tightest(limits: number[]): number {
+  return Math.min(...limits.filter((limit) => limit > 0));
+}
+
+/** @param root where /proc and /sys are found */
+export function defaultThreads(root = ""): number {
+  const quotas = groupFolders(root, "cpu").map((folder) => {
+    const limit =
+      contents(`${folder}/cpu.max`) ||
+      `${contents(`${folder}/cpu.cfs_quota_us`)} ${contents(`${folder}/cpu.cfs_period_us`)}`;
+    const [quota, period] = limit.split(" ").map(Number);
+    return quota / period;
+  });
+  return Math.max(1, Math.min(availableParallelism(), Math.floor(tightest(quotas) + 0.01)));
+}
+
+export function memoryLimit(root = ""): number {
+  const limits = groupFolders(root, "memory").map((folder) =>
+    Number(contents(`${folder}/memory.max`) || contents(`${folder}/memory.limit_in_bytes`)),
+  );
+  // A limit on the address space, as `ulimit -v` sets, leaves what Node has not yet reserved.
+  const addressSpace = Number(/^Max address space\s+(\d+)/m.exec(contents(`${root}/proc/self/limits`))?.[1]);
+  const reserved = 1024 * Number(/^VmSize:\s+(\d+)/m.exec(contents(`${root}/proc/self/status`))?.[1]);
+  return tightest([totalmem(), addressSpace - reserved, ...limits]);
+}

@@ -1,0 +1,63 @@
+import * as z from "zod";
+import { InputError } from "../errors.js";
+import { keys, whole } from "../job/fields.js";
+import { untilSchema } from "../job/schema.js";
+import { validate } from "../job/validate.js";
+import { chooseInstructionSet } from "../native/addon.js";
+import { defaultThreads } from "./machine.js";
+
+export const hardwareKeys = {
+  /** By default, every core that the process may use. */
+  threads: whole(1, 4096).optional(),
+  device: z.string().optional(),
+};
+
+/** The base of relative paths in the job. By default, the working directory. */
+export const directoryKey = z.string().min(1).optional();
+
+const controlKeys = {
+  ...hardwareKeys,
+  /** The most work that a kill can lose. */
+  checkpointSeconds: z.number().positive().max(1e6).default(300),
+  /** Aborting saves a checkpoint, if there is a folder, and rejects the result with the signal's reason. */
+  signal: z.instanceof(AbortSignal).optional(),
+};
+
+export const runOptionsSchema = keys({
+  ...controlKeys,
+  /** The folder for the result and the checkpoint. */
+  out: z.string().min(1).optional(),
+  directory: directoryKey,
+});
+
+export const resumeOptionsSchema = keys({
+  ...controlKeys,
+  /** Replaces the job's `until`. Blocks and seconds count from the start of the whole run. */
+  until: untilSchema.optional(),
+});
+
+export type RunOptions = z.input<typeof runOptionsSchema>;
+export type ResumeOptions = z.input<typeof resumeOptionsSchema>;
+
+export function parseOptions<Schema extends z.ZodType>(schema: Schema, options: unknown): z.output<Schema> {
+  return validate(schema, options, "The options", "invalid-option");
+}
+
+export interface Hardware {
+  device: string;
+  threads: number;
+  instructionSet: string;
+}
+
+export function chooseHardware({
+  device = "cpu",
+  threads = defaultThreads(),
+}: z.output<z.ZodObject<typeof hardwareKeys>>): Hardware {
+  if (device !== "cpu") {
+    throw new InputError(
+      "invalid-option",
+      `device "${device}" cannot be used: this version computes on the CPU alone. Use "cpu", or leave the option out.`,
+    );
+  }
+  return { device, threads, instructionSet: chooseInstructionSet() };
+}

@@ -1,0 +1,78 @@
+// The result of a run that has ended.
+import type { Job, Until } from "../job/schema.js";
+import type { MethodType, Outcomes } from "../methods/index.js";
+import type { Findings } from "../methods/protocol.js";
+import { version } from "../package.js";
+import type { Ending, Measurements, Performance, Provenance, Warning } from "../result.js";
+import type { Session } from "./loop.js";
+import { publish } from "./publish.js";
+import { shortfalls, shortfallWarning } from "./stopping.js";
+
+interface ResultFrame<Type extends MethodType> {
+  format: 1;
+  /** With every default and tuned setting filled in. Running it again gives the same numbers. */
+  job: Job<Type> & { seed: number };
+  units: Record<string, string>;
+  warnings: Warning[];
+  provenance: Provenance;
+  performance: Performance;
+}
+
+/** A run that ends before its first block has no values or tables, and a warning that says so. */
+export type Result<Type extends MethodType = MethodType> = ResultFrame<Type> &
+  (MethodType extends Type ? Measurements : Outcomes[Type]);
+
+const nothingFound: Findings = {
+  values: {},
+  tables: {},
+  warnings: [
+    {
+      code: "few-blocks",
+      message: "The run ended before its first block was complete, so it has no results. Allow it more time.",
+    },
+  ],
+};
+
+/** The clock and the user cannot be repeated, but the number of blocks that they left can. */
+function repeatableUntil(until: Until | undefined, blocks: number, endedBy: Ending): Until | undefined {
+  if (blocks === 0) return until;
+  if (endedBy === "seconds" || endedBy === "stop") return { ...(until?.error && { error: until.error }), blocks };
+  return endedBy === "blocks" ? { ...until, blocks } : until;
+}
+
+/** @param seconds reads the run's clock */
+export async function assembleResult(
+  { setup, state, hardware }: Session,
+  endedBy: Ending,
+  seconds: () => number,
+  early: Warning[],
+): Promise<Result> {
+  const { protocol, model, targets } = setup;
+  const { job, tuning, bins, blocks, work } = state;
+  const findings = blocks > 0 ? await protocol.estimate(tuning, bins, true) : nothingFound;
+  // An exact answer has no error bar, and meets every target.
+  const missed = shortfalls(targets, findings).filter(({ error }) => !protocol.exhaustive || Number.isFinite(error));
+  const unmet = missed.map((each) =>
+    shortfallWarning({ ...each, hopeless: each.hopeless || Boolean(protocol.exhaustive) }, model.samples),
+  );
+  const filled = {
+    ...job,
+    method: { ...job.method, ...protocol.settings(tuning) },
+    until: repeatableUntil(job.until, blocks, endedBy),
+  };
+  return {
+    format: 1,
+    job: JSON.parse(JSON.stringify(filled)),
+    ...(await publish(findings)),
+    units: protocol.units,
+    warnings: [...early, ...findings.warnings, ...unmet],
+    provenance: {
+      version,
+      ...hardware,
+      inputs: state.inputs.map(({ file, sha256 }) => ({ file, sha256 })),
+      blocks,
+      endedBy,
+    },
+    performance: { seconds: seconds(), work, unit: protocol.workUnit ?? model.workUnit },
+  };
+}

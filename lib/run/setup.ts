@@ -1,0 +1,70 @@
+// Everything that is checked before a run computes or writes anything.
+import { randomInt } from "node:crypto";
+import type { ParsedJob } from "../job/schema.js";
+import { planMethod } from "../methods/index.js";
+import type { Protocol, TaskPlan } from "../methods/protocol.js";
+import { buildModel } from "../models/index.js";
+import type { Model } from "../models/model.js";
+import { version } from "../package.js";
+import { budget } from "./budget.js";
+import { type Input, inputReader } from "./inputs.js";
+import type { RunState } from "./state.js";
+import { resolveTargets, type Target } from "./stopping.js";
+
+export interface Setup {
+  model: Model;
+  protocol: Protocol;
+  targets: Target[];
+  inputs: Input[];
+  /** As far as is known before tuning. */
+  firstTask: TaskPlan;
+  leastBytes: number;
+}
+
+export async function setUp(
+  job: ParsedJob,
+  context: { inputs?: Input[]; directory?: string; checkpoints: boolean },
+): Promise<Setup> {
+  const { inputs = [], directory, checkpoints } = context;
+  const model = await buildModel(job.model, inputReader(inputs, directory));
+  const protocol = planMethod(job.method, model);
+  const targets = resolveTargets(job.until, protocol.units);
+  const tuning = protocol.initialTuning;
+  const firstTask = protocol.block(tuning, 0, 0);
+  const { leastBytes } = budget({ model, protocol, tuning, task: firstTask, parts: protocol.parts, checkpoints }, 1);
+  return { model, protocol, targets, inputs, firstTask, leastBytes };
+}
+
+export function drawSeed(): number {
+  return randomInt(2 ** 48 - 1);
+}
+
+export function initialState(job: ParsedJob, { protocol, inputs }: Setup): RunState {
+  return {
+    version,
+    job: { ...job, seed: job.seed ?? drawSeed() },
+    inputs,
+    tuning: protocol.initialTuning,
+    rounds: 0,
+    blocks: 0,
+    bins: [],
+    replies: {},
+    snapshots: {},
+    carried: {},
+    seconds: 0,
+    work: 0,
+  };
+}
+
+export function tableNames({ units }: Protocol): string[] {
+  return [...new Set(Object.keys(units).flatMap((path) => (path.startsWith("tables.") ? [path.split(".")[1]] : [])))];
+}
+
+/** The number of blocks at which the run ends, if nothing ends it sooner. */
+export function blockLimit({ until = {} }: ParsedJob, { protocol, targets }: Setup): number {
+  if (protocol.exhaustive) return 1;
+  return (
+    until.blocks ??
+    (until.seconds !== undefined || targets.length > 0 ? Number.POSITIVE_INFINITY : protocol.defaultBlocks)
+  );
+}

@@ -1,0 +1,31 @@
+#include "binding/services.hpp"
+
+#include "sampling/annealing.hpp"
+#include "sampling/chains.hpp"
+#include "sampling/system.hpp"
+#include "spins/enumeration.hpp"
+#include "spins/spin_model.hpp"
+
+namespace ergodic {
+
+namespace {
+
+template <class Capability> std::shared_ptr<Capability> modelWith(const std::shared_ptr<Service>& parent) {
+  auto model = std::dynamic_pointer_cast<Capability>(parent);
+  Arguments::require(model != nullptr, "model");
+  return model;
+}
+
+}  // namespace
+
+std::shared_ptr<Service> openService(const std::string& kind, Machine machine, const std::shared_ptr<Service>& parent,
+                                     const Arguments& arguments) {
+  if (kind == "spins") return std::make_shared<SpinModel>(machine, arguments);
+  if (kind == "enumeration") return openEnumeration(*modelWith<SpinModel>(parent), arguments);
+  if (kind == "annealing") return openAnnealing(machine, *modelWith<PopulationModel>(parent), arguments);
+  if (kind == "chains") return openChains(machine, *modelWith<PopulationModel>(parent), arguments);
+  Arguments::require(kind == "system", "kind");
+  return openSystem(*modelWith<PopulationModel>(parent), arguments);
+}
+
+}  // namespace ergodic

@@ -1,0 +1,75 @@
+#include "sampling/multi_histogram.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "core/portable_math.hpp"
+
+namespace ergodic {
+
+namespace {
+
+constexpr double kNever = -std::numeric_limits<double>::infinity();
+
+double logSumExp(const std::vector<double>& terms) {
+  if (terms.empty()) return kNever;
+  const double largest = std::ranges::max(terms);
+  double sum = 0;
+  for (const double term : terms)
+    if (term > largest - 40) sum += portable::exp(term - largest);
+  return largest + portable::log(sum);
+}
+
+}  // namespace
+
+MultiHistogram::MultiHistogram(const Arguments& arguments)
+    : origin(arguments.number("histogramOrigin")),
+      width(arguments.number("histogramWidth")),
+      merge(int64_t(arguments.whole("histogramMerge", 1, 65536))) {
+  Arguments::require(width > 0, "histogramWidth");
+}
+
+int64_t MultiHistogram::binOf(double energy) const {
+  const double bin = std::floor((energy - origin) / width);
+  Arguments::require(std::abs(bin) < 0x1p31, "histogramWidth");
+  return int64_t(bin);
+}
+
+// The range always holds whole reported bins, with a fine bin to spare against rounding.
+void MultiHistogram::add(std::span<const double> energies, double lowest, double highest) {
+  const auto roundDown = [this](int64_t bin) { return bin - (bin % merge + merge) % merge; };
+  const int64_t low = roundDown(binOf(lowest) - 1), end = roundDown(binOf(highest) + 1) + merge;
+  if (counts.empty()) firstBin = low;
+  if (low < firstBin) {
+    counts.insert(counts.begin(), size_t(firstBin - low), 0);
+    firstBin = low;
+  }
+  counts.resize(std::max(counts.size(), size_t(end - firstBin)));
+  const double start = origin + double(firstBin) * width, perWidth = 1 / width;
+  for (const double energy : energies) counts[size_t(int64_t((energy - start) * perWidth))]++;
+}
+
+void MultiHistogram::report(ThreadPool& pool, std::span<const Ensemble> ensembles, Reply& reply) const {
+  std::vector<double> offsets, logCounts(counts.size() / size_t(merge));
+  for (const Ensemble& ensemble : ensembles) offsets.push_back(portable::log(ensemble.size) - ensemble.logPartition);
+  pool.forEach(logCounts.size(), 2e-9 * double(counts.size() * ensembles.size()), [&](size_t level) {
+    std::vector<double> denominator(ensembles.size()), parts;
+    for (size_t bin = level * size_t(merge); bin < (level + 1) * size_t(merge); bin++) {
+      if (counts[bin] == 0) continue;
+      const double energy = origin + (double(firstBin + int64_t(bin)) + 0.5) * width;
+      for (size_t i = 0; i < ensembles.size(); i++) denominator[i] = offsets[i] - ensembles[i].beta * energy;
+      parts.push_back(portable::log(double(counts[bin])) - logSumExp(denominator));
+    }
+    logCounts[level] = logSumExp(parts);
+  });
+  reply["firstLevel"] = double(firstBin / merge);
+  reply["logCounts"] = std::move(logCounts);
+}
+
+void MultiHistogram::transfer(Archive& archive) {
+  archive.numbers(firstBin);
+  archive.list(counts);
+  Archive::require(std::abs(double(firstBin)) < 0x1p32);
+}
+
+}  // namespace ergodic

@@ -1,0 +1,137 @@
+// The inner loops of the spin models. Each exists once per instruction set and once as a plain twin,
+// and all give the same bits.
+//
+// A tile holds 512 configurations, one in each lane, as one Word per site. A set bit is a spin of
+// −1 or a negative coupling, so a bond is unsatisfied where spin ^ spin ^ sign is set.
+#pragma once
+
+#include <cstdint>
+
+#include "core/random.hpp"
+
+namespace ergodic {
+
+constexpr uint32_t kTileLanes = 512;
+constexpr uint32_t kWordElements = 16;
+// Kernels for real couplings take this many lanes at a time.
+constexpr uint32_t kBandLanes = 64;
+// One Philox draw is stretched over at most this many sites.
+constexpr uint32_t kChunkSites = 256;
+constexpr int kLargestMultispinDegree = 8;
+// Random bits of each lane's own in a multispin acceptance test; 32 shared ones follow them.
+constexpr int kNoisePlanes = 8;
+
+// Lane l is bit l / 16 of element l % 16, so one bit position gives 16 consecutive lanes as a vector.
+struct alignas(64) Word {
+  uint32_t element[kWordElements];
+};
+
+// Sites are numbered in the order of their updates.
+struct Link {
+  uint32_t neighbor, bond;
+};
+
+struct Bond {
+  uint32_t first, second;
+};
+
+struct Chunk {
+  uint32_t begin, end;
+};
+
+// The probability of a flip at one temperature.
+struct FlipRule {
+  bool heatBath;
+  // Couplings of one size: by the number of unsatisfied bonds, in units of 2^−40 and of 2^−32.
+  uint64_t fineThreshold[kLargestMultispinDegree + 1];
+  uint32_t threshold[kLargestMultispinDegree + 1];
+  // Real couplings: with w = 2^(slope × spin × integer local field), it is ceiling × min(1, w), or
+  // ceiling × w / (1 + w) for the heat bath, in units of 2^−31.
+  float slope, ceiling;
+};
+
+// 2^x = 1 + Σ c_k x^k on [−1/2, 1/2] to 1.1e-7, highest power first.
+constexpr float kPowerOfTwoSeries[5] = {0.00132186722f, 0.00967169832f, 0.0555089302f, 0.240222380f, 0.693146884f};
+// Exponents are clamped to this, past which the probability rounds to 0 or to the ceiling.
+constexpr float kLargestExponent = 40;
+
+// What the kernels read of a Hamiltonian. With `acrossSamples` each lane has couplings of its own.
+struct CouplingView {
+  uint32_t sites, bondCount;
+  const uint32_t* firstLink;
+  const Link* links;
+  const Bond* bonds;
+  // The number of links that every site has, or 0.
+  int degree;
+  bool acrossSamples;
+  // By bond: all ones for a negative coupling; or, across samples, a word of them.
+  const uint32_t* signs;
+  const Word* signWords;
+  // By bond, site, bond and site; across samples, all but `fields` have one band of lanes per entry.
+  // The integer local field is alignedField − Σ doubledCoupling over the neighbours that are down.
+  const int32_t* doubledCouplings;
+  const int32_t* alignedFields;
+  const double* couplings;
+  const double* fields;
+};
+
+struct SweptTile {
+  Word* spins;
+  const FlipRule* rule;
+  uint32_t id;
+};
+
+// One sweep of up to four tiles, which share each coupling while it is in registers.
+struct Sweep {
+  static constexpr int kMostTiles = 4;
+  Key key;
+  uint64_t number;
+  // The lanes in use, from the first on.
+  uint32_t lanes;
+  int tileCount;
+  SweptTile tiles[kMostTiles];
+};
+
+// A tile's spins; or, with a partner, where they differ from the partner's 16 × shift lanes further on.
+struct SpinView {
+  const Word* spins;
+  const Word* partner = nullptr;
+  int shift = 0;
+};
+
+struct Kernels {
+  using SweepChunk = void (*)(const CouplingView& couplings, const Sweep& sweep, Chunk chunk);
+
+  // Couplings of one size, no field, and an even degree up to 8.
+  SweepChunk sweepMultispinSamples;
+  SweepChunk sweepMultispinReplicas;
+  // Any couplings and fields on any graph.
+  SweepChunk sweepReal;
+
+  // The counts and sums below have one entry per lane of a tile.
+  // Set bits at the listed sites, or at the first `count` sites if the list is null.
+  void (*countSites)(SpinView view, const uint32_t* sites, uint32_t count, int32_t* counts);
+  // Unsatisfied bonds; for a view with a partner, the bonds whose two ends differ.
+  void (*countBonds)(SpinView view, const CouplingView& couplings, int32_t* counts);
+  // Σ J over bonds whose spins differ, plus Σ h over spins that are down, in that order.
+  void (*sumExcitations)(const Word* spins, const CouplingView& couplings, uint32_t lanes, double* sums);
+  // real += cosine × counts and imaginary += sine × counts.
+  void (*addWave)(const int32_t* counts, double cosine, double sine, double* real, double* imaginary);
+  // Turns 32 sites of a tile into 512 integers, each with the 32 spins of one lane, and back again.
+  void (*transpose)(const Word* from, Word* to);
+};
+
+namespace plain {
+extern const Kernels kernels;
+}
+namespace baseline {
+extern const Kernels kernels;
+}
+namespace avx2 {
+extern const Kernels kernels;
+}
+namespace avx512 {
+extern const Kernels kernels;
+}
+
+}  // namespace ergodic

@@ -1,0 +1,61 @@
+#include "spins/spin_model.hpp"
+
+#include "spins/spin_population.hpp"
+
+namespace ergodic {
+
+namespace {
+
+const Kernels& kernelsFor(InstructionSet instructionSet) {
+#ifdef __x86_64__
+  if (instructionSet == InstructionSet::Avx512) return avx512::kernels;
+  if (instructionSet == InstructionSet::Avx2) return avx2::kernels;
+#endif
+  return instructionSet == InstructionSet::Plain ? plain::kernels : baseline::kernels;
+}
+
+}  // namespace
+
+SpinModel::SpinModel(Machine where, const Arguments& arguments)
+    : machine(where),
+      kernels(kernelsFor(where.instructionSet)),
+      hamiltonian(where.pool, arguments),
+      start(arguments.has("start") ? arguments.numbers("start") : std::vector<double>{}) {
+  Arguments::require(start.size() <= 1 || start.size() == hamiltonian.graph.sites(), "start");
+}
+
+Reply SpinModel::call(const std::string& verb, const Arguments& arguments) {
+  Arguments::require(verb == "bonds", "verb");
+  const auto sample = uint32_t(arguments.whole("sample", 0, 1 << 30));
+  const Graph& graph = hamiltonian.graph;
+  std::vector<uint32_t> spinAt(graph.sites());
+  for (uint32_t spin = 0; spin < graph.sites(); spin++) spinAt[graph.siteOf[spin]] = spin;
+  std::vector<double> ends, couplings;
+  for (uint32_t bond = 0; bond < graph.bonds.size(); bond++) {
+    ends.insert(ends.end(), {double(spinAt[graph.bonds[bond].first]), double(spinAt[graph.bonds[bond].second])});
+    couplings.push_back(hamiltonian.coupling(sample, bond));
+  }
+  Reply reply;
+  reply["ends"] = std::move(ends);
+  reply["couplings"] = std::move(couplings);
+  return reply;
+}
+
+std::unique_ptr<Population> SpinModel::populate(const PopulationShape& shape, Key key) {
+  return std::make_unique<SpinPopulation>(shared_from_this(), couplingsFor(shape), shape, key);
+}
+
+std::shared_ptr<const Couplings> SpinModel::couplingsFor(const PopulationShape& shape) {
+  const std::tuple name{shape.firstSample, shape.samples, shape.acrossSamples};
+  {
+    const std::lock_guard lock(keptMutex);
+    if (const auto found = kept.find(name); found != kept.end()) return found->second;
+  }
+  auto couplings = std::make_shared<const Couplings>(machine.pool, hamiltonian, shape.firstSample, shape.samples, shape.acrossSamples);
+  // Samples taken one at a time may be very many, and each is cheap beside its population.
+  if (!shape.acrossSamples && shape.firstSample > 0) return couplings;
+  const std::lock_guard lock(keptMutex);
+  return kept.emplace(name, std::move(couplings)).first->second;
+}
+
+}  // namespace ergodic

@@ -1,0 +1,99 @@
+#include "spins/spin_population.hpp"
+
+#include "spins/lanes.hpp"
+#include "spins/observables.hpp"
+
+namespace ergodic {
+
+SpinPopulation::SpinPopulation(std::shared_ptr<const SpinModel> source, std::shared_ptr<const Couplings> shared,
+                               const PopulationShape& wanted, Key noiseKey)
+    : model(std::move(source)),
+      couplings(std::move(shared)),
+      pool(model->machine.pool),
+      graph(model->hamiltonian.graph),
+      shape(wanted),
+      key(noiseKey),
+      tiles(pool, graph.sites(), shape),
+      sweeper(*model, couplings->view(), tiles, key) {}
+
+template <class WordAt> void SpinPopulation::fill(WordAt wordAt) {
+  constexpr uint32_t kBatch = 4096;
+  const size_t batches = (graph.sites() + kBatch - 1) / kBatch;
+  pool.forEach(tiles.count() * batches, 3e-8 * graph.sites() * tiles.count(), [&](size_t item) {
+    const auto tile = uint32_t(item / batches), first = uint32_t(item % batches) * kBatch;
+    for (uint32_t spin = first; spin < std::min(first + kBatch, graph.sites()); spin++) tiles[tile][graph.siteOf[spin]] = wordAt(tile, spin);
+  });
+}
+
+void SpinPopulation::randomize() {
+  fill([this](uint32_t tile, uint32_t spin) { return randomWord(key, Purpose::Start, tile, spin); });
+}
+
+void SpinPopulation::start() {
+  if (model->start.empty()) return randomize();
+  fill([&given = model->start](uint32_t, uint32_t spin) {
+    Word word;
+    std::ranges::fill(word.element, given[spin % given.size()] < 0 ? ~0u : 0u);
+    return word;
+  });
+}
+
+void SpinPopulation::setTemperatures(std::span<const double> betas, Update update) {
+  Arguments::require(betas.size() == shape.rows && std::ranges::min(betas) >= 0, "betas");
+  Arguments::require(update != Update::Cluster || shape.samples == 1, "update");
+  rules.clear();
+  clusterUpdates.clear();
+  for (const double beta : betas) {
+    if (update == Update::Cluster) clusterUpdates.emplace_back(model->hamiltonian, shape.firstSample, beta);
+    else rules.push_back(couplings->flipRule(beta, update));
+  }
+}
+
+void SpinPopulation::sweep(uint64_t first, uint64_t count) {
+  if (clusterUpdates.empty()) return sweeper.sweep(rules, first, count);
+  pool.forEach(tiles.count(), secondsPerSweep() * double(count), [&](size_t item) {
+    const auto tile = uint32_t(item);
+    for (uint32_t lane = 0; lane < tiles.lanesIn(tile); lane++)
+      clusterUpdates[tiles.rowOf(tile)].sweep(pool, {tiles[tile], nullptr, tile}, lane, key, first, count);
+  });
+}
+
+double SpinPopulation::secondsPerSweep() const {
+  if (clusterUpdates.empty()) return sweeper.secondsPerSweep();
+  return 5e-9 * double(graph.sites() + graph.bonds.size()) * tiles.width() * shape.rows;
+}
+
+void SpinPopulation::energies(std::span<double> out) const {
+  pool.forEach(tiles.count(), sweeper.secondsPerSweep() / 4, [&](size_t item) {
+    const auto tile = uint32_t(item);
+    couplings->energies(model->kernels, tiles[tile], tiles.lanesIn(tile), &out[size_t{tiles.rowOf(tile)} * tiles.width() + tiles.firstReplica(tile)]);
+  });
+}
+
+uint32_t SpinPopulation::sumsPerUnit(uint32_t histogramBins) const { return kSpinSums + histogramBins; }
+
+void SpinPopulation::measure(uint32_t row, std::span<const double> rowEnergies, const Tally& tally) const {
+  measureSpins(*model, couplings->view(), tiles, row, rowEnergies, tally);
+}
+
+void SpinPopulation::copy(std::span<const Move> moves, uint32_t newWidth) {
+  tiles.resize(std::max(newWidth, tiles.width()));
+  tiles.copy(model->kernels, moves);
+  tiles.resize(newWidth);
+}
+
+void SpinPopulation::readState(uint32_t replica, int8_t* state) const {
+  pool.gate();
+  const Word* spins = tiles[replica / tiles.lanesPerTile()];
+  const uint32_t lane = replica % tiles.lanesPerTile();
+  for (uint32_t spin = 0; spin < graph.sites(); spin++) state[spin] = laneBit(spins[graph.siteOf[spin]], lane) ? -1 : 1;
+}
+
+void SpinPopulation::writeState(uint32_t replica, const int8_t* state) {
+  pool.gate();
+  Word* spins = tiles[replica / tiles.lanesPerTile()];
+  const uint32_t lane = replica % tiles.lanesPerTile();
+  for (uint32_t spin = 0; spin < graph.sites(); spin++) setLaneBit(spins[graph.siteOf[spin]], lane, state[spin] < 0);
+}
+
+}  // namespace ergodic

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "spins/cluster.hpp"
+#include "spins/sweeper.hpp"
+
+namespace ergodic {
+
+// The population capability of Ising-type models on the CPU.
+class SpinPopulation : public Population {
+public:
+  SpinPopulation(std::shared_ptr<const SpinModel> model, std::shared_ptr<const Couplings> couplings, const PopulationShape& shape, Key key);
+
+  uint32_t width() const override { return tiles.width(); }
+  void randomize() override;
+  void start() override;
+  void setTemperatures(std::span<const double> betas, Update update) override;
+  void sweep(uint64_t first, uint64_t count) override;
+  double workPerSweep() const override { return double(graph.sites()) * tiles.width() * shape.rows; }
+  double secondsPerSweep() const override;
+  void energies(std::span<double> out) const override;
+  uint32_t sumsPerUnit(uint32_t histogramBins) const override;
+  void measure(uint32_t row, std::span<const double> rowEnergies, const Tally& tally) const override;
+  void copy(std::span<const Move> moves, uint32_t newWidth) override;
+  void exchange(uint32_t row, std::span<const uint8_t> accepted) override { tiles.exchange(row, accepted); }
+  uint32_t stateLength() const override { return graph.sites(); }
+  void readState(uint32_t replica, int8_t* state) const override;
+  void writeState(uint32_t replica, const int8_t* state) override;
+  void transfer(Archive& archive) override { tiles.transfer(archive, graph.siteOf); }
+
+private:
+  template <class WordAt> void fill(WordAt wordAt);
+
+  std::shared_ptr<const SpinModel> model;
+  std::shared_ptr<const Couplings> couplings;
+  ThreadPool& pool;
+  const Graph& graph;
+  PopulationShape shape;
+  Key key;
+  Tiles tiles;
+  Sweeper sweeper;
+  // By row; one of the two is empty.
+  std::vector<FlipRule> rules;
+  std::vector<ClusterUpdate> clusterUpdates;
+};
+
+}  // namespace ergodic

@@ -1,0 +1,79 @@
+#include "spins/sweeper.hpp"
+
+namespace ergodic {
+
+Sweeper::Sweeper(const SpinModel& model, const CouplingView& view, const Tiles& swept, Key noiseKey)
+    : pool(model.machine.pool),
+      graph(model.hamiltonian.graph),
+      couplings(view),
+      tiles(swept),
+      key(noiseKey),
+      multispin(model.hamiltonian.isMultispin()),
+      kernel(!multispin ? model.kernels.sweepReal : view.acrossSamples ? model.kernels.sweepMultispinSamples : model.kernels.sweepMultispinReplicas),
+      wavefrontDepth(model.machine.instructionSet == InstructionSet::Plain || graph.slabs == 1 ? 1 : 4) {}
+
+double Sweeper::secondsPerSweep() const {
+  const double sites = double(graph.sites()) * tiles.count();
+  if (multispin) return sites * (couplings.acrossSamples ? 4e-9 : 10e-9);
+  const uint32_t bands = (tiles.lanesIn(0) + kBandLanes - 1) / kBandLanes;
+  return bands * (sites * 10e-9 + double(graph.links.size()) * tiles.count() * 1e-9);
+}
+
+std::vector<Sweep> Sweeper::groupTiles(const std::vector<FlipRule>& rules, uint32_t threads) const {
+  // Tiles gain from going together only where each lane has couplings of its own to load.
+  int size = couplings.acrossSamples ? Sweep::kMostTiles : 1;
+  while (size > 1 && (tiles.count() + uint32_t(size) - 1) / uint32_t(size) < threads) size /= 2;
+  std::vector<Sweep> groups;
+  for (uint32_t tile = 0; tile < tiles.count(); tile++) {
+    if (groups.empty() || groups.back().tileCount == size) groups.push_back({key, 0, tiles.lanesIn(tile), 0, {}});
+    groups.back().tiles[groups.back().tileCount++] = {tiles[tile], &rules[tiles.rowOf(tile)], tile};
+  }
+  return groups;
+}
+
+void Sweeper::sweep(const std::vector<FlipRule>& rules, uint64_t first, uint64_t count) const {
+  constexpr uint32_t kFewestSitesToSplit = 32768;
+  const uint32_t threads = 1 + pool.idleThreads();
+  if (tiles.count() < threads && graph.colors > 1 && graph.sites() >= kFewestSitesToSplit)
+    return runColorByColor(groupTiles(rules, 1), first, count);
+  const auto groups = groupTiles(rules, threads);
+  pool.forEach(groups.size(), secondsPerSweep() * double(count), [&](size_t group) { runWavefront(groups[group], first, count); });
+}
+
+void Sweeper::runChunks(Sweep group, uint64_t number, std::span<const Chunk> chunks) const {
+  group.number = number;
+  for (const Chunk chunk : chunks) {
+    pool.gate();
+    kernel(couplings, group, chunk);
+  }
+}
+
+// Several colour passes go round the ring of slabs together, each one slab behind the last, so a slab
+// comes from memory once for all of them. Pass p starts at slab p, two ticks after pass p − 1: that
+// pass has then done this slab and both its neighbours, and the next pass none of them.
+void Sweeper::runWavefront(const Sweep& group, uint64_t first, uint64_t count) const {
+  const uint64_t passes = count * graph.colors;
+  for (uint64_t done = 0; done < passes; done += wavefrontDepth) {
+    const auto depth = uint32_t(std::min<uint64_t>(wavefrontDepth, passes - done));
+    for (uint32_t tick = 0; tick < graph.slabs + 2 * (depth - 1); tick++)
+      for (uint32_t pass = 0; pass < depth && 2 * pass <= tick; pass++) {
+        if (tick - 2 * pass >= graph.slabs) continue;
+        const auto color = uint32_t((done + pass) % graph.colors);
+        runChunks(group, first + (done + pass) / graph.colors, graph.chunksOf(color, (tick - pass) % graph.slabs, 1));
+      }
+  }
+}
+
+// For fewer tiles than threads.
+void Sweeper::runColorByColor(const std::vector<Sweep>& groups, uint64_t first, uint64_t count) const {
+  constexpr size_t kBatch = 8;
+  for (uint64_t number = first; number < first + count; number++)
+    for (uint32_t color = 0; color < graph.colors; color++) {
+      const auto chunks = graph.chunksOf(color, 0, graph.slabs);
+      pool.forEach((chunks.size() + kBatch - 1) / kBatch, secondsPerSweep() / graph.colors, [&](size_t batch) {
+        for (const Sweep& group : groups) runChunks(group, number, chunks.subspan(batch * kBatch, std::min(kBatch, chunks.size() - batch * kBatch)));
+      });
+    }
+}
+
+}  // namespace ergodic

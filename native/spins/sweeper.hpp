@@ -1,0 +1,35 @@
+// Decides in which order, and on which threads, the chunks of single-spin sweeps are done. Noise is
+// keyed by tile, sweep and chunk, so every order that respects the bonds gives the same bits.
+#pragma once
+
+#include "spins/spin_model.hpp"
+#include "spins/tiles.hpp"
+
+namespace ergodic {
+
+class Sweeper {
+public:
+  Sweeper(const SpinModel& model, const CouplingView& couplings, const Tiles& tiles, Key key);
+
+  // With one rule per row.
+  void sweep(const std::vector<FlipRule>& rules, uint64_t first, uint64_t count) const;
+  double secondsPerSweep() const;
+
+private:
+  std::vector<Sweep> groupTiles(const std::vector<FlipRule>& rules, uint32_t threads) const;
+  void runChunks(Sweep group, uint64_t number, std::span<const Chunk> chunks) const;
+  void runWavefront(const Sweep& group, uint64_t first, uint64_t count) const;
+  void runColorByColor(const std::vector<Sweep>& groups, uint64_t first, uint64_t count) const;
+
+  ThreadPool& pool;
+  const Graph& graph;
+  const CouplingView& couplings;
+  const Tiles& tiles;
+  Key key;
+  bool multispin;
+  Kernels::SweepChunk kernel;
+  // Colour passes that go through the slabs together.
+  uint32_t wavefrontDepth;
+};
+
+}  // namespace ergodic

@@ -1,0 +1,93 @@
+#include "spins/tiles.hpp"
+
+#include <cstring>
+
+namespace ergodic {
+
+namespace {
+
+constexpr uint32_t kTransposedSites = 32;
+// Spare words after each tile, so that the same site of several tiles falls in different cache sets.
+constexpr uint32_t kSkew = 13;
+
+}  // namespace
+
+Tiles::Tiles(ThreadPool& threads, uint32_t siteCount, const PopulationShape& shape)
+    : pool(threads),
+      sites(siteCount),
+      rows(shape.rows),
+      rowWidth(shape.width),
+      fullLanes(shape.acrossSamples ? shape.samples : kTileLanes),
+      stride((size_t{siteCount} + kTransposedSites - 1) / kTransposedSites * kTransposedSites + kSkew) {
+  Arguments::require(uint64_t{rows} * perRow() < uint64_t{1} << 31, "width");
+  reserve(count());
+}
+
+void Tiles::reserve(uint32_t tiles) {
+  if (tiles <= capacity) return;
+  constexpr size_t kBatch = 16384;
+  const size_t used = capacity * stride, total = tiles * stride;
+  AlignedArray<Word> larger(total);
+  pool.forEach((total + kBatch - 1) / kBatch, 5e-9 * double(total), [&](size_t batch) {
+    for (size_t k = batch * kBatch; k < std::min(total, (batch + 1) * kBatch); k++) larger[k] = k < used ? words[k] : Word{};
+  });
+  words = std::move(larger);
+  capacity = tiles;
+}
+
+void Tiles::resize(uint32_t newWidth) {
+  if (tilesFor(newWidth) > capacity) reserve(tilesFor(newWidth) + tilesFor(newWidth) / 128 + 1);
+  rowWidth = newWidth;
+}
+
+// Transposed, 32 spins of a replica are one integer, and copying them is one load and one store.
+void Tiles::copy(const Kernels& kernels, std::span<const Move> moves) {
+  if (moves.empty()) return;
+  const uint32_t tiles = count(), blocks = (sites + kTransposedSites - 1) / kTransposedSites;
+  pool.forEach(blocks, 6e-9 * sites * tiles, [&](size_t block) {
+    const AlignedArray<Word> transposed(size_t{tiles} * kTransposedSites);
+    const size_t first = block * kTransposedSites;
+    for (uint32_t tile = 0; tile < tiles; tile++) kernels.transpose((*this)[tile] + first, &transposed[size_t{tile} * kTransposedSites]);
+    auto* byReplica = reinterpret_cast<uint32_t*>(transposed.data());
+    for (const Move& move : moves) byReplica[move.to] = byReplica[move.from];
+    for (uint32_t tile = 0; tile < tiles; tile++) kernels.transpose(&transposed[size_t{tile} * kTransposedSites], (*this)[tile] + first);
+  });
+}
+
+void Tiles::exchange(uint32_t row, std::span<const uint8_t> accepted) {
+  for (uint32_t tile = row * perRow(); tile < (row + 1) * perRow(); tile++) {
+    uint8_t byLane[kTileLanes] = {};
+    std::memcpy(byLane, &accepted[firstReplica(tile)], lanesIn(tile));
+    Word mask{};
+    for (uint32_t bit = 0; bit < 32; bit++)
+      for (uint32_t e = 0; e < kWordElements; e++) mask.element[e] |= uint32_t{byLane[bit * kWordElements + e]} << bit;
+    Word* __restrict lower = (*this)[tile];
+    Word* __restrict upper = (*this)[tile + perRow()];
+    for (uint32_t site = 0; site < sites; site++)
+      for (uint32_t e = 0; e < kWordElements; e++) {
+        const uint32_t difference = (lower[site].element[e] ^ upper[site].element[e]) & mask.element[e];
+        lower[site].element[e] ^= difference;
+        upper[site].element[e] ^= difference;
+      }
+  }
+}
+
+void Tiles::transfer(Archive& archive, const std::vector<uint32_t>& siteOf) {
+  uint32_t savedWidth = rowWidth;
+  archive.numbers(savedWidth);
+  Archive::require(savedWidth == rowWidth || (rows == 1 && savedWidth >= 1 && savedWidth / 2 <= rowWidth));
+  if (savedWidth != rowWidth) resize(savedWidth);
+  constexpr uint32_t kBatch = 256;
+  Word batch[kBatch];
+  for (uint32_t tile = 0; tile < count(); tile++)
+    for (uint32_t first = 0; first < sites; first += kBatch) {
+      pool.gate();
+      const uint32_t length = std::min(kBatch, sites - first);
+      Word* spins = (*this)[tile];
+      for (uint32_t k = 0; k < length && !archive.loading(); k++) batch[k] = spins[siteOf[first + k]];
+      archive.bytes(batch, length * sizeof(Word));
+      for (uint32_t k = 0; k < length && archive.loading(); k++) spins[siteOf[first + k]] = batch[k];
+    }
+}
+
+}  // namespace ergodic
