@@ -24,8 +24,8 @@ const workloads = {
   "annealing-gaussian": { model: glass(8, { couplings: "gaussian" }), method: annealing(0.5, 8192, 10), blocks: 2 },
   "exchange-bimodal": {
     model: glass(8, { samples: 512 }),
-    method: { type: "replica-exchange", temperature: 0.9, sweepsPerSwap: 10, equilibrationSweeps: 8192, sweeps: 2000 },
-    blocks: 8,
+    method: { type: "replica-exchange", temperature: 0.9, sweepsPerSwap: 10, equilibrationSweeps: 8192 },
+    blocks: 16,
   },
 };
 

@@ -26,7 +26,9 @@ int main(int count, char** arguments) {
   }
 
   const auto start = std::chrono::steady_clock::now();
-  const auto seconds = [start] { return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(); };
+  const auto seconds = [start] {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  };
   for (bool found = false; !found && seconds() < 60;) {
     std::vector<double> spins(size), fields(size);
     for (double& spin : spins) spin = random() >> 63 ? 1 : -1;
@@ -39,7 +41,8 @@ int main(int count, char** arguments) {
       const double temperature = hot * std::pow(cold / hot, sweep / (sweeps - 1.0));
       for (int i = 0; i < size; i++) {
         const double cost = -2 * spins[i] * fields[i];
-        if (cost > 20 * temperature || (cost > 0 && double(random()) * 0x1p-64 >= std::exp(-cost / temperature))) continue;
+        if (cost > 20 * temperature || (cost > 0 && double(random()) * 0x1p-64 >= std::exp(-cost / temperature)))
+          continue;
         spins[i] = -spins[i];
         energy += cost;
         for (const auto& [j, w] : links[i]) fields[j] += 2 * w * spins[i];

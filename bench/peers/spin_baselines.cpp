@@ -55,7 +55,8 @@ int main(int count, char** arguments) {
   for (int k = 1; k < 4; k++) limit[k] = uint64_t(std::exp(-4 * kBeta * k) * 0x1p64);
 
   if (count > 1 && std::string(arguments[1]) == "byte") {
-    measure<int8_t>(1, 10000, [&] { return int8_t(random() >> 63 ? 1 : -1); },
+    measure<int8_t>(
+        1, 10000, [&] { return int8_t(random() >> 63 ? 1 : -1); },
         [&](int8_t* spins, int site, const auto& neighbors, const auto& couplings) {
           int field = 0;
           for (int k = 0; k < 6; k++) field += couplings[k] * spins[neighbors[k]];
@@ -64,7 +65,8 @@ int main(int count, char** arguments) {
         });
     return 0;
   }
-  measure<uint64_t>(64, 10000, [&] { return random(); },
+  measure<uint64_t>(
+      64, 10000, [&] { return random(); },
       [&](uint64_t* spins, int site, const auto& neighbors, const auto& couplings) {
         uint64_t one = 0, two = 0, three = 0;
         for (int k = 0; k < 6; k++) {

@@ -20,7 +20,8 @@ export const poolCells: Pool = (into, from) => {
   if (from[Cell.weight] === 0) return;
   if (into[Cell.weight] === 0) return into.set(from);
   const gap = from[Cell.logScale] - into[Cell.logScale];
-  const [ownFactor, otherFactor] = gap > 0 ? [Math.exp(-gap), 1] : [1, Math.exp(gap)];
+  const ownFactor = gap > 0 ? Math.exp(-gap) : 1;
+  const otherFactor = gap < 0 ? Math.exp(gap) : 1;
   for (let k: number = Cell.weight; k < into.length; k++) into[k] = ownFactor * into[k] + otherFactor * from[k];
   into[Cell.logScale] = Math.max(into[Cell.logScale], from[Cell.logScale]);
   into[Cell.runs] += from[Cell.runs];
@@ -45,12 +46,14 @@ export interface Extent {
 
 export const energyColumns = ["energy", "heatCapacity", "freeEnergy", "entropy"] as const;
 
-/** In the order of `energyColumns`; the last two are NaN without an estimate of Z. */
+/** Fills the start of `out` in the order of `energyColumns`; the last two are NaN without an estimate of Z. */
 export function energyAverages(
   cell: Float64Array,
   temperature: number,
-  { size, energyOffset, logStateCount }: Extent,
-): number[] {
+  extent: Extent,
+  out: Float64Array = new Float64Array(energyColumns.length),
+): Float64Array {
+  const { size, energyOffset, logStateCount } = extent;
   const excess = cell[Cell.energy] / cell[Cell.weight];
   const energy = cell[Cell.energyOrigin] + excess;
   const fluctuation = Math.max(cell[Cell.energySquared] / cell[Cell.weight] - excess * excess, 0);
@@ -58,10 +61,9 @@ export function energyAverages(
     cell[Cell.runs] > 0
       ? logStateCount + cell[Cell.logScale] + Math.log(cell[Cell.weight] / cell[Cell.runs])
       : Number.NaN;
-  return [
-    (energy + energyOffset) / size,
-    fluctuation / (temperature * temperature * size),
-    (energyOffset - temperature * logPartition) / size,
-    (energy / temperature + logPartition) / size,
-  ];
+  out[0] = (energy + energyOffset) / size;
+  out[1] = fluctuation / (temperature * temperature * size);
+  out[2] = (energyOffset - temperature * logPartition) / size;
+  out[3] = (energy / temperature + logPartition) / size;
+  return out;
 }

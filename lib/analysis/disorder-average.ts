@@ -2,14 +2,17 @@
 import { breathe } from "../breathe.js";
 import type { Estimate } from "../result.js";
 import { serialInflation } from "./autocorrelation.js";
-import { addSums, type BoundedEstimate, jackknifeVariance, leaveOneOut, type Pool, sharesOf } from "./jackknife.js";
+import { type BoundedEstimate, jackknifeVariance, LeaveOneOut, type Pool, rowsOf, sharesOf } from "./jackknife.js";
 
+/** Both stages write into `out`, since they run for every sample and bin. */
 export interface TwoStageStatistic {
   pool: Pool;
+  thermalWidth: number;
+  derivedWidth: number;
   /** From the pooled sums of one sample to the quantities that are averaged over disorder. */
-  thermal(sums: Float64Array): number[];
+  thermal(sums: Float64Array, out: Float64Array): void;
   /** From those quantities, or their averages, to what is reported. */
-  derive(thermal: ArrayLike<number>): number[];
+  derive(thermal: Float64Array, out: Float64Array): void;
 }
 
 export interface SampledData {
@@ -23,24 +26,92 @@ export interface SampledData {
   chained: boolean;
 }
 
-/** One sample's quantities from all the bins, then from all but each bin. */
-type Versions = number[][];
+/** Quantities from all the bins, then from all but each bin. */
+type Versions = Float64Array[];
+
+/** So many samples suffice to find the correlation between bins. */
+const serialSamples = 256;
+const samplesPerBreath = 16;
 
 /**
  * Removes the 1/blocks bias of variances and logarithms. It is far below one sample's error, but it
  * has the same sign in every sample.
  */
-function unbiased([full, ...partial]: Versions, shares: readonly number[]): Versions {
-  if (partial.length === 0) return [full];
-  const bias = full.map((value, k) =>
-    partial.reduce((total, each, bin) => total + (1 - shares[bin]) * (each[k] - value), 0),
-  );
-  return [full, ...partial].map((version) => version.map((value, k) => value - bias[k]));
+function removeBias(versions: Versions, shares: readonly number[]): void {
+  for (let k = 0; k < versions[0].length; k++) {
+    let bias = 0;
+    for (let bin = 1; bin < versions.length; bin++) bias += (1 - shares[bin - 1]) * (versions[bin][k] - versions[0][k]);
+    for (let version = 0; version < versions.length; version++) versions[version][k] -= bias;
+  }
 }
 
-/** The variance over bins of entry k. */
-function binVariance(versions: Versions, shares: readonly number[], k: number): number {
-  return jackknifeVariance(shares, (bin) => (versions[1 + bin]?.[k] ?? 0) - versions[0][k]);
+class TwoWayJackknife {
+  private readonly shares: number[];
+  private readonly versionCount: number;
+  /** By sample, version and quantity; and their sums over the samples. */
+  private readonly thermal: Float64Array;
+  private readonly totals: Versions;
+  private readonly scratch: { thermal: Versions; derived: Versions; shifts: Float64Array };
+  private pooled: LeaveOneOut | undefined;
+
+  constructor(
+    private readonly data: SampledData,
+    private readonly statistic: TwoStageStatistic,
+  ) {
+    const bins = data.binSizes.length;
+    const { thermalWidth, derivedWidth } = statistic;
+    this.shares = sharesOf(data.binSizes);
+    this.versionCount = bins > 1 ? 1 + bins : 1;
+    this.thermal = new Float64Array(data.samples * this.versionCount * thermalWidth);
+    this.totals = rowsOf(this.versionCount, thermalWidth);
+    this.scratch = {
+      thermal: rowsOf(this.versionCount, thermalWidth),
+      derived: rowsOf(this.versionCount, derivedWidth),
+      shifts: new Float64Array(bins),
+    };
+  }
+
+  /** Adds a sample to the average. Returns its own reported quantities, if wanted, until the next call. */
+  add(sample: number, wantsOwn: boolean): Versions {
+    const { thermal, derived } = this.scratch;
+    const cells = this.shares.map((_, bin) => this.data.sumsAt(bin, sample));
+    this.pooled ??= new LeaveOneOut(cells.length, cells[0].length, this.statistic.pool);
+    const { all, allBut } = this.pooled.take(cells);
+    for (let version = 0; version < this.versionCount; version++) {
+      this.statistic.thermal(version === 0 ? all : allBut[version - 1], thermal[version]);
+      if (wantsOwn) this.statistic.derive(thermal[version], derived[version]);
+    }
+    removeBias(thermal, this.shares);
+    for (let version = 0; version < this.versionCount; version++) {
+      const [own, total] = [thermal[version], this.totals[version]];
+      this.thermal.set(own, (sample * this.versionCount + version) * own.length);
+      for (let k = 0; k < own.length; k++) total[k] += own[k];
+    }
+    return derived;
+  }
+
+  /** The reported quantities of all the samples, or of all but one, until the next call. */
+  average(leftOut?: number): Versions {
+    const { thermal, derived } = this.scratch;
+    const count = this.data.samples - (leftOut === undefined ? 0 : 1);
+    for (let version = 0; version < this.versionCount; version++) {
+      const [means, total] = [thermal[version], this.totals[version]];
+      const start = ((leftOut ?? 0) * this.versionCount + version) * means.length;
+      for (let k = 0; k < means.length; k++)
+        means[k] = (total[k] - (leftOut === undefined ? 0 : this.thermal[start + k])) / count;
+      this.statistic.derive(means, derived[version]);
+    }
+    return derived;
+  }
+
+  /** The variance over bins of quantity k, or of its difference from `baseline`. */
+  binVariance(versions: Versions, k: number, baseline?: Versions): number {
+    const { shifts } = this.scratch;
+    const center = versions[0][k] - (baseline ? baseline[0][k] : 0);
+    for (let bin = 1; bin < versions.length; bin++)
+      shifts[bin - 1] = versions[bin][k] - (baseline ? baseline[bin][k] : 0) - center;
+    return jackknifeVariance(this.shares, shifts);
+  }
 }
 
 /**
@@ -56,51 +127,48 @@ export async function disorderAverage(
   ownColumns: number,
 ): Promise<{ average: BoundedEstimate[]; bySample: Estimate[][] }> {
   const { samples, binSizes } = data;
-  const shares = sharesOf(binSizes);
-  const corrected: Versions[] = [];
-  const own: Versions[] = [];
+  const width = statistic.derivedWidth;
+  const jackknife = new TwoWayJackknife(data, statistic);
+  const bySample: Required<Estimate>[][] = [];
+  const serialCount = data.chained && binSizes.length > 1 ? Math.min(samples, serialSamples) : 0;
+  const serial = new Float64Array(serialCount * binSizes.length * width);
   for (let sample = 0; sample < samples; sample++) {
-    await breathe();
-    const { all, allBut } = leaveOneOut(
-      binSizes.map((_, bin) => data.sumsAt(bin, sample)),
-      statistic.pool,
+    if (sample % samplesPerBreath === 0) await breathe();
+    const own = jackknife.add(sample, ownColumns > 0 || sample < serialCount);
+    for (let bin = 0; sample < serialCount && bin < binSizes.length; bin++)
+      serial.set(own[1 + bin], (sample * binSizes.length + bin) * width);
+    bySample.push([]);
+    for (let k = 0; k < ownColumns; k++)
+      bySample[sample].push({ value: own[0][k], error: Math.sqrt(jackknife.binVariance(own, k)) });
+  }
+
+  const overall = jackknife.average().map((version) => version.slice());
+  const shiftsBySample = rowsOf(width, samples);
+  const rest = new Float64Array(width);
+  for (let sample = 0; sample < samples; sample++) {
+    if (sample % samplesPerBreath === 0) await breathe();
+    const without = jackknife.average(sample);
+    for (let k = 0; k < width; k++) {
+      shiftsBySample[k][sample] = without[0][k] - overall[0][k];
+      rest[k] += (1 - 1 / samples) * jackknife.binVariance(without, k, overall);
+    }
+  }
+
+  const equalShares = bySample.map(() => 1 / samples);
+  const average = Array.from(overall[0], (value, k) => {
+    const inflation = serialInflation(
+      serialCount,
+      binSizes.length,
+      (sample, bin) => serial[(sample * binSizes.length + bin) * width + k],
     );
-    const versions = [all, ...(binSizes.length > 1 ? allBut : [])].map(statistic.thermal);
-    corrected.push(unbiased(versions, shares));
-    own.push(versions.map(statistic.derive));
-  }
-
-  const totals = corrected[0].map((version) => new Float64Array(version.length));
-  for (const versions of corrected) for (const [index, version] of versions.entries()) addSums(totals[index], version);
-  const overall = totals.map((total) => statistic.derive(total.map((value) => value / samples)));
-  const shiftsBySample: number[][] = [];
-  const rest = overall[0].map(() => 0);
-  for (const versions of corrected) {
-    await breathe();
-    const shifts = versions.map((version, index) => {
-      const without = statistic.derive(version.map((value, k) => (totals[index][k] - value) / (samples - 1)));
-      return without.map((value, k) => value - overall[index][k]);
-    });
-    shiftsBySample.push(shifts[0]);
-    for (let k = 0; k < rest.length; k++) rest[k] += (1 - 1 / samples) * binVariance(shifts, shares, k);
-  }
-
-  const equalShares = shiftsBySample.map(() => 1 / samples);
-  const inflation = rest.map((_, k) =>
-    data.chained
-      ? serialInflation(Math.min(samples, 256), binSizes.length, (sample, bin) => own[sample][1 + bin][k])
-      : 1,
-  );
-  const average = overall[0].map((value, k) => {
-    const overSamples = jackknifeVariance(equalShares, (sample) => shiftsBySample[sample][k]);
-    const common = data.sharedNoise ? inflation[k] * Math.max(binVariance(overall, shares, k) - rest[k], 0) : 0;
-    const errorFloor = Math.sqrt(Math.max(overSamples - inflation[k] * (rest[k] || 0), 0));
-    return { value, error: Math.sqrt(overSamples + common), errorFloor };
+    if (k < ownColumns) for (const own of bySample) own[k].error *= Math.sqrt(inflation);
+    const overSamples = jackknifeVariance(equalShares, shiftsBySample[k]);
+    const common = data.sharedNoise ? inflation * Math.max(jackknife.binVariance(overall, k) - rest[k], 0) : 0;
+    return {
+      value,
+      error: Math.sqrt(overSamples + common),
+      errorFloor: Math.sqrt(Math.max(overSamples - inflation * (rest[k] || 0), 0)),
+    };
   });
-  const bySample = own.map((versions) =>
-    versions[0]
-      .slice(0, ownColumns)
-      .map((value, k) => ({ value, error: Math.sqrt(inflation[k] * binVariance(versions, shares, k)) })),
-  );
   return { average, bySample };
 }

@@ -1,10 +1,13 @@
 // Tests on a table of averages, with a row for each stretch of time and a column for each chain.
 import { mean, sum, variance } from "./jackknife.js";
 
-export type TimeTable = readonly (readonly number[])[];
+export type TimeTable = readonly Float64Array[];
 
-function columnsOf(table: TimeTable): number[][] {
-  return table[0].map((_, chain) => table.map((row) => row[chain]));
+/** Each chain's average over time. */
+function chainMeans(table: TimeTable): Float64Array {
+  const means = new Float64Array(table[0].length);
+  for (const row of table) for (let chain = 0; chain < means.length; chain++) means[chain] += row[chain] / table.length;
+  return means;
 }
 
 /** The variance of one row's mean, from successive differences, which a slow trend hardly touches. */
@@ -18,8 +21,8 @@ function shortTimeVariance(table: TimeTable): number {
  * two: the scatter over chains misses noise that they share, and that over time misses slow noise.
  */
 export function driftScore(early: TimeTable, late: TimeTable): number {
-  const before = columnsOf(early).map(mean);
-  const changes = columnsOf(late).map((column, chain) => mean(column) - before[chain]);
+  const before = chainMeans(early);
+  const changes = chainMeans(late).map((after, chain) => after - before[chain]);
   const overChains = variance(changes) / changes.length;
   const overTime = shortTimeVariance(early) / early.length + shortTimeVariance(late) / late.length;
   const rounding = 1e-12 * mean(before.map(Math.abs));
@@ -36,8 +39,9 @@ export function driftLimit(tests: number): number {
  * chains forget within a row, and grows without bound if some are stuck apart from the others.
  */
 export function persistence(table: TimeTable): number {
-  const columns = columnsOf(table);
-  const means = columns.map(mean);
+  const means = chainMeans(table);
+  const scatter =
+    sum(table.map((row) => mean(row.map((value, chain) => (value - means[chain]) ** 2)))) / (table.length - 1);
   const rounding = (1e-12 * mean(means.map(Math.abs))) ** 2;
-  return (table.length * variance(means)) / (mean(columns.map(variance)) + rounding) || 0;
+  return (table.length * variance(means)) / (scatter + rounding) || 0;
 }

@@ -36,6 +36,9 @@ function tokensOf(line: string): string[] {
   return tokens;
 }
 
+/** Nearly every line looks like this, and needs none of the care below. */
+const plainEntry = /^[ \t]*(\d{1,9})[ \t]+(\d{1,9})[ \t]+(-?\d{1,20}(?:\.\d*)?)[ \t]*$/;
+
 class EdgeReader {
   readonly read: EdgeLines = { first: [], second: [], weights: [], lines: [] };
   private line = 0;
@@ -49,8 +52,14 @@ class EdgeReader {
 
   take(line: number, raw: string): void {
     this.line = line;
-    this.text = raw.trim();
-    if (/^["']?(#|%|\/\/|!|c([\s,;]|$))/i.test(this.text)) return this.takeComment();
+    const plain = this.isBeforeData() ? null : plainEntry.exec(raw);
+    this.text = plain ? raw : raw.trim();
+    if (plain) this.add(Number(plain[1]), Number(plain[2]), Number(plain[3]));
+    else if (/^["']?(#|%|\/\/|!|c([\s,;]|$))/i.test(this.text)) this.takeComment();
+    else this.takeData();
+  }
+
+  private takeData(): void {
     const tokens = tokensOf(this.text.replace(/(#|\/\/).*/, "").trim());
     if (tokens.length === 0) return;
     const word = tokens[0].toLowerCase();
@@ -140,9 +149,14 @@ class EdgeReader {
             : "Mend or remove the line.";
       this.fail(`expected three numbers, "i j weight"; found ${quoted(this.text)}. ${remedy}`);
     }
-    this.read.first.push(this.wholeNumber(tokens[0], "a spin index"));
-    this.read.second.push(this.wholeNumber(tokens[1], "a spin index"));
-    this.read.weights.push(tokens.length === 3 ? this.weight(tokens[2]) : 1);
+    const [first, second] = [0, 1].map((column) => this.wholeNumber(tokens[column], "a spin index"));
+    this.add(first, second, tokens.length === 3 ? this.weight(tokens[2]) : 1);
+  }
+
+  private add(first: number, second: number, weight: number): void {
+    this.read.first.push(first);
+    this.read.second.push(second);
+    this.read.weights.push(weight);
     this.read.lines.push(this.line);
   }
 

@@ -265,9 +265,14 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
     const { shape } = this.chainParts[0];
     const sweepSeconds = tuning.ladder.length * costs.sweepSeconds(shape, this.update);
     const roundUp = (count: number, step: number): number => Math.ceil(count / step) * step;
-    // Measuring should take a fifth of the time at most, and falls on a swap, which needs the energies too.
-    const affordable = (4 * this.measured.length * costs.measurementSeconds(shape)) / sweepSeconds;
-    const sweepsPerMeasurement = this.spec.sweepsPerMeasurement ?? roundUp(affordable, this.style.sweepsPerSwap || 1);
+    // Measuring may take a fifth of the time, or far less where the disorder sets the error. It falls
+    // on a swap, which needs the energies too.
+    const affordable = ((samples > 1 ? 24 : 4) * this.measured.length * costs.measurementSeconds(shape)) / sweepSeconds;
+    // The energy forgets sooner than the slowest quantity does, but not so much sooner.
+    const informative =
+      Math.min(...tuning.autocorrelations.map((time) => time?.value ?? tuning.elapsed / 32), tuning.elapsed) / 8;
+    const sweepsPerMeasurement =
+      this.spec.sweepsPerMeasurement ?? roundUp(Math.max(affordable, informative), this.style.sweepsPerSwap || 1);
     // A sample's own errors come from its blocks, which must then be many autocorrelation times long.
     const wanted = Math.max(tuning.elapsed / (samples > 1 ? 4 : 8), 0.003 / sweepSeconds, 4 * sweepsPerMeasurement);
     return { sweeps: this.spec.sweeps ?? roundUp(wanted, sweepsPerMeasurement), sweepsPerMeasurement };

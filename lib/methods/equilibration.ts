@@ -15,20 +15,12 @@ const autocorrelationTimesPerRound = 16;
 
 export interface Equilibration {
   elapsed: number;
-  /** The last round's probes: by row, probe, segment and unit. */
-  probes?: Float64Array;
+  /** The last round's probes: by row, a table for each. */
+  probes?: TimeTable[][];
   /** In sweeps, by row, from the first round that was long enough to tell, which resolves it best. */
   autocorrelations: (Estimate | null)[];
   /** Why the last round failed. */
   complaint?: string;
-}
-
-/** A table for each probe, with a row for each of the `cellsAt`. */
-function probeTables(tables: ThermalTables, cellsAt: readonly ((unit: number) => Float64Array)[]): TimeTable[] {
-  const probes = cellsAt.map((cellOf) =>
-    Array.from({ length: tables.layout.units }, (_, unit) => tables.observables.probes(cellOf(unit))),
-  );
-  return probes[0][0].map((_, probe) => probes.map((units) => units.map((own) => own[probe])));
 }
 
 function slowestAutocorrelation(replies: readonly ChainReply[], rows: number, row: number, spacing: number): Estimate {
@@ -37,9 +29,9 @@ function slowestAutocorrelation(replies: readonly ChainReply[], rows: number, ro
     const series = replies.slice(0, 8).flatMap(({ contrasts }) =>
       Array.from({ length: contrastSeries }, (_, index) => {
         const first = (row * contrastQuantities + quantity) * contrastSeries + index;
-        return new Float64Array(contrasts.length / perMeasurement).map(
-          (_, time) => contrasts[time * perMeasurement + first],
-        );
+        const values = new Float64Array(contrasts.length / perMeasurement);
+        for (let time = 0; time < values.length; time++) values[time] = contrasts[time * perMeasurement + first];
+        return values;
       }),
     );
     return autocorrelationTime(series);
@@ -58,28 +50,21 @@ export async function reviewRound(
   replies: readonly ChainReply[],
 ): Promise<Equilibration> {
   const rows = temperatures.length;
-  const { units } = tables.layout;
   const sweeps = end - before.elapsed;
   const spacing = (sweeps * rows * contrastQuantities * contrastSeries) / replies[0].contrasts.length;
-  const probes = new Float64Array(rows * contrastQuantities * segmentsPerRound * units);
+  const probes: TimeTable[][] = [];
   const autocorrelations: Equilibration["autocorrelations"] = [];
   let complaint = before.probes ? undefined : "there were too few sweeps to test for drift";
 
   for (const [row, temperature] of temperatures.entries()) {
     await breathe();
-    const segments = Array.from(
-      { length: segmentsPerRound },
-      (_, segment) => (unit: number) => tables.cell(cells, segment * rows + row, unit),
+    const segments = Array.from({ length: segmentsPerRound }, (_, segment) => segment * rows + row);
+    probes.push(
+      tables.observables.probes.map((probe) => segments.map((segment) => tables.probe(cells, segment, probe))),
     );
-    for (const [probe, table] of probeTables(tables, segments).entries()) {
-      const start = (segment: number): number =>
-        ((row * contrastQuantities + probe) * segmentsPerRound + segment) * units;
-      for (const [segment, values] of table.entries()) probes.set(values, start(segment));
-      const earlier =
-        before.probes &&
-        table.map((_, segment) => Array.from(before.probes?.subarray(start(segment), start(segment + 1)) ?? []));
-      if (earlier && driftScore(earlier, table) > driftLimit(rows * contrastQuantities))
-        complaint = `averages at temperature ${temperature} were still drifting`;
+    const limit = driftLimit(rows * probes[row].length);
+    if (before.probes?.[row].some((earlier, probe) => driftScore(earlier, probes[row][probe]) > limit)) {
+      complaint = `averages at temperature ${temperature} were still drifting`;
     }
     const time = slowestAutocorrelation(replies, rows, row, spacing);
     const isResolved = autocorrelationTimesPerRound * time.value <= sweeps;
@@ -100,13 +85,8 @@ export function judgeBlocks(
   oneSample: boolean,
 ): "stuck" | "drifting" | undefined {
   if (bins.length < 8) return undefined;
-  const byProbe = probeTables(
-    tables,
-    bins.map(
-      ({ evidence }) =>
-        (unit: number) =>
-          tables.cell(evidence.cells, row, unit),
-    ),
+  const byProbe = tables.observables.probes.map((probe) =>
+    bins.map(({ evidence }) => tables.probe(evidence.cells, row, probe)),
   );
   if (oneSample && byProbe.some((table) => persistence(table) > Math.max(10, bins.length))) return "stuck";
   const half = Math.floor(bins.length / 2);

@@ -11,7 +11,7 @@ import { type Protocol, stream, tableUnits } from "./protocol.js";
 
 export const schema = keys({
   type: z.literal("ground-state"),
-  algorithm: z.enum(["simulated-annealing", "population-annealing"]).default("simulated-annealing"),
+  algorithm: z.enum(["population-annealing", "simulated-annealing"]).default("population-annealing"),
   /** The cut, objective or energy at which to stop. */
   target: z.number().optional(),
   /** Attempts in one block. */
@@ -88,12 +88,12 @@ export function plan(spec: z.output<typeof schema>, model: Model): Protocol<null
     spec.temperatureRange ??
     [annealingRange.cold, annealingRange.hot].map((temperature) => tidyTemperature(1 / temperature));
   if (cold > hot) throw jobError("method.temperatureRange", `must be [low, high]; got [${cold}, ${hot}]. Swap them.`);
-  const sweeps = spec.sweeps ?? [128, Math.max(1024, 16 * model.size)];
+  const sweeps = spec.sweeps ?? [96, Math.max(1024, 16 * model.size)];
   const [first, last] = typeof sweeps === "number" ? [sweeps, sweeps] : sweeps;
   if (first > last)
     throw jobError("method.sweeps", `must be [first, last] and must not shrink; got [${first}, ${last}]. Swap them.`);
   const resamples = algorithm === "population-annealing";
-  const replicas = spec.replicas ?? (resamples ? 1024 : model.costs.freeReplicas("metropolis"));
+  const replicas = spec.replicas ?? Math.max(256, model.costs.freeReplicas("metropolis"));
   // Energies are compared as closely as they can be computed, or as a user can write them.
   const targetEnergy =
     target === undefined ? undefined : goal.energyAt(target) - model.energyOffset + 10 * model.energyTolerance;

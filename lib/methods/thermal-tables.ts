@@ -65,6 +65,15 @@ export class ThermalTables {
     return cells.subarray(start, start + this.cellWidth);
   }
 
+  /** One probe's average in each unit of a row of cells; 0 where it was not measured. */
+  probe(cells: Float64Array, row: number, { sum, count }: Observables["probes"][number]): Float64Array {
+    const averages = new Float64Array(this.layout.units);
+    for (let unit = 0, start = this.cellCount(row); unit < averages.length; unit++, start += this.cellWidth) {
+      averages[unit] = cells[start + sum] / cells[start + count] || 0;
+    }
+    return averages;
+  }
+
   /** Copies native sums, by row and then by unit of one task, into the cells from `firstUnit` on. */
   fill(cells: Float64Array, sums: Float64Array, firstUnit: number, unitCount: number): void {
     const stride = this.cellWidth - Cell.weight;
@@ -87,7 +96,12 @@ export class ThermalTables {
     const statistic = this.statisticAt(temperature);
     const binSizes = bins.map((bin) => bin.blocks);
     const sumsAt = (bin: number, unit: number): Float64Array => this.cell(bins[bin].evidence.cells, row, unit);
-    const whole = (cell: Float64Array): number[] => statistic.derive(statistic.thermal(cell));
+    const whole = (cell: Float64Array): Float64Array => {
+      const [thermal, derived] = [new Float64Array(statistic.thermalWidth), new Float64Array(statistic.derivedWidth)];
+      statistic.thermal(cell, thermal);
+      statistic.derive(thermal, derived);
+      return derived;
+    };
     await breathe();
 
     let all: BoundedEstimate[];
@@ -159,11 +173,13 @@ export class ThermalTables {
   private statisticAt(temperature: number): TwoStageStatistic {
     return {
       pool: poolCells,
-      thermal: (cell) =>
-        energyAverages(cell, temperature, this.model).concat(this.observables.thermal(cell, temperature)),
-      derive: (means) => {
-        const list = Array.isArray(means) ? means : Array.from(means);
-        return list.slice(0, energyColumns.length).concat(this.observables.derive(list.slice(energyColumns.length)));
+      thermalWidth: energyColumns.length + this.observables.thermalCount,
+      derivedWidth: this.columns.length + this.observables.overlapBins.length,
+      thermal: (cell, out) =>
+        this.observables.thermal(cell, temperature, energyAverages(cell, temperature, this.model, out)),
+      derive: (thermal, out) => {
+        for (let k = 0; k < energyColumns.length; k++) out[k] = thermal[k];
+        this.observables.derive(thermal, out);
       },
     };
   }

@@ -20,12 +20,13 @@ export interface Observables {
   sumCount: number;
   /** By column, in the order of `derive`. */
   units: Record<string, string>;
-  /** The quantities of one sample that are averaged over disorder. */
-  thermal(cell: Float64Array, temperature: number): number[];
-  /** The columns, then the probability of each of `overlapBins`. */
-  derive(thermal: ArrayLike<number>): number[];
-  /** Averages that relax slowly, for tests of equilibration. */
-  probes(cell: Float64Array): number[];
+  /** Writes the `thermalCount` quantities of one sample that are averaged over disorder, after the energy columns. */
+  thermal(cell: Float64Array, temperature: number, out: Float64Array): void;
+  thermalCount: number;
+  /** From those, writes the columns and then the probability of each of `overlapBins`, after the energy columns. */
+  derive(thermal: Float64Array, out: Float64Array): void;
+  /** Where a cell has the sum and the count of each average that may relax slowly. */
+  probes: { sum: number; count: number }[];
   overlapBins: { center: number; width: number }[];
 }
 

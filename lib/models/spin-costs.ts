@@ -23,7 +23,7 @@ export function spinCosts({ spins, bonds, multispin, planes }: SpinStructure): C
     sweepSeconds(shape, update) {
       if (update === "cluster") return 5e-9 * (spins + bonds) * shape.width;
       if (multispin) return groups(shape, tileLanes) * (50e-9 + spins * (shape.acrossSamples ? 3e-9 : 8e-9));
-      return groups(shape, bandLanes) * (50e-9 + spins * 8e-9 + bonds * 2e-9);
+      return groups(shape, bandLanes) * (50e-9 + spins * 15e-9 + bonds * 1.5e-9);
     },
     measurementSeconds: (shape) =>
       groups(shape, tileLanes) * (2e-9 * (spins + bonds) + 0.4e-6 * planes + 2e-6) + 10e-9 * shape.width,

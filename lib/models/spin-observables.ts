@@ -1,5 +1,5 @@
 // Magnetisation and overlap columns, from the sums that native/spins/observables.hpp lists.
-import { Cell } from "../analysis/cells.js";
+import { Cell, energyColumns } from "../analysis/cells.js";
 import type { Observables } from "./model.js";
 
 const Sum = {
@@ -17,17 +17,18 @@ const Sum = {
 } as const;
 
 /** Where each quantity stands in the list that is averaged over disorder. */
+const first = energyColumns.length;
 const Mean = {
-  absolute: 0,
-  susceptibility: 1,
-  squared: 2,
-  fourth: 3,
-  overlapSquared: 4,
-  overlapFourth: 5,
-  link: 6,
-  uniform: 7,
-  wave: 8,
-  histogram: 9,
+  absolute: first,
+  susceptibility: first + 1,
+  squared: first + 2,
+  fourth: first + 3,
+  overlapSquared: first + 4,
+  overlapFourth: first + 5,
+  link: first + 6,
+  uniform: first + 7,
+  wave: first + 8,
+  histogram: first + 9,
 } as const;
 
 export interface SpinTraits {
@@ -64,7 +65,7 @@ export function spinObservables(
   overlaps: boolean,
   binCount: number,
 ): Observables {
-  const columns: { name: string; unit: string; of(mean: ArrayLike<number>): number }[] = [
+  const columns: { name: string; unit: string; of(mean: Float64Array): number }[] = [
     { name: "magnetization", unit: "1/spin", of: (mean) => mean[Mean.absolute] },
     { name: "susceptibility", unit: "1/(coupling·spin)", of: (mean) => mean[Mean.susceptibility] },
     { name: "binder", unit: "1", of: (mean) => 1 - mean[Mean.fourth] / (3 * mean[Mean.squared] ** 2) },
@@ -97,39 +98,37 @@ export function spinObservables(
     sumCount: Sum.histogram - Cell.modelSums + binCount,
     units: Object.fromEntries(columns.map(({ name, unit }) => [name, unit])),
     overlapBins,
-    thermal(cell, temperature) {
-      const [single, pair] = [1 / cell[Cell.weight], 1 / cell[Sum.pairs]];
-      const absolute = cell[Sum.absoluteMagnetization] * single;
-      const squared = cell[Sum.magnetizationSquared] * single;
-      const overlapSquared = cell[Sum.overlapSquared] * pair;
-      const ofOverlap = correlations?.of === "overlap";
-      const means = [
-        absolute,
-        (spins * Math.max(squared - absolute * absolute, 0)) / temperature,
-        squared,
-        cell[Sum.magnetizationFourth] * single,
-        overlapSquared,
-        cell[Sum.overlapFourth] * pair,
-        cell[Sum.linkOverlap] * pair,
-        ofOverlap ? overlapSquared : squared - (symmetric ? 0 : (cell[Sum.magnetization] * single) ** 2),
-        ofOverlap ? cell[Sum.overlapWave] * pair : cell[Sum.magnetizationWave] * single,
-      ];
-      for (let bin = 0; bin < binCount; bin++) {
-        means.push(
-          ((cell[Sum.histogram + bin] + cell[Sum.histogram + (mirrored ? binCount - 1 - bin : bin)]) * pair) / 2,
-        );
+    thermalCount: Mean.histogram - first + binCount,
+    thermal(cell, temperature, out) {
+      const single = 1 / cell[Cell.weight];
+      const pair = 1 / cell[Sum.pairs];
+      out[Mean.absolute] = cell[Sum.absoluteMagnetization] * single;
+      out[Mean.squared] = cell[Sum.magnetizationSquared] * single;
+      out[Mean.fourth] = cell[Sum.magnetizationFourth] * single;
+      out[Mean.susceptibility] = (spins * Math.max(out[Mean.squared] - out[Mean.absolute] ** 2, 0)) / temperature;
+      out[Mean.overlapSquared] = cell[Sum.overlapSquared] * pair;
+      out[Mean.overlapFourth] = cell[Sum.overlapFourth] * pair;
+      out[Mean.link] = cell[Sum.linkOverlap] * pair;
+      if (correlations?.of === "overlap") {
+        out[Mean.uniform] = out[Mean.overlapSquared];
+        out[Mean.wave] = cell[Sum.overlapWave] * pair;
+      } else {
+        out[Mean.uniform] = out[Mean.squared] - (symmetric ? 0 : (cell[Sum.magnetization] * single) ** 2);
+        out[Mean.wave] = cell[Sum.magnetizationWave] * single;
       }
-      return means;
+      for (let bin = 0; bin < binCount; bin++) {
+        out[Mean.histogram + bin] =
+          ((cell[Sum.histogram + bin] + cell[Sum.histogram + (mirrored ? binCount - 1 - bin : bin)]) * pair) / 2;
+      }
     },
-    derive(mean) {
-      const derived = columns.map((column) => column.of(mean));
-      for (let bin = 0; bin < binCount; bin++) derived.push(mean[Mean.histogram + bin]);
-      return derived;
+    derive(mean, out) {
+      for (let k = 0; k < columns.length; k++) out[first + k] = columns[k].of(mean);
+      for (let bin = 0; bin < binCount; bin++) out[first + columns.length + bin] = mean[Mean.histogram + bin];
     },
-    probes: (cell) => [
-      cell[Cell.energy] / cell[Cell.weight],
-      cell[Sum.magnetizationSquared] / cell[Cell.weight],
-      cell[Sum.overlapSquared] / cell[Sum.pairs] || 0,
+    probes: [
+      { sum: Cell.energy, count: Cell.weight },
+      { sum: Sum.magnetizationSquared, count: Cell.weight },
+      { sum: Sum.overlapSquared, count: Sum.pairs },
     ],
   };
 }

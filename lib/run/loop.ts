@@ -32,7 +32,8 @@ export class RunLoop {
   private stage: ProgressEvent["stage"] = "sampling";
   /** What the error targets are expected to need. */
   private foreseenBlocks: number;
-  private lastEstimateAt = Number.NEGATIVE_INFINITY;
+  /** Estimates that only inform are spaced so that they take little from the computation. */
+  private nextReportAt: number;
   private lastCheckpointAt = 0;
   private saving: Promise<void> | undefined;
   private saveFailure: { error: unknown } | undefined;
@@ -47,6 +48,7 @@ export class RunLoop {
     const { hardware, state, setup } = session;
     this.engine = new Engine(hardware.threads, hardware.instructionSet);
     this.earlierSeconds = state.seconds;
+    this.nextReportAt = setup.protocol.evidenceBytes(state.tuning) / 1e5;
     this.limit = blockLimit(state.job, setup);
     this.foreseenBlocks = setup.targets.length > 0 ? fewestJudgedBlocks : Number.POSITIVE_INFINITY;
     this.interrupted = new Promise((resolve) => {
@@ -165,12 +167,14 @@ export class RunLoop {
     if (latest && protocol.attains?.(latest.evidence)) return "target";
     if (state.blocks >= this.limit) return "blocks";
     const isJudged = targets.length > 0 && state.blocks >= fewestJudgedBlocks;
-    if (!isLook(state.blocks) || (!isJudged && this.control.seconds < this.lastEstimateAt + 1)) return undefined;
+    if (!isLook(state.blocks) || (!isJudged && this.control.seconds < this.nextReportAt)) return undefined;
 
     const detailed = isJudged && targets.some(({ table }) => table !== undefined && !mainTables.includes(table));
+    const started = this.control.seconds;
     const findings = await Promise.race([protocol.estimate(state.tuning, state.bins, detailed), this.interrupted]);
     if (!findings) return undefined;
     await this.reportEstimate(findings);
+    this.nextReportAt = this.control.seconds + Math.max(1, 30 * (this.control.seconds - started));
     const missed = shortfalls(targets, findings).filter(({ hopeless }) => !hopeless);
     if (targets.length > 0) {
       this.foreseenBlocks = Math.max(
@@ -185,7 +189,6 @@ export class RunLoop {
   private async reportEstimate(findings: Findings): Promise<void> {
     const { values, tables } = await publish(findings);
     this.events.emit({ type: "estimate", blocks: this.session.state.blocks, values, tables });
-    this.lastEstimateAt = this.control.seconds;
   }
 
   private reportProgress(known?: number): void {

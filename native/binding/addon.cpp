@@ -26,9 +26,8 @@ public:
     auto core = std::make_shared<Core>();
     core->pool = std::make_unique<ThreadPool>(threads);
     core->instructionSet = instructionSet;
-    core->completions = Completions::New(env, "ergodic", 0, 1, core.get(), [core](Napi::Env, void*, Core*) {
-      core->calls.clear();
-    });
+    core->completions =
+        Completions::New(env, "ergodic", 0, 1, core.get(), [core](Napi::Env, void*, Core*) { core->calls.clear(); });
     core->completions.Unref(env);
     // Hooks run last in, first out: a terminated worker joins the threads before the queue goes.
     napi_add_env_cleanup_hook(env, shutDown, core.get());
@@ -61,9 +60,10 @@ public:
     const uint64_t handle = handleOf(info[0]);
     const std::string verb = info[1].As<Napi::String>();
     if (busy.contains(handle)) throw std::logic_error("the native object is busy with another call");
-    return start(info.Env(), handle, info[2], [verb, service = serviceAt(handle)](Call& call, const Arguments& arguments) {
-      call.reply = service->call(verb, arguments);
-    });
+    return start(info.Env(), handle, info[2],
+                 [verb, service = serviceAt(handle)](Call& call, const Arguments& arguments) {
+                   call.reply = service->call(verb, arguments);
+                 });
   }
 
   // Freeing gigabytes takes a while, so a worker drops the last reference.
@@ -108,9 +108,11 @@ private:
     return found->second;
   }
 
-  Napi::Value start(Napi::Env env, uint64_t handle, Napi::Value input, std::function<void(Call&, const Arguments&)> body) {
+  Napi::Value start(Napi::Env env, uint64_t handle, Napi::Value input,
+                    std::function<void(Call&, const Arguments&)> body) {
     const auto arguments = std::make_shared<Arguments>(toArguments(input));
-    auto owned = std::make_unique<Call>(Call{Napi::Promise::Deferred(env), Napi::Persistent(input.As<Napi::Object>()), handle});
+    auto owned =
+        std::make_unique<Call>(Call{Napi::Promise::Deferred(env), Napi::Persistent(input.As<Napi::Object>()), handle});
     Call* call = owned.get();
     calls[call] = std::move(owned);
     busy.insert(handle);

@@ -40,7 +40,8 @@ template <class Element> Napi::Value toJavaScript(Napi::Env env, std::vector<Ele
   }
   auto* owner = new std::vector<Element>(std::move(list));
   const auto free = [](Napi::Env, void*, std::vector<Element>* owned) { delete owned; };
-  return Napi::TypedArrayOf<Element>::New(env, count, Napi::ArrayBuffer::New(env, owner->data(), bytes, free, owner), 0);
+  return Napi::TypedArrayOf<Element>::New(env, count, Napi::ArrayBuffer::New(env, owner->data(), bytes, free, owner),
+                                          0);
 }
 
 Napi::Value toJavaScript(Napi::Env env, Pieces& pieces) {

@@ -10,8 +10,8 @@ std::vector<std::string> availableInstructionSets() {
 #ifdef __x86_64__
   if (!__builtin_cpu_supports("avx2")) return names;
   names.emplace_back("avx2");
-  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-      __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl"))
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
+      __builtin_cpu_supports("avx512vl"))
     names.emplace_back("avx512");
 #endif
   return names;

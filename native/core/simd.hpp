@@ -69,9 +69,9 @@ ERGODIC_INLINE Floats clamp(Floats value, float least, float most) {
 // Boolean functions of three vectors. AVX-512 does any of them in one instruction, given its truth
 // table, which is the function's value on the three bytes below.
 #ifdef __AVX512F__
-#define ERGODIC_LOGIC(name, expression)                                          \
-  ERGODIC_INLINE Bits name(Bits first, Bits second, Bits third) {                \
-    constexpr int a = 0xF0, b = 0xCC, c = 0xAA, table = (expression) & 0xFF;     \
+#define ERGODIC_LOGIC(name, expression)                                                             \
+  ERGODIC_INLINE Bits name(Bits first, Bits second, Bits third) {                                   \
+    constexpr int a = 0xF0, b = 0xCC, c = 0xAA, table = (expression) & 0xFF;                        \
     return Bits(_mm512_ternarylogic_epi32(__m512i(first), __m512i(second), __m512i(third), table)); \
   }
 #else
@@ -90,6 +90,40 @@ ERGODIC_LOGIC(andEither, (a & (b | c)))
 ERGODIC_LOGIC(blend, (a ^ ((a ^ b) & c)))
 
 #undef ERGODIC_LOGIC
+
+// Swaps the off-diagonal Distance × Distance blocks of a bit matrix whose rows are `Spacing` apart.
+template <int Distance, int Spacing, int Rows> ERGODIC_INLINE void swapBlocks(Bits (&rows)[Rows]) {
+  const Bits upper = broadcast(~uint32_t(0xFFFFFFFFu / ((uint64_t{1} << Distance) + 1)));
+  ERGODIC_UNROLL
+  for (int row = 0; row < Rows; row++) {
+    if (row & Distance / Spacing) continue;
+    const Bits top = rows[row], bottom = rows[row + Distance / Spacing];
+    rows[row] = blend(top, bottom << Distance, upper);
+    rows[row + Distance / Spacing] = blend(top >> Distance, bottom, upper);
+  }
+}
+
+#ifdef __AVX2__
+// Hides a value from the optimiser. Shifting by a vector of counts is one micro-operation, and
+// shifting by one count, which it would prefer, is two.
+ERGODIC_INLINE Bits opaque(Bits value) {
+  asm("" : "+v"(value));
+  return value;
+}
+#endif
+
+#ifdef __AVX512F__
+// table[index % 16] in each element.
+ERGODIC_INLINE Bits pickOfSixteen(const Bits* table, Bits index) {
+  return Bits(_mm512_maskz_permutexvar_epi32(0xFFFF, __m512i(index), __m512i(table[0])));
+}
+#elif defined(__AVX2__)
+ERGODIC_INLINE Bits pickOfSixteen(const Bits* table, Bits index) {
+  const __m256 low = _mm256_permutevar8x32_ps(__m256(table[0]), __m256i(index));
+  const __m256 high = _mm256_permutevar8x32_ps(__m256(table[1]), __m256i(index));
+  return Bits(_mm256_blendv_ps(low, high, __m256(index << 28)));
+}
+#endif
 
 // sum + value in the elements where `word` has bit number `bit` set.
 ERGODIC_INLINE Bits addWhere(Bits sum, Bits word, int bit, Bits value) {

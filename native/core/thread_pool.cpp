@@ -11,12 +11,20 @@ constexpr double kShortestSharedLoopSeconds = 15e-6;
 
 // Loops follow each other within microseconds, sooner than a sleeping thread wakes.
 template <class Condition> bool spinUntil(Condition met) {
-  const auto deadline = std::chrono::steady_clock::now() + std::chrono::microseconds(200);
+  const auto start = std::chrono::steady_clock::now();
   while (!met()) {
-    if (std::chrono::steady_clock::now() > deadline) return false;
-    std::this_thread::yield();
+    const auto waited = std::chrono::steady_clock::now() - start;
+    if (waited > std::chrono::microseconds(400)) return false;
+    if (waited > std::chrono::microseconds(60)) std::this_thread::yield();
   }
   return true;
+}
+
+// The pool's lock is held for nanoseconds, and sleeping on it would cost microseconds.
+std::unique_lock<std::mutex> grab(std::mutex& mutex) {
+  std::unique_lock lock(mutex, std::defer_lock);
+  if (!spinUntil([&lock] { return lock.try_lock(); })) lock.lock();
+  return lock;
 }
 
 }  // namespace
@@ -84,7 +92,7 @@ void ThreadPool::work() {
         lock.unlock();
         job();
       }
-      lock.lock();
+      lock = grab(mutex);
     } else if (!loops.empty()) {
       Loop& loop = *loops[announcements++ % loops.size()];
       loop.helpers++;
@@ -92,7 +100,7 @@ void ThreadPool::work() {
       runItems(loop, false);
       withdraw(loop);
       loop.helpers--;
-      lock.lock();
+      lock = grab(mutex);
     } else if (state == State::Cancelled) {
       return;
     } else {
@@ -100,7 +108,7 @@ void ThreadPool::work() {
       idle++;
       lock.unlock();
       spinUntil(announced);
-      lock.lock();
+      lock = grab(mutex);
       workArrived.wait(lock, announced);
       idle--;
     }
@@ -117,13 +125,13 @@ void ThreadPool::runItems(Loop& loop, bool fromFront) {
     }
   } catch (...) {
     loop.claimed = loop.count;
-    const std::lock_guard lock(mutex);
+    const auto lock = grab(mutex);
     if (!loop.failure) loop.failure = std::current_exception();
   }
 }
 
 void ThreadPool::withdraw(Loop& loop) {
-  const std::lock_guard lock(mutex);
+  const auto lock = grab(mutex);
   std::erase(loops, &loop);
 }
 
@@ -137,7 +145,7 @@ void ThreadPool::forEach(size_t count, double seconds, const std::function<void(
   }
   Loop loop{body, count};
   {
-    const std::lock_guard lock(mutex);
+    const auto lock = grab(mutex);
     loops.push_back(&loop);
     announcements++;
   }
@@ -146,7 +154,8 @@ void ThreadPool::forEach(size_t count, double seconds, const std::function<void(
   withdraw(loop);
   const auto alone = [&loop] { return loop.helpers == 0; };
   if (!spinUntil(alone))
-    for (int naps = 0; !alone(); naps++) std::this_thread::sleep_for(std::chrono::microseconds(naps < 1000 ? 50 : 5000));
+    for (int naps = 0; !alone(); naps++)
+      std::this_thread::sleep_for(std::chrono::microseconds(naps < 1000 ? 50 : 5000));
   if (loop.failure) std::rethrow_exception(loop.failure);
 }
 

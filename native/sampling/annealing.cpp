@@ -63,7 +63,8 @@ public:
         keepsState(arguments.flag("keepState")),
         population(model.populate(shape, key)),
         reachedLowest(shape.width) {
-    Arguments::require(!stops.empty() && stops[0] > 0 && std::ranges::is_sorted(stops) && measured.size() == stops.size(), "betas");
+    Arguments::require(
+        !stops.empty() && stops[0] > 0 && std::ranges::is_sorted(stops) && measured.size() == stops.size(), "betas");
     Arguments::require(wantedOverlap >= 0 && wantedOverlap <= 0.9999, "histogramOverlap");
     Arguments::require(!shape.acrossSamples && shape.width >= 32, "width");
     if (arguments.has("histogramWidth")) histogram.emplace(arguments);
@@ -96,7 +97,7 @@ private:
     const double beta = lastStep()[kBeta];
     population->setTemperatures({&beta, 1}, update);
     const uint64_t count = population->sweepsInOneStep(sweepsLeft);
-    population->sweep((stepCount() - 1) * sweepsPerStep - sweepsLeft, count);
+    population->sweep(population->whole(), (stepCount() - 1) * sweepsPerStep - sweepsLeft, count);
     sweepsLeft -= count;
     if (sweepsLeft == 0) {
       record();
@@ -139,7 +140,7 @@ private:
   void record() {
     energiesBefore.swap(energies);
     energies.resize(energiesBefore.size());
-    population->energies(energies);
+    population->energies(population->whole(), energies);
     const Spread spread = spreadOf(energies, energiesBefore);
     double* row = lastStep();
     row[kSize] = double(energies.size());
@@ -190,7 +191,8 @@ private:
     archive.fixedList(reachedLowest);
     if (histogram) histogram->transfer(archive);
     Archive::require(nextStop <= stops.size() && sweepsLeft <= sweepsPerStep && steps.size() >= kStepFields);
-    Archive::require(energies.size() == population->width() && families.size() == energies.size() && std::ranges::max(families) < shape.width);
+    Archive::require(energies.size() == population->width() && families.size() == energies.size() &&
+                     std::ranges::max(families) < shape.width);
   }
 
   Reply result() override {
@@ -198,7 +200,8 @@ private:
     reply["timesFound"] = double(std::ranges::count(reachedLowest, 1));
     if (histogram) {
       std::vector<MultiHistogram::Ensemble> ensembles;
-      for (size_t row = 0; row < steps.size(); row += kStepFields) ensembles.push_back({steps[row + kBeta], steps[row + kLogPartition], steps[row + kSize]});
+      for (size_t row = 0; row < steps.size(); row += kStepFields)
+        ensembles.push_back({steps[row + kBeta], steps[row + kLogPartition], steps[row + kSize]});
       histogram->report(pool, ensembles, reply);
     }
     return reply;

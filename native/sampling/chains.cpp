@@ -23,7 +23,8 @@ public:
         population(model.populate(shape, arguments.key())),
         exchange(pool, shape, arguments.numbers("betas"), arguments.key()),
         energies(size_t{shape.rows} * shape.width) {
-    Arguments::require(times.size() >= 2 && std::ranges::adjacent_find(times, std::greater_equal{}) == times.end(), "times");
+    Arguments::require(times.size() >= 2 && std::ranges::adjacent_find(times, std::greater_equal{}) == times.end(),
+                       "times");
     population->setTemperatures(arguments.numbers("betas"), updateOf(arguments));
     time = times[0];
     sums.resize((times.size() - 1) * measuredRows.size() * sumsPerRow());
@@ -41,19 +42,32 @@ private:
   bool finished() const override { return time >= times.back(); }
   double fraction() const override { return double(time - times[0]) / double(times.back() - times[0]); }
 
-  // Swaps fall on multiples of their interval, so that the chain is the same however it is cut into
-  // stretches. Measurements count from the start of the segment, and one always ends it.
+  // Measurements count from the start of the segment, and one always ends it.
   double step() override {
     const auto segment = size_t(std::ranges::upper_bound(times, time) - times.begin()) - 1;
-    const uint64_t untilMeasurement = std::min(sweepsPerMeasurement - (time - times[segment]) % sweepsPerMeasurement, times[segment + 1] - time);
-    const uint64_t untilSwap = sweepsPerSwap > 0 ? sweepsPerSwap - time % sweepsPerSwap : UINT64_MAX;
-    const uint64_t count = population->sweepsInOneStep(std::min(untilMeasurement, untilSwap));
-    population->sweep(time, count);
+    const uint64_t untilMeasurement =
+        std::min(sweepsPerMeasurement - (time - times[segment]) % sweepsPerMeasurement, times[segment + 1] - time);
+    const uint64_t count = population->sweepsInOneStep(untilMeasurement);
+    const bool measures = count == untilMeasurement;
+    // Strands meet only to be measured, so each stays with one core through many swaps.
+    const auto strands = sweepsPerSwap > 0 ? population->strands() : std::vector{population->whole()};
+    pool.forEach(strands.size(), population->secondsPerSweep() * double(count),
+                 [&](size_t k) { advance(strands[k], time + count, measures); });
     time += count;
-    if (count == untilMeasurement || count == untilSwap) population->energies(energies);
-    if (count == untilMeasurement) measure(segment);
-    if (count == untilSwap) exchange.swap(*population, energies, time / sweepsPerSwap);
+    if (measures) measure(segment);
     return population->workPerSweep() * double(count);
+  }
+
+  // Swaps fall on multiples of their interval, so that the chain is the same however it is cut up.
+  void advance(Strand strand, uint64_t end, bool needsEnergies) {
+    for (uint64_t now = time; now < end;) {
+      const uint64_t untilSwap = sweepsPerSwap > 0 ? sweepsPerSwap - now % sweepsPerSwap : UINT64_MAX;
+      const uint64_t count = std::min(end - now, untilSwap);
+      population->sweep(strand, now, count);
+      now += count;
+      if (count == untilSwap || needsEnergies) population->energies(strand, energies);
+      if (count == untilSwap) exchange.swap(*population, strand, energies, now / sweepsPerSwap);
+    }
   }
 
   void measure(size_t segment) {
@@ -61,8 +75,10 @@ private:
     const size_t rows = measuredRows.size(), first = contrasts.size();
     if (keepsContrasts) contrasts.resize(first + rows * perRow);
     pool.forEach(rows, (5e-6 + population->secondsPerSweep() / shape.rows) * double(rows), [&](size_t k) {
-      const Tally tally{units, histogramBins, &sums[(segment * rows + k) * sumsPerRow()], keepsContrasts ? &contrasts[first + k * perRow] : nullptr};
-      population->measure(uint32_t(measuredRows[k]), std::span(energies).subspan(measuredRows[k] * shape.width, shape.width), tally);
+      const Tally tally{units, histogramBins, &sums[(segment * rows + k) * sumsPerRow()],
+                        keepsContrasts ? &contrasts[first + k * perRow] : nullptr};
+      population->measure(uint32_t(measuredRows[k]),
+                          std::span(energies).subspan(measuredRows[k] * shape.width, shape.width), tally);
     });
   }
 

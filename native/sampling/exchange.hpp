@@ -11,7 +11,7 @@ public:
   Exchange(ThreadPool& pool, const PopulationShape& shape, std::vector<double> betas, Key key);
 
   // Swaps the energies along with the replicas.
-  void swap(Population& population, std::span<double> energies, uint64_t round);
+  void swap(Population& population, Strand strand, std::span<double> energies, uint64_t round);
 
   // Where each replica is heading outlives a block; the counts do not.
   void transferHeadings(Archive& archive) { archive.fixedList(headings); }
@@ -22,14 +22,17 @@ public:
 private:
   enum Heading : uint8_t { kUnknown, kColder, kHotter };
 
-  void swapPair(Population& population, std::span<double> energies, uint64_t round, uint32_t row);
+  void decide(Strand strand, std::span<double> energies, uint64_t round, uint32_t row, uint8_t* verdicts);
 
   ThreadPool& pool;
   uint32_t rows, width;
   std::vector<double> betas;
   Key key;
   std::vector<uint8_t> headings;
-  std::vector<double> attempts, swaps, roundTrips;
+  // Strands add to these at once. They are whole numbers, so the order does not matter.
+  std::mutex countsMutex;
+  std::vector<double> attempts, swaps;
+  std::vector<double> roundTrips;
 };
 
 }  // namespace ergodic

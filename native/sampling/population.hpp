@@ -32,6 +32,11 @@ struct PopulationShape {
   }
 };
 
+// The replicas first to first + count − 1 of every row. Different strands may be worked on at once.
+struct Strand {
+  uint32_t first, count;
+};
+
 struct Move {
   uint32_t from, to;
 };
@@ -54,6 +59,10 @@ public:
   virtual ~Population() = default;
 
   virtual uint32_t width() const = 0;
+  Strand whole() const { return {0, width()}; }
+  // The finest division into strands that costs no speed.
+  virtual std::vector<Strand> strands() const = 0;
+
   // Draws every replica at infinite temperature.
   virtual void randomize() = 0;
   // Puts every replica in the model's starting state.
@@ -61,20 +70,20 @@ public:
 
   virtual void setTemperatures(std::span<const double> betas, Update update) = 0;
   // Noise is keyed by the number of the sweep, so how sweeps are split over calls changes nothing.
-  virtual void sweep(uint64_t first, uint64_t count) = 0;
+  virtual void sweep(Strand strand, uint64_t first, uint64_t count) = 0;
   // Attempted moves in one sweep of all replicas, and roughly how long one thread takes for them.
   virtual double workPerSweep() const = 0;
   virtual double secondsPerSweep() const = 0;
 
-  // Row by row.
-  virtual void energies(std::span<double> out) const = 0;
+  // Fills the strand's entries of a list of all replicas, row by row.
+  virtual void energies(Strand strand, std::span<double> out) const = 0;
   virtual uint32_t sumsPerUnit(uint32_t histogramBins) const = 0;
   virtual void measure(uint32_t row, std::span<const double> rowEnergies, const Tally& tally) const = 0;
 
   // For one row of one sample. No replica is both read and written.
   virtual void copy(std::span<const Move> moves, uint32_t newWidth) = 0;
-  // Swaps replica r of `row` and of the next row wherever accepted[r] is 1.
-  virtual void exchange(uint32_t row, std::span<const uint8_t> accepted) = 0;
+  // Rows pair up from `firstRow` on. Swaps the strand's replica r in pair p where accepted[p × count + r] is 1.
+  virtual void exchange(Strand strand, uint32_t firstRow, std::span<const uint8_t> accepted) = 0;
 
   virtual uint32_t stateLength() const = 0;
   // Of a replica in the first row.

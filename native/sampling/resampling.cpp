@@ -36,7 +36,8 @@ void Resampler::weigh(std::span<const double> energies, double betaStep, uint32_
   WeightTable weightOf(betaStep);
   shares.resize(energies.size());
   uint64_t total = 0;
-  for (size_t replica = 0; replica < energies.size(); replica++) total += shares[replica] = weightOf(energies[replica] - lowest);
+  for (size_t replica = 0; replica < energies.size(); replica++)
+    total += shares[replica] = weightOf(energies[replica] - lowest);
   logMean = portable::log(double(total) / (double(energies.size()) * kOne)) - betaStep * lowest;
 
   const double scale = double(target) * kOne / double(total);

@@ -6,7 +6,8 @@ namespace {
 
 class System : public Service {
 public:
-  System(PopulationModel& model, const Arguments& arguments) : population(model.populate(PopulationShape::of(arguments, 1), arguments.key())) {
+  System(PopulationModel& model, const Arguments& arguments)
+      : population(model.populate(PopulationShape::of(arguments, 1), arguments.key())) {
     population->start();
   }
 
@@ -26,20 +27,21 @@ private:
     const double beta = arguments.number("beta");
     const uint64_t count = arguments.whole("sweeps", 0, uint64_t{1} << 48);
     population->setTemperatures({&beta, 1}, updateOf(arguments));
-    population->sweep(time, count);
+    population->sweep(population->whole(), time, count);
     time += count;
   }
 
   std::vector<double> energies() const {
     std::vector<double> values(population->width());
-    population->energies(values);
+    population->energies(population->whole(), values);
     return values;
   }
 
   std::vector<int8_t> read() const {
     const size_t length = population->stateLength();
     std::vector<int8_t> state(length * population->width());
-    for (uint32_t replica = 0; replica < population->width(); replica++) population->readState(replica, &state[replica * length]);
+    for (uint32_t replica = 0; replica < population->width(); replica++)
+      population->readState(replica, &state[replica * length]);
     return state;
   }
 

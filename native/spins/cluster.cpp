@@ -48,7 +48,8 @@ ClusterUpdate::ClusterUpdate(const Hamiltonian& source, uint32_t sample, double 
   }
 }
 
-void ClusterUpdate::sweep(ThreadPool& pool, const SweptTile& tile, uint32_t lane, Key key, uint64_t first, uint64_t count) const {
+void ClusterUpdate::sweep(ThreadPool& pool, const SweptTile& tile, uint32_t lane, Key key, uint64_t first,
+                          uint64_t count) const {
   const Graph& graph = hamiltonian.graph;
   const uint32_t sites = graph.sites();
   std::vector<uint8_t> down(sites), reversed(sites);
@@ -64,7 +65,8 @@ void ClusterUpdate::sweep(ThreadPool& pool, const SweptTile& tile, uint32_t lane
     size_t frozenCount = 0;
     for (size_t bond = 0; bond < graph.bonds.size(); bond++) {
       const Bond ends = frozen[frozenCount] = graph.bonds[bond];
-      frozenCount += ((down[ends.first] ^ down[ends.second]) == freezing[bond].negative) & (noise.next() < freezing[bond].threshold);
+      frozenCount += ((down[ends.first] ^ down[ends.second]) == freezing[bond].negative) &
+                     (noise.next() < freezing[bond].threshold);
     }
     clusters.reset();
     for (size_t k = 0; k < frozenCount; k++) clusters.join(frozen[k].first, frozen[k].second);
@@ -72,10 +74,12 @@ void ClusterUpdate::sweep(ThreadPool& pool, const SweptTile& tile, uint32_t lane
 
     // Reversing a cluster costs 2 Σ h s.
     std::ranges::fill(alignment, 0.0);
-    for (size_t site = 0; site < alignment.size(); site++) alignment[rootOf[site]] += down[site] ? -hamiltonian.fields[site] : hamiltonian.fields[site];
+    for (size_t site = 0; site < alignment.size(); site++)
+      alignment[rootOf[site]] += down[site] ? -hamiltonian.fields[site] : hamiltonian.fields[site];
     for (uint32_t site = 0; site < sites; site++) {
       const bool feelsField = !alignment.empty() && rootOf[site] == site;
-      reversed[site] = noise.next() < (feelsField ? 0x1p32 / (1 + portable::exp(2 * beta * alignment[site])) - 0.5 : 0x1p31);
+      reversed[site] =
+          noise.next() < (feelsField ? 0x1p32 / (1 + portable::exp(2 * beta * alignment[site])) - 0.5 : 0x1p31);
       down[site] ^= reversed[rootOf[site]];
     }
   }

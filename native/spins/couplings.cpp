@@ -40,7 +40,8 @@ void Couplings::fillSigns(ThreadPool& pool) {
   if (!kernelView.acrossSamples) {
     signs = AlignedArray<uint32_t>(kernelView.bondCount);
     kernelView.signs = signs.data();
-    forEachIndex(pool, kernelView.bondCount, 1e-8, [this](uint32_t bond) { signs[bond] = hamiltonian.coupling(firstSample, bond) < 0 ? ~0u : 0u; });
+    forEachIndex(pool, kernelView.bondCount, 1e-8,
+                 [this](uint32_t bond) { signs[bond] = hamiltonian.coupling(firstSample, bond) < 0 ? ~0u : 0u; });
     return;
   }
   signWords = AlignedArray<Word>(kernelView.bondCount);
@@ -93,7 +94,8 @@ void Couplings::quantize(ThreadPool& pool) {
   kernelView.doubledCouplings = doubledCouplings.data();
   kernelView.alignedFields = alignedFields.data();
   forEachIndex(pool, kernelView.bondCount, 3e-9 * double(entries), [&](uint32_t bond) {
-    for (size_t k = bond * entries; k < (bond + 1) * entries; k++) doubledCouplings[k] = 2 * int32_t(std::lrint(couplings[k] / quantum));
+    for (size_t k = bond * entries; k < (bond + 1) * entries; k++)
+      doubledCouplings[k] = 2 * int32_t(std::lrint(couplings[k] / quantum));
   });
   forEachIndex(pool, kernelView.sites, secondsPerSite, [&](uint32_t site) {
     for (size_t lane = 0; lane < entries; lane++) {
@@ -116,7 +118,8 @@ FlipRule Couplings::flipRule(double beta, Update update) const {
   rule.slope = float(-std::min(2 * beta * quantum * std::numbers::log2e, 1e20));
   rule.ceiling = std::min(float(damping * 0x1p31), 0x1.fffffep30f);
   for (int unsatisfied = 0; hamiltonian.isMultispin() && unsatisfied <= kernelView.degree; unsatisfied++) {
-    const double weight = portable::exp(-2 * beta * std::abs(hamiltonian.strength) * (kernelView.degree - 2 * unsatisfied));
+    const double weight =
+        portable::exp(-2 * beta * std::abs(hamiltonian.strength) * (kernelView.degree - 2 * unsatisfied));
     const double probability = rule.heatBath ? weight / (1 + weight) : damping * std::min(weight, 1.0);
     rule.fineThreshold[unsatisfied] = uint64_t(std::min(probability * 0x1p40 + 0.5, 0x1p40 - 1));
     rule.threshold[unsatisfied] = uint32_t(std::min(probability * 0x1p32 + 0.5, 0x1p32 - 1));
@@ -133,7 +136,8 @@ void Couplings::energies(const Kernels& kernels, const Word* spins, uint32_t lan
   } else {
     alignas(64) double excitations[kTileLanes];
     kernels.sumExcitations(spins, kernelView, lanes, excitations);
-    for (uint32_t lane = 0; lane < lanes; lane++) out[lane] = alignedEnergies[kernelView.acrossSamples ? lane : 0] + 2 * excitations[lane];
+    for (uint32_t lane = 0; lane < lanes; lane++)
+      out[lane] = alignedEnergies[kernelView.acrossSamples ? lane : 0] + 2 * excitations[lane];
   }
 }
 

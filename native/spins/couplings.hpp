@@ -10,7 +10,8 @@ namespace ergodic {
 class Couplings {
 public:
   // With `acrossSamples`, lane l holds sample firstSample + l for l below `samples`.
-  Couplings(ThreadPool& pool, const Hamiltonian& hamiltonian, uint32_t firstSample, uint32_t samples, bool acrossSamples);
+  Couplings(ThreadPool& pool, const Hamiltonian& hamiltonian, uint32_t firstSample, uint32_t samples,
+            bool acrossSamples);
 
   const CouplingView& view() const { return kernelView; }
   FlipRule flipRule(double beta, Update update) const;

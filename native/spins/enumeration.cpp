@@ -61,13 +61,15 @@ private:
 
   void findLowest(uint64_t firstPage) {
     std::vector<double> lowestIn(pagesPerBatch());
-    pool.forEach(lowestIn.size(), 5e-6 * double(lowestIn.size()), [&](size_t page) { lowestIn[page] = std::ranges::min(system.energies(firstPage + page)); });
+    pool.forEach(lowestIn.size(), 5e-6 * double(lowestIn.size()),
+                 [&](size_t page) { lowestIn[page] = std::ranges::min(system.energies(firstPage + page)); });
     lowest = std::min(lowest, std::ranges::min(lowestIn));
   }
 
   double sumStates(uint64_t firstPage) {
     std::vector<std::vector<double>> byPage(pagesPerBatch());
-    pool.forEach(byPage.size(), 3e-5 * double(byPage.size()), [&](size_t page) { byPage[page] = sumPage(firstPage + page); });
+    pool.forEach(byPage.size(), 3e-5 * double(byPage.size()),
+                 [&](size_t page) { byPage[page] = sumPage(firstPage + page); });
     for (const auto& pageSums : byPage)
       for (size_t k = 0; k < pageSums.size(); k++) sums[k / kPairs * stride() + k % kPairs] += pageSums[k];
     return double(byPage.size() * system.pageSize());
@@ -100,7 +102,8 @@ private:
     pool.forEach(system.pages(), 3e-5 * double(system.pages()), [&](size_t page) {
       const auto energies = system.energies(page);
       for (size_t state = 0; state < energies.size(); state++)
-        chances[page * energies.size() + state] = portable::exp(-betas[row] * (energies[state] - lowest)) / own[kMeasurements];
+        chances[page * energies.size() + state] =
+            portable::exp(-betas[row] * (energies[state] - lowest)) / own[kMeasurements];
     });
     walshHadamard(pool, chances);
     for (double& value : chances) value *= value / double(chances.size());

@@ -19,7 +19,8 @@ template <class Body> void gatedFor(ThreadPool& pool, size_t count, Body body) {
 void buildLinks(ThreadPool& pool, Graph& graph, uint32_t sites) {
   graph.firstLink.assign(sites + 1, 0);
   for (const Bond& bond : graph.bonds) graph.firstLink[bond.first + 1]++, graph.firstLink[bond.second + 1]++;
-  const bool regular = std::all_of(graph.firstLink.begin() + 1, graph.firstLink.end(), [&](uint32_t count) { return count == graph.firstLink[1]; });
+  const bool regular = std::all_of(graph.firstLink.begin() + 1, graph.firstLink.end(),
+                                   [&](uint32_t count) { return count == graph.firstLink[1]; });
   graph.degree = regular ? int(graph.firstLink[1]) : 0;
   std::partial_sum(graph.firstLink.begin(), graph.firstLink.end(), graph.firstLink.begin());
   graph.links.resize(2 * graph.bonds.size());
@@ -32,7 +33,8 @@ void buildLinks(ThreadPool& pool, Graph& graph, uint32_t sites) {
 }
 
 // Sorts the spins by group, renames the ends of the bonds, and returns where each group starts.
-std::vector<uint32_t> sortIntoSites(ThreadPool& pool, Graph& graph, const std::vector<uint32_t>& groupOf, uint32_t groups) {
+std::vector<uint32_t> sortIntoSites(ThreadPool& pool, Graph& graph, const std::vector<uint32_t>& groupOf,
+                                    uint32_t groups) {
   std::vector<uint32_t> starts(groups + 1, 0);
   for (const uint32_t group : groupOf) starts[group + 1]++;
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
@@ -55,7 +57,8 @@ void cutIntoChunks(Graph& graph, const std::vector<uint32_t>& starts) {
 std::vector<Plane> planesAlong(ThreadPool& pool, const Graph& graph, uint32_t stride, uint32_t edge) {
   std::vector<Plane> planes(edge);
   for (uint32_t x = 0; x < edge; x++) planes[x].phase = portable::phase(double(x) / edge);
-  gatedFor(pool, graph.sites(), [&](uint32_t spin) { planes[spin / stride % edge].sites.push_back(graph.siteOf[spin]); });
+  gatedFor(pool, graph.sites(),
+           [&](uint32_t spin) { planes[spin / stride % edge].sites.push_back(graph.siteOf[spin]); });
   return planes;
 }
 
@@ -90,7 +93,8 @@ Graph Graph::lattice(ThreadPool& pool, const std::vector<uint64_t>& edges, bool 
 
   uint32_t stride = 1;
   for (const uint64_t edge : edges) {
-    if (periodic && edge == std::ranges::max(edges)) graph.axes.push_back(planesAlong(pool, graph, stride, uint32_t(edge)));
+    if (periodic && edge == std::ranges::max(edges))
+      graph.axes.push_back(planesAlong(pool, graph, stride, uint32_t(edge)));
     stride *= uint32_t(edge);
   }
   return graph;

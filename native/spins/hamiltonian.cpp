@@ -37,7 +37,9 @@ Graph graphOf(ThreadPool& pool, const Arguments& arguments) {
 
 // Marsaglia's polar method.
 double standardNormal(Key key, uint32_t sample, uint32_t bond) {
-  const auto centered = [](uint32_t high, uint32_t low) { return double(int64_t(uint64_t{high} << 32 | low) >> 11) * 0x1p-52; };
+  const auto centered = [](uint32_t high, uint32_t low) {
+    return double(int64_t(uint64_t{high} << 32 | low) >> 11) * 0x1p-52;
+  };
   for (uint64_t attempt = 0;; attempt++) {
     const Draw bits = draw(key, Purpose::Couplings, attempt, sample, bond);
     const double x = centered(bits.word[0], bits.word[1]), y = centered(bits.word[2], bits.word[3]);
@@ -54,7 +56,8 @@ Hamiltonian::Hamiltonian(ThreadPool& pool, const Arguments& arguments)
   if (disorder == Disorder::Listed) {
     listed = arguments.numbers("couplings");
     Arguments::require(listed.size() == graph.bonds.size(), "couplings");
-    oneStrength = !listed.empty() && std::ranges::all_of(listed, [this](double each) { return std::abs(each) == std::abs(listed[0]); });
+    oneStrength = !listed.empty() &&
+                  std::ranges::all_of(listed, [this](double each) { return std::abs(each) == std::abs(listed[0]); });
     for (const double each : listed) strength += each * each / double(listed.size());
     strength = oneStrength ? std::abs(listed[0]) : std::sqrt(strength);
   } else {

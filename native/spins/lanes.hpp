@@ -5,7 +5,9 @@
 
 namespace ergodic {
 
-inline bool laneBit(const Word& word, uint32_t lane) { return word.element[lane % kWordElements] >> lane / kWordElements & 1; }
+inline bool laneBit(const Word& word, uint32_t lane) {
+  return word.element[lane % kWordElements] >> lane / kWordElements & 1;
+}
 
 inline void flipLaneIf(Word& word, uint32_t lane, bool condition) {
   word.element[lane % kWordElements] ^= uint32_t(condition) << lane / kWordElements;

@@ -23,9 +23,11 @@ struct Pairing {
 std::vector<Pairing> pairUp(const Tiles& tiles, uint32_t row, bool acrossSamples) {
   const uint32_t first = row * tiles.perRow(), half = tiles.width() / tiles.lanesPerTile() / 2;
   std::vector<Pairing> pairings;
-  for (uint32_t tile = first; tile < first + half; tile++) pairings.push_back({{tiles[tile], tiles[tile + half]}, tiles.lanesPerTile()});
+  for (uint32_t tile = first; tile < first + half; tile++)
+    pairings.push_back({{tiles[tile], tiles[tile + half]}, tiles.lanesPerTile()});
   const uint32_t shift = tiles.lanesIn(first) / (2 * kWordElements);
-  if (half == 0 && !acrossSamples && shift > 0) pairings.push_back({{tiles[first], tiles[first], int(shift)}, shift * kWordElements});
+  if (half == 0 && !acrossSamples && shift > 0)
+    pairings.push_back({{tiles[first], tiles[first], int(shift)}, shift * kWordElements});
   return pairings;
 }
 
@@ -43,7 +45,8 @@ void read(const SpinModel& model, SpinView view, uint32_t lanes, Readings& readi
       model.kernels.countSites(view, plane.sites.data(), uint32_t(plane.sites.size()), counts);
       model.kernels.addWave(counts, plane.phase.cosine, plane.phase.sine, real, imaginary);
     }
-    for (uint32_t lane = 0; lane < lanes; lane++) readings.waves[first + lane] += scale * (real[lane] * real[lane] + imaginary[lane] * imaginary[lane]);
+    for (uint32_t lane = 0; lane < lanes; lane++)
+      readings.waves[first + lane] += scale * (real[lane] * real[lane] + imaginary[lane] * imaginary[lane]);
   }
 }
 
@@ -78,7 +81,9 @@ void measureSpins(const SpinModel& model, const CouplingView& couplings, const T
   });
 
   const double perSpin = 1.0 / couplings.sites, perBond = 1.0 / std::max(couplings.bondCount, 1u);
-  const auto magnetization = [&](size_t replica) { return (double(couplings.sites) - 2.0 * spins.setBits[replica]) * perSpin; };
+  const auto magnetization = [&](size_t replica) {
+    return (double(couplings.sites) - 2.0 * spins.setBits[replica]) * perSpin;
+  };
   const auto overlap = [&](size_t pair) { return (double(couplings.sites) - 2.0 * overlaps.setBits[pair]) * perSpin; };
   const size_t stride = kSpinSums + tally.histogramBins;
   for (size_t unit = 0; unit < tally.units; unit++) {
@@ -102,7 +107,9 @@ void measureSpins(const SpinModel& model, const CouplingView& couplings, const T
       own[kOverlapFourth] += (q * q) * (q * q);
       own[kOverlapWave] += overlaps.waves[pair];
       own[kLinkOverlap] += 1 - 2 * perBond * brokenLinks[pair];
-      if (tally.histogramBins > 0) sums[kSpinSums + overlapBin(couplings.sites - uint32_t(overlaps.setBits[pair]), couplings.sites, tally.histogramBins)] += 1;
+      if (tally.histogramBins > 0)
+        sums[kSpinSums +
+             overlapBin(couplings.sites - uint32_t(overlaps.setBits[pair]), couplings.sites, tally.histogramBins)] += 1;
     }
     for (size_t k = 0; k < kSpinSums; k++) sums[k] += own[k];
   }
@@ -110,8 +117,10 @@ void measureSpins(const SpinModel& model, const CouplingView& couplings, const T
   if (tally.contrasts == nullptr) return;
   const size_t samples = couplings.acrossSamples ? tiles.lanesPerTile() : 1;
   writeContrasts(tally.contrasts, tiles.width(), samples, [&](size_t replica) { return energies[replica]; });
-  writeContrasts(tally.contrasts + Tally::kContrastSeries, tiles.width(), samples, [&](size_t replica) { return std::abs(magnetization(replica)); });
-  writeContrasts(tally.contrasts + 2 * Tally::kContrastSeries, pairs, samples, [&](size_t pair) { return overlap(pair) * overlap(pair); });
+  writeContrasts(tally.contrasts + Tally::kContrastSeries, tiles.width(), samples,
+                 [&](size_t replica) { return std::abs(magnetization(replica)); });
+  writeContrasts(tally.contrasts + 2 * Tally::kContrastSeries, pairs, samples,
+                 [&](size_t pair) { return overlap(pair) * overlap(pair); });
 }
 
 }  // namespace ergodic

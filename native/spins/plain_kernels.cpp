@@ -45,7 +45,8 @@ void sweepMultispinSamples(const CouplingView& couplings, const Sweep& sweep, Ch
     for (uint32_t site = chunk.begin; site < chunk.end; site++) {
       const uint32_t uniform = noise[(site - chunk.begin) % kWordElements].next();
       for (uint32_t lane = 0; lane < sweep.lanes; lane++)
-        flipLaneIf(tile.spins[site], lane, uniform < tile.rule->threshold[unsatisfiedBonds(couplings, tile.spins, site, lane)]);
+        flipLaneIf(tile.spins[site], lane,
+                   uniform < tile.rule->threshold[unsatisfiedBonds(couplings, tile.spins, site, lane)]);
     }
   }
 }
@@ -61,8 +62,10 @@ void sweepMultispinReplicas(const CouplingView& couplings, const Sweep& sweep, C
         for (uint32_t e = 0; e < kWordElements; e++) draws[d].element[e] = noise[d % 3 * kWordElements + e].next();
       for (uint32_t lane = 0; lane < sweep.lanes; lane++) {
         uint64_t uniform = draws[0].element[lane % kWordElements];
-        for (int plane = 0; plane < kNoisePlanes; plane++) uniform |= uint64_t(!laneBit(draws[1 + plane], lane)) << (32 + plane);
-        flipLaneIf(tile.spins[site], lane, uniform < tile.rule->fineThreshold[unsatisfiedBonds(couplings, tile.spins, site, lane)]);
+        for (int plane = 0; plane < kNoisePlanes; plane++)
+          uniform |= uint64_t(!laneBit(draws[1 + plane], lane)) << (32 + plane);
+        flipLaneIf(tile.spins[site], lane,
+                   uniform < tile.rule->fineThreshold[unsatisfiedBonds(couplings, tile.spins, site, lane)]);
       }
     }
   }
@@ -76,31 +79,35 @@ float powerOfTwo(float exponent) {
 }
 
 float flipThreshold(const FlipRule& rule, int32_t spinTimesField) {
-  const float exponent = std::clamp(float(spinTimesField) * rule.slope, -kLargestExponent, rule.heatBath ? kLargestExponent : 0);
+  const float exponent =
+      std::clamp(float(spinTimesField) * rule.slope, -kLargestExponent, rule.heatBath ? kLargestExponent : 0);
   const float weight = powerOfTwo(exponent);
   return rule.ceiling * (rule.heatBath ? weight / (1 + weight) : weight);
 }
 
+// Whole bands are swept, and lanes 32 apart take turns at one generator.
 void sweepReal(const CouplingView& couplings, const Sweep& sweep, Chunk chunk) {
+  const uint32_t lanes = (sweep.lanes + kBandLanes - 1) / kBandLanes * kBandLanes;
   for (int t = 0; t < sweep.tileCount; t++) {
     const SweptTile& tile = sweep.tiles[t];
-    auto noise = generators(sweep, tile, chunk, kTileLanes);
-    for (uint32_t lane = 0; lane < sweep.lanes; lane++)
-      for (uint32_t site = chunk.begin; site < chunk.end; site++) {
+    auto noise = generators(sweep, tile, chunk, 2 * kWordElements);
+    for (uint32_t site = chunk.begin; site < chunk.end; site++)
+      for (uint32_t lane = 0; lane < lanes; lane++) {
         int64_t field = couplings.alignedFields[entry(couplings, site, lane)];
         for (uint32_t k = couplings.firstLink[site]; k < couplings.firstLink[site + 1]; k++)
           if (laneBit(tile.spins[couplings.links[k].neighbor], lane))
             field -= couplings.doubledCouplings[entry(couplings, couplings.links[k].bond, lane)];
         const int spin = laneBit(tile.spins[site], lane) ? -1 : 1;
         const auto threshold = uint32_t(flipThreshold(*tile.rule, int32_t(spin * field)));
-        flipLaneIf(tile.spins[site], lane, noise[lane].next() >> 1 < threshold);
+        flipLaneIf(tile.spins[site], lane, noise[lane % noise.size()].next() >> 1 < threshold);
       }
   }
 }
 
 bool viewBit(SpinView view, uint32_t site, uint32_t lane) {
   const uint32_t partnerLane = lane + uint32_t(view.shift) * kWordElements;
-  const bool partnerBit = view.partner != nullptr && partnerLane < kTileLanes && laneBit(view.partner[site], partnerLane);
+  const bool partnerBit =
+      view.partner != nullptr && partnerLane < kTileLanes && laneBit(view.partner[site], partnerLane);
   return laneBit(view.spins[site], lane) != partnerBit;
 }
 
@@ -115,7 +122,8 @@ void countBonds(SpinView view, const CouplingView& couplings, int32_t* counts) {
   for (uint32_t lane = 0; lane < kTileLanes; lane++) {
     counts[lane] = 0;
     for (uint32_t bond = 0; bond < couplings.bondCount; bond++) {
-      const bool differ = viewBit(view, couplings.bonds[bond].first, lane) != viewBit(view, couplings.bonds[bond].second, lane);
+      const bool differ =
+          viewBit(view, couplings.bonds[bond].first, lane) != viewBit(view, couplings.bonds[bond].second, lane);
       counts[lane] += differ != (view.partner == nullptr && isNegative(couplings, bond, lane));
     }
   }
@@ -143,12 +151,20 @@ void transpose(const Word* from, Word* to) {
   for (uint32_t row = 0; row < 32; row++)
     for (uint32_t e = 0; e < kWordElements; e++) {
       to[row].element[e] = 0;
-      for (uint32_t column = 0; column < 32; column++) to[row].element[e] |= (from[column].element[e] >> row & 1) << column;
+      for (uint32_t column = 0; column < 32; column++)
+        to[row].element[e] |= (from[column].element[e] >> row & 1) << column;
     }
 }
 
 }  // namespace
 
-const Kernels kernels{sweepMultispinSamples, sweepMultispinReplicas, sweepReal, countSites, countBonds, sumExcitations, addWave, transpose};
+const Kernels kernels{sweepMultispinSamples,
+                      sweepMultispinReplicas,
+                      sweepReal,
+                      countSites,
+                      countBonds,
+                      sumExcitations,
+                      addWave,
+                      transpose};
 
 }  // namespace ergodic::plain

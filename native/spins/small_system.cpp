@@ -9,14 +9,19 @@ double spinOf(uint64_t state, uint32_t site) { return state >> site & 1 ? -1 : 1
 }  // namespace
 
 SmallSystem::SmallSystem(const Hamiltonian& hamiltonian, uint32_t sample)
-    : sites(hamiltonian.graph.sites()), pageBits(std::min(sites, 12u)), graph(hamiltonian.graph), fields(hamiltonian.fields), innerEnergies(pageSize()) {
+    : sites(hamiltonian.graph.sites()),
+      pageBits(std::min(sites, 12u)),
+      graph(hamiltonian.graph),
+      fields(hamiltonian.fields),
+      innerEnergies(pageSize()) {
   Arguments::require(sites <= kMostSites, "model");
   fields.resize(sites);
   for (uint32_t bond = 0; bond < graph.bonds.size(); bond++) {
     couplings.push_back(hamiltonian.coupling(sample, bond));
     const auto [first, second] = graph.bonds[bond];
     if (first >= pageBits || second >= pageBits) continue;
-    for (size_t state = 0; state < pageSize(); state++) innerEnergies[state] -= couplings[bond] * spinOf(state, first) * spinOf(state, second);
+    for (size_t state = 0; state < pageSize(); state++)
+      innerEnergies[state] -= couplings[bond] * spinOf(state, first) * spinOf(state, second);
   }
 }
 
@@ -52,7 +57,8 @@ std::vector<double> SmallSystem::waves(uint64_t page) const {
         for (const uint32_t site : plane.sites) coefficients[site] = plane.phase.*part / sites;
       const auto amplitudes = linearForm(page, coefficients);
       const double share = 1 / double(graph.axes.size());
-      for (size_t state = 0; state < pageSize(); state++) values[state] += share * amplitudes[state] * amplitudes[state];
+      for (size_t state = 0; state < pageSize(); state++)
+        values[state] += share * amplitudes[state] * amplitudes[state];
     }
   return values;
 }

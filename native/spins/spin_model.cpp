@@ -51,7 +51,8 @@ std::shared_ptr<const Couplings> SpinModel::couplingsFor(const PopulationShape& 
     const std::lock_guard lock(keptMutex);
     if (const auto found = kept.find(name); found != kept.end()) return found->second;
   }
-  auto couplings = std::make_shared<const Couplings>(machine.pool, hamiltonian, shape.firstSample, shape.samples, shape.acrossSamples);
+  auto couplings = std::make_shared<const Couplings>(machine.pool, hamiltonian, shape.firstSample, shape.samples,
+                                                     shape.acrossSamples);
   // Samples taken one at a time may be very many, and each is cheap beside its population.
   if (!shape.acrossSamples && shape.firstSample > 0) return couplings;
   const std::lock_guard lock(keptMutex);

@@ -21,8 +21,16 @@ template <class WordAt> void SpinPopulation::fill(WordAt wordAt) {
   const size_t batches = (graph.sites() + kBatch - 1) / kBatch;
   pool.forEach(tiles.count() * batches, 3e-8 * graph.sites() * tiles.count(), [&](size_t item) {
     const auto tile = uint32_t(item / batches), first = uint32_t(item % batches) * kBatch;
-    for (uint32_t spin = first; spin < std::min(first + kBatch, graph.sites()); spin++) tiles[tile][graph.siteOf[spin]] = wordAt(tile, spin);
+    for (uint32_t spin = first; spin < std::min(first + kBatch, graph.sites()); spin++)
+      tiles[tile][graph.siteOf[spin]] = wordAt(tile, spin);
   });
+}
+
+std::vector<Strand> SpinPopulation::strands() const {
+  std::vector<Strand> columns;
+  for (uint32_t tile = 0; tile < tiles.perRow(); tile++)
+    columns.push_back({tiles.firstReplica(tile), tiles.lanesIn(tile)});
+  return columns;
 }
 
 void SpinPopulation::randomize() {
@@ -49,24 +57,27 @@ void SpinPopulation::setTemperatures(std::span<const double> betas, Update updat
   }
 }
 
-void SpinPopulation::sweep(uint64_t first, uint64_t count) {
-  if (clusterUpdates.empty()) return sweeper.sweep(rules, first, count);
-  pool.forEach(tiles.count(), secondsPerSweep() * double(count), [&](size_t item) {
-    const auto tile = uint32_t(item);
+void SpinPopulation::sweep(Strand strand, uint64_t first, uint64_t count) {
+  const auto chosen = tiles.inStrand(strand);
+  if (clusterUpdates.empty()) return sweeper.sweep(chosen, rules, first, count);
+  pool.forEach(chosen.size(), secondsPerSweep() * double(count), [&](size_t item) {
+    const uint32_t tile = chosen[item];
     for (uint32_t lane = 0; lane < tiles.lanesIn(tile); lane++)
       clusterUpdates[tiles.rowOf(tile)].sweep(pool, {tiles[tile], nullptr, tile}, lane, key, first, count);
   });
 }
 
 double SpinPopulation::secondsPerSweep() const {
-  if (clusterUpdates.empty()) return sweeper.secondsPerSweep();
+  if (clusterUpdates.empty()) return sweeper.secondsPerTile() * tiles.count();
   return 5e-9 * double(graph.sites() + graph.bonds.size()) * tiles.width() * shape.rows;
 }
 
-void SpinPopulation::energies(std::span<double> out) const {
-  pool.forEach(tiles.count(), sweeper.secondsPerSweep() / 4, [&](size_t item) {
-    const auto tile = uint32_t(item);
-    couplings->energies(model->kernels, tiles[tile], tiles.lanesIn(tile), &out[size_t{tiles.rowOf(tile)} * tiles.width() + tiles.firstReplica(tile)]);
+void SpinPopulation::energies(Strand strand, std::span<double> out) const {
+  const auto chosen = tiles.inStrand(strand);
+  pool.forEach(chosen.size(), sweeper.secondsPerTile() * double(chosen.size()) / 2, [&](size_t item) {
+    const uint32_t tile = chosen[item];
+    couplings->energies(model->kernels, tiles[tile], tiles.lanesIn(tile),
+                        &out[size_t{tiles.rowOf(tile)} * tiles.width() + tiles.firstReplica(tile)]);
   });
 }
 

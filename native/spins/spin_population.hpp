@@ -8,20 +8,24 @@ namespace ergodic {
 // The population capability of Ising-type models on the CPU.
 class SpinPopulation : public Population {
 public:
-  SpinPopulation(std::shared_ptr<const SpinModel> model, std::shared_ptr<const Couplings> couplings, const PopulationShape& shape, Key key);
+  SpinPopulation(std::shared_ptr<const SpinModel> model, std::shared_ptr<const Couplings> couplings,
+                 const PopulationShape& shape, Key key);
 
   uint32_t width() const override { return tiles.width(); }
+  std::vector<Strand> strands() const override;
   void randomize() override;
   void start() override;
   void setTemperatures(std::span<const double> betas, Update update) override;
-  void sweep(uint64_t first, uint64_t count) override;
+  void sweep(Strand strand, uint64_t first, uint64_t count) override;
   double workPerSweep() const override { return double(graph.sites()) * tiles.width() * shape.rows; }
   double secondsPerSweep() const override;
-  void energies(std::span<double> out) const override;
+  void energies(Strand strand, std::span<double> out) const override;
   uint32_t sumsPerUnit(uint32_t histogramBins) const override;
   void measure(uint32_t row, std::span<const double> rowEnergies, const Tally& tally) const override;
   void copy(std::span<const Move> moves, uint32_t newWidth) override;
-  void exchange(uint32_t row, std::span<const uint8_t> accepted) override { tiles.exchange(row, accepted); }
+  void exchange(Strand strand, uint32_t firstRow, std::span<const uint8_t> accepted) override {
+    tiles.exchange(strand, firstRow, accepted);
+  }
   uint32_t stateLength() const override { return graph.sites(); }
   void readState(uint32_t replica, int8_t* state) const override;
   void writeState(uint32_t replica, const int8_t* state) override;

@@ -2,6 +2,13 @@
 
 namespace ergodic {
 
+namespace {
+
+// Measured: deeper waves need more slabs in the cache than it holds.
+uint32_t depthFor(const Graph& graph) { return graph.slabs == 1 ? 1 : graph.sites() / graph.slabs < 1024 ? 6 : 4; }
+
+}  // namespace
+
 Sweeper::Sweeper(const SpinModel& model, const CouplingView& view, const Tiles& swept, Key noiseKey)
     : pool(model.machine.pool),
       graph(model.hamiltonian.graph),
@@ -9,35 +16,39 @@ Sweeper::Sweeper(const SpinModel& model, const CouplingView& view, const Tiles& 
       tiles(swept),
       key(noiseKey),
       multispin(model.hamiltonian.isMultispin()),
-      kernel(!multispin ? model.kernels.sweepReal : view.acrossSamples ? model.kernels.sweepMultispinSamples : model.kernels.sweepMultispinReplicas),
-      wavefrontDepth(model.machine.instructionSet == InstructionSet::Plain || graph.slabs == 1 ? 1 : 4) {}
+      kernel(!multispin           ? model.kernels.sweepReal
+             : view.acrossSamples ? model.kernels.sweepMultispinSamples
+                                  : model.kernels.sweepMultispinReplicas),
+      wavefrontDepth(model.machine.instructionSet == InstructionSet::Plain ? 1 : depthFor(graph)) {}
 
-double Sweeper::secondsPerSweep() const {
-  const double sites = double(graph.sites()) * tiles.count();
-  if (multispin) return sites * (couplings.acrossSamples ? 4e-9 : 10e-9);
+double Sweeper::secondsPerTile() const {
+  if (multispin) return graph.sites() * (couplings.acrossSamples ? 4e-9 : 10e-9);
   const uint32_t bands = (tiles.lanesIn(0) + kBandLanes - 1) / kBandLanes;
-  return bands * (sites * 10e-9 + double(graph.links.size()) * tiles.count() * 1e-9);
+  return bands * (graph.sites() * 15e-9 + double(graph.links.size()) * 1e-9);
 }
 
-std::vector<Sweep> Sweeper::groupTiles(const std::vector<FlipRule>& rules, uint32_t threads) const {
+std::vector<Sweep> Sweeper::groupTiles(const std::vector<uint32_t>& chosen, const std::vector<FlipRule>& rules,
+                                       uint32_t threads) const {
   // Tiles gain from going together only where each lane has couplings of its own to load.
   int size = couplings.acrossSamples ? Sweep::kMostTiles : 1;
-  while (size > 1 && (tiles.count() + uint32_t(size) - 1) / uint32_t(size) < threads) size /= 2;
+  while (size > 1 && (chosen.size() + size_t(size) - 1) / size_t(size) < threads) size /= 2;
   std::vector<Sweep> groups;
-  for (uint32_t tile = 0; tile < tiles.count(); tile++) {
+  for (const uint32_t tile : chosen) {
     if (groups.empty() || groups.back().tileCount == size) groups.push_back({key, 0, tiles.lanesIn(tile), 0, {}});
     groups.back().tiles[groups.back().tileCount++] = {tiles[tile], &rules[tiles.rowOf(tile)], tile};
   }
   return groups;
 }
 
-void Sweeper::sweep(const std::vector<FlipRule>& rules, uint64_t first, uint64_t count) const {
+void Sweeper::sweep(const std::vector<uint32_t>& chosen, const std::vector<FlipRule>& rules, uint64_t first,
+                    uint64_t count) const {
   constexpr uint32_t kFewestSitesToSplit = 32768;
   const uint32_t threads = 1 + pool.idleThreads();
-  if (tiles.count() < threads && graph.colors > 1 && graph.sites() >= kFewestSitesToSplit)
-    return runColorByColor(groupTiles(rules, 1), first, count);
-  const auto groups = groupTiles(rules, threads);
-  pool.forEach(groups.size(), secondsPerSweep() * double(count), [&](size_t group) { runWavefront(groups[group], first, count); });
+  if (chosen.size() < threads && graph.colors > 1 && graph.sites() >= kFewestSitesToSplit)
+    return runColorByColor(groupTiles(chosen, rules, 1), first, count);
+  const auto groups = groupTiles(chosen, rules, threads);
+  pool.forEach(groups.size(), secondsPerTile() * double(chosen.size() * count),
+               [&](size_t group) { runWavefront(groups[group], first, count); });
 }
 
 void Sweeper::runChunks(Sweep group, uint64_t number, std::span<const Chunk> chunks) const {
@@ -70,8 +81,9 @@ void Sweeper::runColorByColor(const std::vector<Sweep>& groups, uint64_t first, 
   for (uint64_t number = first; number < first + count; number++)
     for (uint32_t color = 0; color < graph.colors; color++) {
       const auto chunks = graph.chunksOf(color, 0, graph.slabs);
-      pool.forEach((chunks.size() + kBatch - 1) / kBatch, secondsPerSweep() / graph.colors, [&](size_t batch) {
-        for (const Sweep& group : groups) runChunks(group, number, chunks.subspan(batch * kBatch, std::min(kBatch, chunks.size() - batch * kBatch)));
+      pool.forEach((chunks.size() + kBatch - 1) / kBatch, secondsPerTile() / graph.colors, [&](size_t batch) {
+        for (const Sweep& group : groups)
+          runChunks(group, number, chunks.subspan(batch * kBatch, std::min(kBatch, chunks.size() - batch * kBatch)));
       });
     }
 }

@@ -11,12 +11,14 @@ class Sweeper {
 public:
   Sweeper(const SpinModel& model, const CouplingView& couplings, const Tiles& tiles, Key key);
 
-  // With one rule per row.
-  void sweep(const std::vector<FlipRule>& rules, uint64_t first, uint64_t count) const;
-  double secondsPerSweep() const;
+  // Sweeps the chosen tiles, with one rule per row.
+  void sweep(const std::vector<uint32_t>& chosen, const std::vector<FlipRule>& rules, uint64_t first,
+             uint64_t count) const;
+  double secondsPerTile() const;
 
 private:
-  std::vector<Sweep> groupTiles(const std::vector<FlipRule>& rules, uint32_t threads) const;
+  std::vector<Sweep> groupTiles(const std::vector<uint32_t>& chosen, const std::vector<FlipRule>& rules,
+                                uint32_t threads) const;
   void runChunks(Sweep group, uint64_t number, std::span<const Chunk> chunks) const;
   void runWavefront(const Sweep& group, uint64_t first, uint64_t count) const;
   void runColorByColor(const std::vector<Sweep>& groups, uint64_t first, uint64_t count) const;

@@ -17,6 +17,8 @@ public:
   uint32_t perRow() const { return tilesFor(rowWidth); }
   uint32_t count() const { return rows * perRow(); }
   uint32_t rowOf(uint32_t tile) const { return tile / perRow(); }
+  // Row by row.
+  std::vector<uint32_t> inStrand(Strand strand) const;
   // The index in its row of the replica in a tile's first lane.
   uint32_t firstReplica(uint32_t tile) const { return tile % perRow() * fullLanes; }
   uint32_t lanesIn(uint32_t tile) const { return std::min(fullLanes, rowWidth - firstReplica(tile)); }
@@ -25,7 +27,7 @@ public:
   // Keeps the replicas that remain. For one row.
   void resize(uint32_t newWidth);
   void copy(const Kernels& kernels, std::span<const Move> moves);
-  void exchange(uint32_t row, std::span<const uint8_t> accepted);
+  void exchange(Strand strand, uint32_t firstRow, std::span<const uint8_t> accepted);
   // Words are stored by spin, so that a snapshot does not depend on the order of updates.
   void transfer(Archive& archive, const std::vector<uint32_t>& siteOf);
 

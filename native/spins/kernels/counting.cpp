@@ -5,18 +5,6 @@ namespace ergodic::ERGODIC_TARGET {
 
 namespace {
 
-// Swaps the off-diagonal Distance × Distance blocks of a bit matrix whose rows are `Spacing` apart.
-template <int Distance, int Spacing, int Rows> ERGODIC_INLINE void swapBlocks(Bits (&rows)[Rows]) {
-  const Bits upper = broadcast(~uint32_t(0xFFFFFFFFu / ((uint64_t{1} << Distance) + 1)));
-  ERGODIC_UNROLL
-  for (int row = 0; row < Rows; row++) {
-    if (row & Distance / Spacing) continue;
-    const Bits top = rows[row], bottom = rows[row + Distance / Spacing];
-    rows[row] = blend(top, bottom << Distance, upper);
-    rows[row + Distance / Spacing] = blend(top >> Distance, bottom, upper);
-  }
-}
-
 // A 32 × 32 bit transposition in every element, in two passes that each fit in registers.
 template <class ReadRow> ERGODIC_INLINE void transposeSlice(ReadRow readRow, uint32_t* to) {
   Bits halfway[32];
@@ -54,7 +42,7 @@ template <int Level, class Term> ERGODIC_INLINE Bits addTree(Bits* low, Term ter
 
 // Plane k holds bit k of every lane's count.
 template <class Term> void countTerms(Term term, uint32_t count, int32_t* counts) {
-  constexpr int kLowPlanes = 4;
+  constexpr int kLowPlanes = 5;
   for (uint32_t slice = 0; slice < kWordElements; slice += kWidth) {
     Bits low[kLowPlanes] = {}, planes[32] = {};
     // After `terms` terms, no carry gets past the planes that this number itself needs.
@@ -66,7 +54,8 @@ template <class Term> void countTerms(Term term, uint32_t count, int32_t* counts
       }
     };
     size_t done = 0;
-    for (; done + (1 << kLowPlanes) <= count; done += 1 << kLowPlanes) ripple(addTree<kLowPlanes>(low, term, done, slice), kLowPlanes, count);
+    for (; done + (1 << kLowPlanes) <= count; done += 1 << kLowPlanes)
+      ripple(addTree<kLowPlanes>(low, term, done, slice), kLowPlanes, count);
     ERGODIC_UNROLL
     for (int plane = 0; plane < kLowPlanes; plane++) planes[plane] = low[plane];
     for (; done < count; done++) ripple(term(done, slice), 0, count);
@@ -84,10 +73,13 @@ auto spinReader(SpinView view) {
 }
 
 auto differenceReader(SpinView view) {
-  return [view](size_t site, uint32_t slice) { return loadSlice(view.spins[site], slice) ^ loadSlice(view.partner[site], slice) >> view.shift; };
+  return [view](size_t site, uint32_t slice) {
+    return loadSlice(view.spins[site], slice) ^ loadSlice(view.partner[site], slice) >> view.shift;
+  };
 }
 
-template <class Read, class Sign> void countSigned(Read read, Sign sign, const CouplingView& couplings, int32_t* counts) {
+template <class Read, class Sign>
+void countSigned(Read read, Sign sign, const CouplingView& couplings, int32_t* counts) {
   const auto term = [read, sign, bonds = couplings.bonds](size_t bond, uint32_t slice) {
     return parity(read(bonds[bond].first, slice), read(bonds[bond].second, slice), sign(bond, slice));
   };
@@ -103,14 +95,17 @@ void countSites(SpinView view, const uint32_t* sites, uint32_t count, int32_t* c
 
 void countBonds(SpinView view, const CouplingView& couplings, int32_t* counts) {
   const auto noSign = [](size_t, uint32_t) { return Bits{}; };
-  const auto signOfLane = [signs = couplings.signWords](size_t bond, uint32_t slice) { return loadSlice(signs[bond], slice); };
+  const auto signOfLane = [signs = couplings.signWords](size_t bond, uint32_t slice) {
+    return loadSlice(signs[bond], slice);
+  };
   const auto commonSign = [signs = couplings.signs](size_t bond, uint32_t) { return broadcast(signs[bond]); };
   if (view.partner != nullptr) countSigned(differenceReader(view), noSign, couplings, counts);
   else if (couplings.acrossSamples) countSigned(spinReader(view), signOfLane, couplings, counts);
   else countSigned(spinReader(view), commonSign, couplings, counts);
 }
 
-void addWave(const int32_t* __restrict counts, double cosine, double sine, double* __restrict real, double* __restrict imaginary) {
+void addWave(const int32_t* __restrict counts, double cosine, double sine, double* __restrict real,
+             double* __restrict imaginary) {
   using HalfIntegers = int32_t __attribute__((vector_size(kVectorBytes / 2)));
   for (uint32_t lane = 0; lane < kTileLanes; lane += kWidth / 2) {
     const Doubles count = __builtin_convertvector(load<HalfIntegers>(counts + lane), Doubles);

@@ -43,16 +43,32 @@ template <int Degree> ERGODIC_INLINE void tally(const Bits* in, Bits* atLeast) {
   }
 }
 
+// A lattice that has left the cache has more streams of words than the processor follows by itself.
+template <int Degree, int Tiles>
+ERGODIC_INLINE void prefetchSite(const Word* signs, Word* const* spins, size_t site, const Link* links) {
+  ERGODIC_UNROLL
+  for (int k = 0; k < Degree; k++) __builtin_prefetch(signs + links[k].bond);
+  ERGODIC_UNROLL
+  for (int t = 0; t < Tiles; t++) {
+    __builtin_prefetch(spins[t] + site, 1);
+    ERGODIC_UNROLL
+    for (int k = 0; k < Degree; k++) __builtin_prefetch(spins[t] + links[k].neighbor);
+  }
+}
+
 // One random number per site and tile serves all lanes (Lulli, Bernaschi and Parisi 2015).
 template <int Degree, int Levels, int Tiles>
-void sweepSharingNoise(const CouplingView& couplings, const Sweep& sweep, const SweptTile* tiles, Chunk chunk) {
-  constexpr uint32_t kBatch = 64;
+void sweepSharingNoise(const CouplingView& couplings, const Sweep& sweep, Chunk chunk) {
+  const SweptTile* tiles = sweep.tiles;
+  constexpr uint32_t kBatch = 64, kAhead = 4, kMostCachedSites = 16384;
+  const size_t prefetchEnd = couplings.sites > kMostCachedSites ? couplings.sites - kAhead : 0;
   Stretch<Bits> noise[Tiles][kWordElements / kWidth];
   Word* spins[Tiles];
   for (int t = 0; t < Tiles; t++) {
     spins[t] = tiles[t].spins;
     const Draw seed = chunkSeed(sweep, tiles[t], chunk);
-    for (uint32_t slice = 0; slice < kWordElements; slice += kWidth) noise[t][slice / kWidth] = {seed, ascending(slice)};
+    for (uint32_t slice = 0; slice < kWordElements; slice += kWidth)
+      noise[t][slice / kWidth] = {seed, ascending(slice)};
   }
   const Word* signs = couplings.signWords;
   const Link* links = couplings.links + size_t{chunk.begin} * Degree;
@@ -60,16 +76,18 @@ void sweepSharingNoise(const CouplingView& couplings, const Sweep& sweep, const 
   for (uint32_t first = chunk.begin; first < chunk.end; first += kBatch) {
     const uint32_t count = chunk.end - first < kBatch ? chunk.end - first : kBatch;
     alignas(64) uint32_t accepted[Tiles][Levels + 1][kBatch];
-    for (uint32_t n = 0; n < count; n += kWidth)
+    for (uint32_t n = 0; n < count; n += kWidth) ERGODIC_UNROLL
+    for (int t = 0; t < Tiles; t++) {
+      const Bits uniform = noise[t][n % kWordElements / kWidth].next();
       ERGODIC_UNROLL
-      for (int t = 0; t < Tiles; t++) {
-        const Bits uniform = noise[t][n % kWordElements / kWidth].next();
-        ERGODIC_UNROLL
-        for (int level = 0; level <= Levels; level++) store(accepted[t][level] + n, uniform < tiles[t].rule->threshold[level]);
-      }
+      for (int level = 0; level <= Levels; level++)
+        store(accepted[t][level] + n, uniform < tiles[t].rule->threshold[level]);
+    }
 
     for (size_t n = 0; n < count; n++, links += Degree)
       for (uint32_t slice = 0; slice < kWordElements; slice += kWidth) {
+        if (slice == 0 && first + n < prefetchEnd)
+          prefetchSite<Degree, Tiles>(signs, spins, first + n + kAhead, links + kAhead * Degree);
         Bits sign[Degree];
         size_t neighbor[Degree];
         ERGODIC_UNROLL
@@ -82,11 +100,13 @@ void sweepSharingNoise(const CouplingView& couplings, const Sweep& sweep, const 
           const Bits spin = loadSlice(spins[t][first + n], slice);
           Bits unsatisfied[Degree], atLeast[Degree];
           ERGODIC_UNROLL
-          for (int k = 0; k < Degree; k++) unsatisfied[k] = parity(loadSlice(spins[t][neighbor[k]], slice), spin, sign[k]);
+          for (int k = 0; k < Degree; k++)
+            unsatisfied[k] = parity(loadSlice(spins[t][neighbor[k]], slice), spin, sign[k]);
           tally<Degree>(unsatisfied, atLeast);
           Bits flip = broadcast(accepted[t][0][n]);
           ERGODIC_UNROLL
-          for (int level = 0; level < Levels; level++) flip = orBoth(flip, atLeast[level], broadcast(accepted[t][level + 1][n]));
+          for (int level = 0; level < Levels; level++)
+            flip = orBoth(flip, atLeast[level], broadcast(accepted[t][level + 1][n]));
           storeSlice(spins[t][first + n], slice, spin ^ flip);
         }
       }
@@ -95,10 +115,10 @@ void sweepSharingNoise(const CouplingView& couplings, const Sweep& sweep, const 
 
 template <int Degree, int Levels> struct AcrossSamples {
   static void run(const CouplingView& couplings, const Sweep& sweep, Chunk chunk) {
-    int done = 0;
-    if (sweep.tileCount == 4) return sweepSharingNoise<Degree, Levels, 4>(couplings, sweep, sweep.tiles, chunk);
-    if (sweep.tileCount >= 2) sweepSharingNoise<Degree, Levels, 2>(couplings, sweep, sweep.tiles, chunk), done = 2;
-    if (done < sweep.tileCount) sweepSharingNoise<Degree, Levels, 1>(couplings, sweep, sweep.tiles + done, chunk);
+    constexpr decltype(&sweepSharingNoise<Degree, Levels, 1>) byTileCount[Sweep::kMostTiles] = {
+        sweepSharingNoise<Degree, Levels, 1>, sweepSharingNoise<Degree, Levels, 2>,
+        sweepSharingNoise<Degree, Levels, 3>, sweepSharingNoise<Degree, Levels, 4>};
+    byTileCount[sweep.tileCount - 1](couplings, sweep, chunk);
   }
 };
 
@@ -107,7 +127,8 @@ template <int Degree, int Levels> struct AcrossSamples {
 // 32-bit draw per element settles ties, so that every lane's probability is exact.
 template <int Degree, int Levels> struct AcrossReplicas {
   static void run(const CouplingView& couplings, const Sweep& sweep, Chunk chunk) {
-    for (int t = 0; t < sweep.tileCount; t++) sweepTile(couplings, sweep.tiles[t], chunkSeed(sweep, sweep.tiles[t], chunk), chunk);
+    for (int t = 0; t < sweep.tileCount; t++)
+      sweepTile(couplings, sweep.tiles[t], chunkSeed(sweep, sweep.tiles[t], chunk), chunk);
   }
 
   static void sweepTile(const CouplingView& couplings, const SweptTile& tile, const Draw& seed, Chunk chunk) {
@@ -124,7 +145,9 @@ template <int Degree, int Levels> struct AcrossReplicas {
 
     for (uint32_t slice = 0; slice < kWordElements; slice += kWidth) {
       // Three generators, because one alone would wait on its own latency.
-      Stretch<Bits> noise[3] = {{seed, ascending(slice)}, {seed, ascending(kWordElements + slice)}, {seed, ascending(2 * kWordElements + slice)}};
+      Stretch<Bits> noise[3] = {{seed, ascending(slice)},
+                                {seed, ascending(kWordElements + slice)},
+                                {seed, ascending(2 * kWordElements + slice)}};
       const Link* links = couplings.links + size_t{chunk.begin} * Degree;
       for (size_t site = chunk.begin; site < chunk.end; site++, links += Degree) {
         const Bits spin = loadSlice(spins[site], slice);
@@ -137,12 +160,14 @@ template <int Degree, int Levels> struct AcrossReplicas {
         const Bits tieBreak = noise[0].next();
         Bits below = Bits(tieBreak < lowBits[0]);
         ERGODIC_UNROLL
-        for (int level = 0; level < Levels; level++) below = blend(below, Bits(tieBreak < lowBits[level + 1]), atLeast[level]);
+        for (int level = 0; level < Levels; level++)
+          below = blend(below, Bits(tieBreak < lowBits[level + 1]), atLeast[level]);
         ERGODIC_UNROLL
         for (int plane = 0; plane < kNoisePlanes; plane++) {
           Bits thresholdBit = broadcast(change[plane][0]);
           ERGODIC_UNROLL
-          for (int level = 0; level < Levels; level++) thresholdBit = xorBoth(thresholdBit, atLeast[level], broadcast(change[plane][level + 1]));
+          for (int level = 0; level < Levels; level++)
+            thresholdBit = xorBoth(thresholdBit, atLeast[level], broadcast(change[plane][level + 1]));
           // The plane holds the complement of the random digit.
           below = majority(thresholdBit, below, noise[(plane + 1) % 3].next());
         }

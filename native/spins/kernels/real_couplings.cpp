@@ -1,5 +1,5 @@
 // Sweeps and energies for any couplings on any graph. Spins stay packed: one bit position of a word
-// is the mask of a vector addition, and a band of 64 lanes is four bit positions.
+// stands for a vector of lanes, and a band of 64 lanes is four bit positions.
 #include "spins/kernels/tuned.hpp"
 
 namespace ergodic::ERGODIC_TARGET {
@@ -7,56 +7,156 @@ namespace ergodic::ERGODIC_TARGET {
 namespace {
 
 constexpr int kBandBits = kBandLanes / kWordElements;
+constexpr int kLinksAtOnce = 128;
 
-ERGODIC_INLINE Floats powerOfTwo(Floats exponent) {
-  // Adding this rounds to an integer, and leaves that integer in the low bits.
-  constexpr float roundingShift = 0x1.8p23f;
-  const Floats shifted = exponent + roundingShift, rest = exponent - (shifted - roundingShift);
-  Floats series = kPowerOfTwoSeries[0] * rest;
-  ERGODIC_UNROLL
-  for (int k = 1; k < 5; k++) series = (series + kPowerOfTwoSeries[k]) * rest;
-  return Floats(Bits(series + 1) + (Bits(shifted) << 23));
-}
+// Each step is taken for the whole band before the next, so that four chains of latency overlap.
+#define FOR_BAND(b) \
+  ERGODIC_UNROLL    \
+  for (int b = 0; b < kBandBits; b++)
 
-template <bool HeatBath> ERGODIC_INLINE Integers flipThreshold(Floats exponent, float ceiling) {
-  const Floats weight = powerOfTwo(clamp(exponent, -kLargestExponent, HeatBath ? kLargestExponent : 0));
-  return __builtin_convertvector(ceiling * (HeatBath ? weight / (1 + weight) : weight), Integers);
-}
+using Band = Bits[kBandBits];
 
 template <bool AcrossSamples> ERGODIC_INLINE Bits integerAt(const int32_t* table, size_t index, uint32_t lane) {
   return AcrossSamples ? load(table + index * kBandLanes + lane) : broadcast(uint32_t(table[index]));
 }
 
-template <bool AcrossSamples, bool HeatBath>
-void sweepBand(const CouplingView& couplings, const SweptTile& tile, const Draw& seed, Chunk chunk, int firstBit, uint32_t slice) {
-  Stretch<Bits> noise[kBandBits];
+// Takes the doubled couplings of the neighbours that are down off the fields, one masked addition each.
+template <bool AcrossSamples> class MaskedSums {
+public:
+  ERGODIC_INLINE void gather(const CouplingView& view, const Word* tileSpins, const Link* from, const Link* to,
+                             uint32_t first) {
+    doubled = view.doubledCouplings, spins = tileSpins, begin = from, end = to, slice = first;
+  }
+
+  ERGODIC_INLINE void subtract(Band& fields, int firstBit) const {
+    Band opposed = {};
+    for (const Link* link = begin; link != end; link++) {
+      const Bits neighbor = loadSlice(spins[link->neighbor], slice) >> firstBit;
+      FOR_BAND(b)
+        opposed[b] =
+            addWhere(opposed[b], neighbor, b, integerAt<AcrossSamples>(doubled, link->bond, b * kWordElements + slice));
+    }
+    FOR_BAND(b) fields[b] -= opposed[b];
+  }
+
+private:
+  const int32_t* doubled;
+  const Word* spins;
+  const Link *begin, *end;
+  uint32_t slice;
+};
+
+#ifdef __AVX2__
+// The same for one sample, four neighbours at a time: their bits, transposed into a nibble, pick one
+// of the 16 sums of their couplings from a register.
+class TabledSums {
+public:
+  ERGODIC_INLINE void gather(const CouplingView& view, const Word* spins, const Link* from, const Link* to,
+                             uint32_t slice) {
+    Group* group = groups;
+    for (; to - from >= 4; from += 4) fill(*group++, view, spins, from, 4, slice);
+    if (from < to) fill(*group++, view, spins, from, int(to - from), slice);
+    groupCount = size_t(group - groups);
+  }
+
+  ERGODIC_INLINE void subtract(Band& fields, int firstBit) const {
+    const Bits shift = opaque(broadcast(uint32_t(firstBit)));
+    for (const Group* group = groups; group != groups + groupCount; group++)
+      FOR_BAND(b) fields[b] -= pickOfSixteen(group->sums, group->nibbles[b] >> shift);
+  }
+
+private:
+  static constexpr int kParts = 16 / kWidth;
+  struct Group {
+    Bits nibbles[4], sums[kParts];
+  };
+
+  static ERGODIC_INLINE void fill(Group& group, const CouplingView& view, const Word* spins, const Link* links,
+                                  int count, uint32_t slice) {
+    Bits nibbles[4] = {}, sums[kParts] = {};
+    ERGODIC_UNROLL
+    for (int k = 0; k < 4; k++) {
+      if (k == count) break;
+      nibbles[k] = loadSlice(spins[links[k].neighbor], slice);
+      const Bits coupling = broadcast(uint32_t(view.doubledCouplings[links[k].bond]));
+      ERGODIC_UNROLL
+      for (int part = 0; part < kParts; part++)
+        sums[part] = addWhere(sums[part], ascending(part * kWidth), k, coupling);
+    }
+    swapBlocks<2, 1>(nibbles);
+    swapBlocks<1, 1>(nibbles);
+    FOR_BAND(b) group.nibbles[b] = nibbles[b];
+    ERGODIC_UNROLL
+    for (int part = 0; part < kParts; part++) group.sums[part] = sums[part];
+  }
+
+  Group groups[kLinksAtOnce / 4];
+  size_t groupCount;
+};
+#else
+using TabledSums = MaskedSums<false>;
+#endif
+
+// Marks the lanes of a band that flip.
+template <bool HeatBath>
+ERGODIC_INLINE Bits bandFlips(Bits spins, int firstBit, const Band& fields, float slope, float ceiling,
+                              Stretch<Bits> (&noise)[2]) {
+  // Adding this rounds to an integer, and leaves that integer in the low bits.
+  constexpr float roundingShift = 0x1.8p23f;
+  const Bits down = spins >> firstBit;
+  Floats exponent[kBandBits], shifted[kBandBits], weight[kBandBits];
+  FOR_BAND(b) exponent[b] = __builtin_convertvector(Integers(fields[b]), Floats) * slope;
+  FOR_BAND(b) exponent[b] = Floats(xorBoth(Bits(exponent[b]), down << (31 - b), broadcast(1u << 31)));
+  FOR_BAND(b) exponent[b] = clamp(exponent[b], -kLargestExponent, HeatBath ? kLargestExponent : 0);
+  FOR_BAND(b) shifted[b] = exponent[b] + roundingShift;
+  FOR_BAND(b) exponent[b] -= shifted[b] - roundingShift;
+  FOR_BAND(b) weight[b] = kPowerOfTwoSeries[0] * exponent[b];
   ERGODIC_UNROLL
-  for (int b = 0; b < kBandBits; b++) noise[b] = {seed, ascending(uint32_t(firstBit + b) * kWordElements + slice)};
+  for (int k = 1; k < 5; k++) {
+    FOR_BAND(b) weight[b] += kPowerOfTwoSeries[k];
+    FOR_BAND(b) weight[b] *= exponent[b];
+  }
+  FOR_BAND(b) weight[b] = Floats(Bits(weight[b] + 1) + (Bits(shifted[b]) << 23));
+  FOR_BAND(b) weight[b] = ceiling * (HeatBath ? weight[b] / (1 + weight[b]) : weight[b]);
+  Bits flips{};
+  FOR_BAND(b)
+    flips = Integers(noise[b % 2].next() >> 1) < __builtin_convertvector(weight[b], Integers) ? flips | 1u << b : flips;
+  return flips << firstBit;
+}
+
+template <class Sums, bool AcrossSamples, bool HeatBath>
+void sweepSlice(const CouplingView& couplings, const SweptTile& tile, const Draw& seed, Chunk chunk, int bands,
+                uint32_t slice) {
+  Stretch<Bits> noise[2] = {{seed, ascending(slice)}, {seed, ascending(kWordElements + slice)}};
   Word* spins = tile.spins;
   const CouplingView view = couplings;
   const float slope = tile.rule->slope, ceiling = tile.rule->ceiling;
+  Sums sums;
+  // What a site with many links has summed so far.
+  Band earlier[kTileLanes / kBandLanes];
 
   for (size_t site = chunk.begin; site < chunk.end; site++) {
-    Bits opposed[kBandBits] = {};
-    const Link* const end = view.links + view.firstLink[site + 1];
-    for (const Link* link = view.links + view.firstLink[site]; link != end; link++) {
-      const Bits neighbor = loadSlice(spins[link->neighbor], slice);
-      ERGODIC_UNROLL
-      for (int b = 0; b < kBandBits; b++)
-        opposed[b] = addWhere(opposed[b], neighbor, firstBit + b, integerAt<AcrossSamples>(view.doubledCouplings, link->bond, b * kWordElements + slice));
+    const Link *link = view.links + view.firstLink[site], *const end = view.links + view.firstLink[site + 1];
+    const bool hasManyLinks = end - link > kLinksAtOnce;
+    if (hasManyLinks)
+      for (int band = 0; band < bands; band++)
+        FOR_BAND(b) earlier[band][b] = Bits{};
+    for (; end - link > kLinksAtOnce; link += kLinksAtOnce) {
+      sums.gather(view, spins, link, link + kLinksAtOnce, slice);
+      for (int band = 0; band < bands; band++) sums.subtract(earlier[band], band * kBandBits);
     }
-    const Bits spin = loadSlice(spins[site], slice);
-    Bits updated = spin;
-    ERGODIC_UNROLL
-    for (int b = 0; b < kBandBits; b++) {
-      const Integers field = Integers(integerAt<AcrossSamples>(view.alignedFields, site, b * kWordElements + slice) - opposed[b]);
-      const Bits upExponent = Bits(__builtin_convertvector(field, Floats) * slope);
-      // Adding 2^31 reverses the sign of a float.
-      const Floats exponent = Floats(addWhere(upExponent, spin, firstBit + b, broadcast(1u << 31)));
-      const Integers uniform = Integers(noise[b].next() >> 1);
-      updated = uniform < flipThreshold<HeatBath>(exponent, ceiling) ? updated ^ 1u << (firstBit + b) : updated;
+    sums.gather(view, spins, link, end, slice);
+    Bits own = loadSlice(spins[site], slice);
+    const Bits before = own;
+    for (int band = 0; band < bands; band++) {
+      Band fields;
+      FOR_BAND(b) fields[b] = integerAt<AcrossSamples>(view.alignedFields, site, b * kWordElements + slice);
+      if (hasManyLinks)
+        FOR_BAND(b) fields[b] += earlier[band][b];
+      sums.subtract(fields, band * kBandBits);
+      own ^= bandFlips<HeatBath>(before, band * kBandBits, fields, slope, ceiling, noise);
     }
-    storeSlice(spins[site], slice, updated);
+    storeSlice(spins[site], slice, own);
   }
 }
 
@@ -72,15 +172,17 @@ void sumBand(const Word* spins, const CouplingView& couplings, int firstBit, uin
     const WideBits differ = loadWidened(spins[ends.first], slice) ^ loadWidened(spins[ends.second], slice);
     ERGODIC_UNROLL
     for (int b = 0; b < kBandBits; b++) {
-      const Doubles coupling = AcrossSamples ? load<Doubles>(couplings.couplings + bond * kBandLanes + b * kWordElements + slice)
-                                             : couplings.couplings[bond] - Doubles{};
+      const Doubles coupling = AcrossSamples
+                                   ? load<Doubles>(couplings.couplings + bond * kBandLanes + b * kWordElements + slice)
+                                   : couplings.couplings[bond] - Doubles{};
       sum[b] = addWhere(sum[b], differ, firstBit + b, coupling);
     }
   }
   for (size_t site = 0; couplings.fields != nullptr && site < couplings.sites; site++) {
     const WideBits down = loadWidened(spins[site], slice);
     ERGODIC_UNROLL
-    for (int b = 0; b < kBandBits; b++) sum[b] = addWhere(sum[b], down, firstBit + b, couplings.fields[site] - Doubles{});
+    for (int b = 0; b < kBandBits; b++)
+      sum[b] = addWhere(sum[b], down, firstBit + b, couplings.fields[site] - Doubles{});
   }
   for (int b = 0; b < kBandBits; b++) store(sums + (firstBit + b) * kWordElements + slice, sum[b]);
 }
@@ -89,19 +191,23 @@ void sumBand(const Word* spins, const CouplingView& couplings, int firstBit, uin
 
 void sweepReal(const CouplingView& couplings, const Sweep& sweep, Chunk chunk) {
   const bool heatBath = sweep.tiles[0].rule->heatBath;
-  const auto kernel = couplings.acrossSamples ? (heatBath ? sweepBand<true, true> : sweepBand<true, false>)
-                                              : (heatBath ? sweepBand<false, true> : sweepBand<false, false>);
+  const auto kernel =
+      couplings.acrossSamples
+          ? (heatBath ? sweepSlice<MaskedSums<true>, true, true> : sweepSlice<MaskedSums<true>, true, false>)
+          : (heatBath ? sweepSlice<TabledSums, false, true> : sweepSlice<TabledSums, false, false>);
+  const int bands = int((sweep.lanes + kBandLanes - 1) / kBandLanes);
   for (int t = 0; t < sweep.tileCount; t++) {
     const Draw seed = chunkSeed(sweep, sweep.tiles[t], chunk);
-    for (uint32_t lane = 0; lane < sweep.lanes; lane += kBandLanes)
-      for (uint32_t slice = 0; slice < kWordElements; slice += kWidth) kernel(couplings, sweep.tiles[t], seed, chunk, int(lane / kWordElements), slice);
+    for (uint32_t slice = 0; slice < kWordElements; slice += kWidth)
+      kernel(couplings, sweep.tiles[t], seed, chunk, bands, slice);
   }
 }
 
 void sumExcitations(const Word* spins, const CouplingView& couplings, uint32_t lanes, double* sums) {
   const auto kernel = couplings.acrossSamples ? sumBand<true> : sumBand<false>;
   for (uint32_t lane = 0; lane < lanes; lane += kBandLanes)
-    for (uint32_t slice = 0; slice < kWordElements; slice += kWidth / 2) kernel(spins, couplings, int(lane / kWordElements), slice, sums);
+    for (uint32_t slice = 0; slice < kWordElements; slice += kWidth / 2)
+      kernel(spins, couplings, int(lane / kWordElements), slice, sums);
 }
 
 }  // namespace ergodic::ERGODIC_TARGET

@@ -2,6 +2,13 @@
 
 namespace ergodic::ERGODIC_TARGET {
 
-const Kernels kernels{sweepMultispinSamples, sweepMultispinReplicas, sweepReal, countSites, countBonds, sumExcitations, addWave, transpose};
+const Kernels kernels{sweepMultispinSamples,
+                      sweepMultispinReplicas,
+                      sweepReal,
+                      countSites,
+                      countBonds,
+                      sumExcitations,
+                      addWave,
+                      transpose};
 
 }  // namespace ergodic::ERGODIC_TARGET
