@@ -25,7 +25,7 @@ export interface EdgeLines {
  * cell in the middle stays, to be refused.
  */
 function tokensOf(line: string): string[] {
-  const separator = line.includes(";") ? ";" : line.includes("|") ? "|" : /^[^\s,]+\s*,/.test(line) ? "," : /\s+/;
+  const separator = line.includes(";") ? ";" : line.includes("|") ? "|" : /^[^\s,]*\s*,/.test(line) ? "," : /\s+/;
   const tokens = line.split(separator).map((token) =>
     token
       .trim()
@@ -39,10 +39,16 @@ function tokensOf(line: string): string[] {
 /** Nearly every line looks like this, and needs none of the care below. */
 const plainEntry = /^[ \t]*(\d{1,9})[ \t]+(\d{1,9})[ \t]+(-?\d{1,20}(?:\.\d*)?)[ \t]*$/;
 
+const firstNames = /^(i|u|source|from|row|node_?1|spin_?1)$/i;
+const secondNames = /^(j|v|target|to|col|column|node_?2|spin_?2)$/i;
+const weightNames = /^(w|weights?|couplings?|bias|value|q|j_?ij)$/i;
+
 class EdgeReader {
   readonly read: EdgeLines = { first: [], second: [], weights: [], lines: [] };
   private line = 0;
   private text = "";
+  /** Where a header row puts the two spins and the weight, among how many columns. */
+  private header: { columns: number[]; width: number } | undefined;
   private matrixMarket: { pattern: boolean } | undefined;
   /** A weight such as 1,234 has a decimal comma only if another weight shows that the file uses one. */
   private ambiguousComma: { line: number; token: string } | undefined;
@@ -52,7 +58,7 @@ class EdgeReader {
 
   take(line: number, raw: string): void {
     this.line = line;
-    const plain = this.isBeforeData() ? null : plainEntry.exec(raw);
+    const plain = this.isBeforeData() || this.header ? null : plainEntry.exec(raw);
     this.text = plain ? raw : raw.trim();
     if (plain) this.add(Number(plain[1]), Number(plain[2]), Number(plain[3]));
     else if (/^["']?(#|%|\/\/|!|c([\s,;]|$))/i.test(this.text)) this.takeComment();
@@ -65,9 +71,10 @@ class EdgeReader {
     const word = tokens[0].toLowerCase();
     if (word === "p") this.takeProblemLine(tokens);
     else if (word === "e" && this.read.counts) this.takeEntry(tokens.slice(1), true);
-    else if (this.isBeforeData() && this.isTitle(tokens)) return;
-    else if (this.isBeforeData() && !this.read.counts && tokens.length <= (this.matrixMarket ? 3 : 2))
-      this.takeCounts(tokens);
+    else if (this.isBeforeData() && this.isTitle(tokens)) this.takeTitle(tokens);
+    else if (this.header && !(this.isBeforeData() && this.looksLikeCounts(tokens)))
+      this.takeNamedColumns(tokens, this.header);
+    else if (this.isBeforeData() && this.looksLikeCounts(tokens)) this.takeCounts(tokens);
     else this.takeEntry(tokens, this.matrixMarket?.pattern ?? false);
   }
 
@@ -95,14 +102,28 @@ class EdgeReader {
   private isTitle(tokens: string[]): boolean {
     const endsInNumber = !Number.isNaN(parseNumber(tokens[tokens.length - 1]));
     const couldBeData = endsInNumber && (tokens.length === 3 || (tokens.length < 3 && tokens[0].length < 4));
-    if (!/^["']?\p{L}/u.test(tokens[0]) || couldBeData) return false;
-    if (
-      tokens.length === 3 &&
-      tokens.slice(0, 2).some((token) => /^(w|weights?|couplings?|bias|value)$/i.test(token))
-    ) {
-      this.fail(`the columns are ${quoted(this.text)}. Put the two spins first and the weight last.`);
-    }
-    return true;
+    return /^["']?\p{L}/u.test(tokens[0] || tokens[1]) && !couldBeData;
+  }
+
+  /** A row that ends in an empty cell under a header is an entry without its weight. */
+  private looksLikeCounts(tokens: string[]): boolean {
+    return (
+      !this.read.counts && tokens.length <= (this.matrixMarket ? 3 : 2) && !(this.header && /[,;]/.test(this.text))
+    );
+  }
+
+  private takeTitle(tokens: string[]): void {
+    // In "i j J" the capital is the coupling.
+    const names = tokens.map((token) => (token === "J" && tokens.includes("j") ? "coupling" : token));
+    const columns = [firstNames, secondNames, weightNames].map((known) => names.findIndex((name) => known.test(name)));
+    if (!columns.includes(-1)) this.header = { columns, width: tokens.length };
+    else if (tokens.length === 3 && [0, 1].includes(columns[2]))
+      this.fail(`the columns are ${quoted(this.text)}. Name them i, j and weight, or put the weight last.`);
+  }
+
+  private takeNamedColumns(tokens: string[], { columns, width }: { columns: number[]; width: number }): void {
+    // With more columns than the header has, an entry fails as it would without one.
+    this.takeEntry(tokens.length > width ? tokens : columns.map((column) => tokens[column] ?? ""), false);
   }
 
   private takeComment(): void {

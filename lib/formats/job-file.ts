@@ -32,10 +32,9 @@ function offsetOf(node: unknown, [key, ...rest]: readonly (string | number)[]): 
 }
 
 export async function readJobFile(file: string): Promise<JobFile> {
-  // Text pasted from a page or a document often has no-break spaces for its indentation.
-  const text = (await decodeText(await readBytes(file, "the job file"), file)).replace(/^[ \u00a0]+/gm, (indent) =>
-    " ".repeat(indent.length),
-  );
+  // Text pasted from a page or a document often has no-break spaces around its keys.
+  const decoded = await decodeText(await readBytes(file, "the job file"), file);
+  const text = decoded.replace(/(?<=^|[:,-])[ \u00a0]+/gm, (spaces) => " ".repeat(spaces.length));
   const quick = text.length > longestLocatedJson ? parseJson(text) : undefined;
   if (quick) return quick;
 
@@ -45,8 +44,15 @@ export async function readJobFile(file: string): Promise<JobFile> {
   if (fault) {
     const json = fault.code === "DUPLICATE_KEY" ? undefined : parseJson(text);
     if (json) return json;
-    const remedy = fault.code === "TAB_AS_INDENT" ? "Indent with spaces." : "Mend the YAML or JSON there.";
-    throw fileError(file, lineCounter.linePos(fault.pos[0]).line, `${fault.message}. ${remedy}`);
+    const { line } = lineCounter.linePos(fault.pos[0]);
+    const foreign = /^\s*(```|\/\/|\/\*)/.exec(text.slice(lineCounter.lineStarts[line - 1]))?.[1];
+    if (foreign)
+      throw fileError(file, line, `${foreign} is neither YAML nor JSON. Remove the line; comments start with #.`);
+    throw fileError(
+      file,
+      line,
+      `${fault.message}. ${fault.code === "TAB_AS_INDENT" ? "Indent with spaces." : "Mend the YAML or JSON there."}`,
+    );
   }
   if (document.contents === null)
     throw fileError(file, undefined, 'the job is empty. It needs a model and a method; "ergodic examples" shows some.');

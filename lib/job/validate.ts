@@ -43,7 +43,7 @@ function valueAt(root: unknown, path: Path): unknown {
 
 function choiceComplaint(value: unknown, options: readonly unknown[]): string {
   const names = options.map(String);
-  return value === undefined
+  return value === undefined || value === null
     ? `is missing. The choices are ${names.join(", ")}.`
     : `cannot be ${shown(value)}. ${suggest(String(value), names)}`;
 }

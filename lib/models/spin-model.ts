@@ -69,11 +69,12 @@ export function commonUnit(terms: Iterable<number>): number | undefined {
     largest = Math.max(largest, Math.abs(term));
     let [a, b] = [Math.abs(term), unit];
     while (b > 1e-9 * largest) [a, b] = [b, Math.abs(a - b * Math.round(a / b))];
-    // Twelve digits would keep the rounding that Euclid's steps have piled up.
+    // Eight digits shed the rounding that Euclid's steps pile up.
     if (a !== unit) unit = a === largest ? a : Number(a.toPrecision(8));
     if (unit < 1e-6 * largest) return undefined;
   }
-  for (const term of terms) if (Math.abs(term / unit - Math.round(term / unit)) > 1e-9) return undefined;
+  for (const term of terms)
+    if (Math.abs(term - unit * Math.round(term / unit)) > 1e-12 * Math.abs(term)) return undefined;
   return unit > 0 ? unit : undefined;
 }
 

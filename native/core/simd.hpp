@@ -123,6 +123,11 @@ ERGODIC_INLINE Bits pickOfSixteen(const Bits* table, Bits index) {
   const __m256 high = _mm256_permutevar8x32_ps(__m256(table[1]), __m256i(index));
   return Bits(_mm256_blendv_ps(low, high, __m256(index << 28)));
 }
+#else
+ERGODIC_INLINE Bits pickOfSixteen(const Bits* table, Bits index) {
+  const auto pick = [table](uint32_t at) { return load<uint32_t>(reinterpret_cast<const uint32_t*>(table) + at % 16); };
+  return Bits{pick(index[0]), pick(index[1]), pick(index[2]), pick(index[3])};
+}
 #endif
 
 // sum + value in the elements where `word` has bit number `bit` set.

@@ -117,6 +117,8 @@ FlipRule Couplings::flipRule(double beta, Update update) const {
   rule.heatBath = update == Update::HeatBath;
   rule.slope = float(-std::min(2 * beta * quantum * std::numbers::log2e, 1e20));
   rule.ceiling = std::min(float(damping * 0x1p31), 0x1.fffffep30f);
+  for (int j = 0; j < 16; j++)
+    rule.sixteenths[j] = float(portable::exp(j * std::numbers::ln2 / 16) * (rule.heatBath ? 1 : rule.ceiling));
   for (int unsatisfied = 0; hamiltonian.isMultispin() && unsatisfied <= kernelView.degree; unsatisfied++) {
     const double weight =
         portable::exp(-2 * beta * std::abs(hamiltonian.strength) * (kernelView.degree - 2 * unsatisfied));

@@ -48,10 +48,12 @@ struct FlipRule {
   // Real couplings: with w = 2^(slope × spin × integer local field), it is ceiling × min(1, w), or
   // ceiling × w / (1 + w) for the heat bath, in units of 2^−31.
   float slope, ceiling;
+  // 2^(j/16); for Metropolis, times the ceiling.
+  float sixteenths[16];
 };
 
-// 2^x = 1 + Σ c_k x^k on [−1/2, 1/2] to 1.1e-7, highest power first.
-constexpr float kPowerOfTwoSeries[5] = {0.00132186722f, 0.00967169832f, 0.0555089302f, 0.240222380f, 0.693146884f};
+// 2^x = 1 + x (linear + quadratic × x) on [−1/32, 1/32], to 4.3e-7.
+constexpr float kPowerOfTwoLinear = 0.693187833f, kPowerOfTwoQuadratic = 0.240234330f;
 // Exponents are clamped to this, past which the probability rounds to 0 or to the ceiling.
 constexpr float kLargestExponent = 40;
 

@@ -71,18 +71,14 @@ void sweepMultispinReplicas(const CouplingView& couplings, const Sweep& sweep, C
   }
 }
 
-float powerOfTwo(float exponent) {
-  const float whole = std::nearbyint(exponent), rest = exponent - whole;
-  float series = 0;
-  for (const float coefficient : kPowerOfTwoSeries) series = (series + coefficient) * rest;
-  return std::ldexp(series + 1, int(whole));
-}
-
 float flipThreshold(const FlipRule& rule, int32_t spinTimesField) {
   const float exponent =
       std::clamp(float(spinTimesField) * rule.slope, -kLargestExponent, rule.heatBath ? kLargestExponent : 0);
-  const float weight = powerOfTwo(exponent);
-  return rule.ceiling * (rule.heatBath ? weight / (1 + weight) : weight);
+  const auto sixteenths = int(std::nearbyint(16 * exponent));
+  const float rest = exponent - float(sixteenths) / 16;
+  const float weight = std::ldexp(rule.sixteenths[sixteenths & 15], sixteenths >> 4) *
+                       (1 + rest * (kPowerOfTwoLinear + kPowerOfTwoQuadratic * rest));
+  return rule.heatBath ? rule.ceiling * (weight / (1 + weight)) : weight;
 }
 
 // Whole bands are swept, and lanes 32 apart take turns at one generator.

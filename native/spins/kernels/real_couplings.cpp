@@ -97,27 +97,34 @@ private:
 using TabledSums = MaskedSums<false>;
 #endif
 
+// A flip rule in registers.
+struct RealRule {
+  ERGODIC_INLINE explicit RealRule(const FlipRule& rule) : slope(rule.slope), ceiling(rule.ceiling) {
+    for (int part = 0; part < 16 / kWidth; part++)
+      steps[part] = load(rule.sixteenths + part * kWidth) - (ascending(part * kWidth) << 19);
+  }
+  float slope, ceiling;
+  // Less their own index, where shifting an exponent into place will leave it.
+  Bits steps[16 / kWidth];
+};
+
 // Marks the lanes of a band that flip.
 template <bool HeatBath>
-ERGODIC_INLINE Bits bandFlips(Bits spins, int firstBit, const Band& fields, float slope, float ceiling,
+ERGODIC_INLINE Bits bandFlips(Bits spins, int firstBit, const Band& fields, const RealRule& rule,
                               Stretch<Bits> (&noise)[2]) {
-  // Adding this rounds to an integer, and leaves that integer in the low bits.
-  constexpr float roundingShift = 0x1.8p23f;
+  // Adding this rounds to sixteenths, and leaves their number in the low bits.
+  constexpr float roundingShift = 0x1.8p19f;
   const Bits down = spins >> firstBit;
   Floats exponent[kBandBits], shifted[kBandBits], weight[kBandBits];
-  FOR_BAND(b) exponent[b] = __builtin_convertvector(Integers(fields[b]), Floats) * slope;
+  FOR_BAND(b) exponent[b] = __builtin_convertvector(Integers(fields[b]), Floats) * rule.slope;
   FOR_BAND(b) exponent[b] = Floats(xorBoth(Bits(exponent[b]), down << (31 - b), broadcast(1u << 31)));
   FOR_BAND(b) exponent[b] = clamp(exponent[b], -kLargestExponent, HeatBath ? kLargestExponent : 0);
   FOR_BAND(b) shifted[b] = exponent[b] + roundingShift;
   FOR_BAND(b) exponent[b] -= shifted[b] - roundingShift;
-  FOR_BAND(b) weight[b] = kPowerOfTwoSeries[0] * exponent[b];
-  ERGODIC_UNROLL
-  for (int k = 1; k < 5; k++) {
-    FOR_BAND(b) weight[b] += kPowerOfTwoSeries[k];
-    FOR_BAND(b) weight[b] *= exponent[b];
-  }
-  FOR_BAND(b) weight[b] = Floats(Bits(weight[b] + 1) + (Bits(shifted[b]) << 23));
-  FOR_BAND(b) weight[b] = ceiling * (HeatBath ? weight[b] / (1 + weight[b]) : weight[b]);
+  FOR_BAND(b) weight[b] = 1 + exponent[b] * (kPowerOfTwoLinear + kPowerOfTwoQuadratic * exponent[b]);
+  FOR_BAND(b) weight[b] *= Floats(pickOfSixteen(rule.steps, Bits(shifted[b])) + (Bits(shifted[b]) << 19));
+  if constexpr (HeatBath)
+    FOR_BAND(b) weight[b] = rule.ceiling * (weight[b] / (1 + weight[b]));
   Bits flips{};
   FOR_BAND(b)
     flips = Integers(noise[b % 2].next() >> 1) < __builtin_convertvector(weight[b], Integers) ? flips | 1u << b : flips;
@@ -130,7 +137,7 @@ void sweepSlice(const CouplingView& couplings, const SweptTile& tile, const Draw
   Stretch<Bits> noise[2] = {{seed, ascending(slice)}, {seed, ascending(kWordElements + slice)}};
   Word* spins = tile.spins;
   const CouplingView view = couplings;
-  const float slope = tile.rule->slope, ceiling = tile.rule->ceiling;
+  const RealRule rule(*tile.rule);
   Sums sums;
   // What a site with many links has summed so far.
   Band earlier[kTileLanes / kBandLanes];
@@ -154,7 +161,7 @@ void sweepSlice(const CouplingView& couplings, const SweptTile& tile, const Draw
       if (hasManyLinks)
         FOR_BAND(b) fields[b] += earlier[band][b];
       sums.subtract(fields, band * kBandBits);
-      own ^= bandFlips<HeatBath>(before, band * kBandBits, fields, slope, ceiling, noise);
+      own ^= bandFlips<HeatBath>(before, band * kBandBits, fields, rule, noise);
     }
     storeSlice(spins[site], slice, own);
   }
