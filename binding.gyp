@@ -4,7 +4,7 @@
   "variables": {
     "warnings%": "<!(node -p \"process.env.ERGODIC_WERROR ? '-Werror' : '-Wno-error'\")",
     # Fused multiply-adds would make the last bit, and so some decisions, depend on the CPU.
-    "common_flags": ["-std=c++20", "-O3", "-ffp-contract=off", "-fno-trapping-math", "-fno-math-errno", "-fvisibility=hidden", "-Wall", "-Wextra", "-Wshadow"]
+    "common_flags": ["-std=c++20", "-O3", "-ffp-contract=off", "-fno-trapping-math", "-fno-math-errno", "-fvisibility=hidden", "-Wall", "-Wextra", "-Wshadow", "-Wno-psabi"]
   },
   "target_defaults": {
     "include_dirs": ["native"],
@@ -36,8 +36,8 @@
           "type": "static_library",
           "sources": ["<@(vector_sources)"],
           "defines": ["ERGODIC_TARGET=avx2"],
-          "cflags_cc": ["-mavx2"],
-          "xcode_settings": { "OTHER_CPLUSPLUSFLAGS": ["-mavx2"] }
+          "cflags_cc": ["-mavx2", "-mfma"],
+          "xcode_settings": { "OTHER_CPLUSPLUSFLAGS": ["-mavx2", "-mfma"] }
         },
         {
           "target_name": "avx512",

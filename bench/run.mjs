@@ -2,6 +2,7 @@
 // docs/performance.md says what is measured.
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
+import { benchmarkAtoms } from "./atoms.mjs";
 import { benchmarkCuts } from "./cuts.mjs";
 import { benchmarkSpins } from "./spins.mjs";
 
@@ -23,3 +24,4 @@ const settings = {
 console.log(`${cpus()[0].model.trim()}; one thread; medians of ${settings.pairs} rounds taken in turn`);
 await benchmarkSpins(settings);
 await benchmarkCuts(settings);
+await benchmarkAtoms(settings);

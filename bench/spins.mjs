@@ -1,7 +1,6 @@
 // Whole runs through the public interface, in picoseconds per attempted flip.
-import { execFileSync } from "node:child_process";
 import { run } from "../dist/index.js";
-import { buildPeer, inTurn, numberFrom, report } from "./tools.mjs";
+import { buildPeer, inOwnProcess, inTurn, numberFrom, report } from "./tools.mjs";
 
 const glass = (edge, more) => ({ type: "edwards-anderson", size: [edge, edge, edge], ...more });
 const relaxation = (sweeps) => ({ type: "relaxation", temperature: 1.1, replicas: 4, sweeps });
@@ -36,12 +35,10 @@ async function picosecondsPerFlip({ model, method, blocks }, threads) {
 }
 
 function peakMegabytes() {
-  const job = { model: glass(8), method: annealing(0.5, 1_000_000, 10), until: { blocks: 1 }, seed: 1 };
-  const script = `
-    import { run } from ${JSON.stringify(new URL("../dist/index.js", import.meta.url).href)};
-    await run(${JSON.stringify(job)}, { threads: 1 }).result;
-    console.log(process.resourceUsage().maxRSS * 1024 / 1e6);`;
-  return Number(execFileSync(process.execPath, ["--input-type=module", "-e", script], { encoding: "utf8" }));
+  return (
+    inOwnProcess({ model: glass(8), method: annealing(0.5, 1_000_000, 10), until: { blocks: 1 }, seed: 1 }).peakBytes /
+    1e6
+  );
 }
 
 export async function benchmarkSpins({ wanted, pairs, peer }) {

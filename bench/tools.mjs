@@ -20,6 +20,15 @@ export function numberFrom(program, ...args) {
   return Number(/[\d.]+/.exec(execFileSync(program, args.map(String), { encoding: "utf8" }))[0]);
 }
 
+/** Runs a job on one thread in a new process. Gives its `performance`, and the peak memory of the whole process. */
+export function inOwnProcess(job) {
+  const script = `
+    import { run } from ${JSON.stringify(new URL("../dist/index.js", import.meta.url).href)};
+    const { performance } = await run(${JSON.stringify(job)}, { threads: 1 }).result;
+    console.log(JSON.stringify({ ...performance, peakBytes: 1024 * process.resourceUsage().maxRSS }));`;
+  return JSON.parse(execFileSync(process.execPath, ["--input-type=module", "-e", script], { encoding: "utf8" }));
+}
+
 export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
@@ -38,5 +47,5 @@ export async function inTurn(count, measurements) {
 
 export function report(name, figures) {
   const texts = Object.entries(figures).map(([label, value]) => `${Number(value.toPrecision(3))} ${label}`);
-  console.log(`${name.padEnd(26)} ${texts.join(", ")}`);
+  console.log(`${name.padEnd(29)} ${texts.join(", ")}`);
 }

@@ -2,8 +2,10 @@
 export { InputError } from "./errors.js";
 export type { Job } from "./job/schema.js";
 export type { Estimate, Warning } from "./result.js";
+export type { AtomSystem } from "./run/atom-system.js";
 export type { SimulationEvent } from "./run/events.js";
 export type { ResumeOptions, RunOptions } from "./run/options.js";
 export type { Result } from "./run/outcome.js";
 export { resume, run, type Simulation } from "./run/simulation.js";
-export { createSystem, type SweepOptions, type System, type SystemOptions } from "./run/system.js";
+export type { SpinSystem } from "./run/spin-system.js";
+export { createSystem, type SystemOptions } from "./run/system.js";

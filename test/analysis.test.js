@@ -3,7 +3,7 @@ import { autocorrelationTime, serialInflation } from "../dist/analysis/autocorre
 import { Cell, poolCells } from "../dist/analysis/cells.js";
 import { jackknife, meanEstimate, ratioEstimate } from "../dist/analysis/jackknife.js";
 import { driftLimit, driftScore, persistence } from "../dist/analysis/stationarity.js";
-import { listTemperatures } from "../dist/job/fields.js";
+import { listValues } from "../dist/job/fields.js";
 import { randomFrom } from "./support/harness.js";
 
 /** Series of unit variance with correlation `memory` between steps, so τ = (1 + memory)/(2 − 2 memory). */
@@ -88,5 +88,5 @@ test.each([
   ["geometric", 8, 1, [8, 4, 2, 1]],
   ["inverse", 1, 0.2, [1, 0.5, 0.33333333333333, 0.25, 0.2]],
 ])("temperatures with %s spacing", (spacing, from, to, expected) => {
-  expect(listTemperatures({ from, to, count: expected.length, spacing })).toEqual(expected);
+  expect(listValues({ from, to, count: expected.length, spacing })).toEqual(expected);
 });

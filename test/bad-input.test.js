@@ -54,7 +54,7 @@ test.each([
   [{ until: { error: { enrgy: 0.1 } } }, /until\.error\.enrgy .* Did you mean "energy"/],
   [
     { method: { type: "monte-carlo", temperature: 1 }, until: { error: { freeEnergy: 0.1 } } },
-    /freeEnergy is not something that this method gives/,
+    /freeEnergy is not something that this method can refine/,
   ],
   [{ until: { blocks: 0 } }, /until\.blocks must be at least 1/],
   [{ seed: -1 }, /seed must be at least 0/],

@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { availableParallelism, totalmem } from "node:os";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { defaultThreads, memoryLimit } from "../dist/run/machine.js";
+import { defaultThreads, memoryLimit } from "../dist/machine.js";
 import { scratch } from "./support/harness.js";
 
 function machineWith(files) {

@@ -6,7 +6,7 @@ import type { Estimate } from "../result.js";
  * subtracting its own mean would hide it. The sum is cut by Geyer's initial monotone sequence (1992),
  * and the error is that of Madras and Sokal (1988).
  */
-export function autocorrelationTime(series: readonly Float64Array[]): Estimate {
+export function autocorrelationTime(series: readonly Float64Array[]): Required<Estimate> & { window: number } {
   const length = series[0].length;
   const covariance = (lag: number): number => {
     let total = 0;
@@ -14,7 +14,7 @@ export function autocorrelationTime(series: readonly Float64Array[]): Estimate {
     return total / (length - lag);
   };
   const scale = covariance(0);
-  if (scale === 0) return { value: 0.5, error: 0 };
+  if (scale === 0) return { value: 0.5, error: 0, window: 0 };
   let time = -0.5;
   let lag = 0;
   for (let previous = Number.POSITIVE_INFINITY; lag + 1 < length / 2; lag += 2) {
@@ -23,7 +23,7 @@ export function autocorrelationTime(series: readonly Float64Array[]): Estimate {
     time += previous;
   }
   const value = Math.max(time, 0.5);
-  return { value, error: value * Math.sqrt((2 * (2 * lag + 1)) / (length * series.length)) };
+  return { value, error: value * Math.sqrt((2 * (2 * lag + 1)) / (length * series.length)), window: lag };
 }
 
 /**

@@ -1,13 +1,14 @@
 // A cell holds what has been measured of one sample, or one group of chains, at one temperature.
 // Annealing runs are pooled with their partition functions as weights (Barash et al. 2017, Eqs. 6
 // and 7), which overflow a double, so a cell's sums stand for exp(logScale) times themselves.
+import { breathe } from "../breathe.js";
 import type { Pool } from "./jackknife.js";
 
 export const Cell = {
   logScale: 0,
   /** Independent estimates of Z(β)/Z(0) that `weight` adds up; 0 if the method gives none. */
   runs: 1,
-  /** What the energies below are measured from. */
+  /** What the energies below are measured from: one that occurred, so that the variance keeps its digits. */
   energyOrigin: 2,
   weight: 3,
   energy: 4,
@@ -23,15 +24,24 @@ export const poolCells: Pool = (into, from) => {
   const ownFactor = gap > 0 ? Math.exp(-gap) : 1;
   const otherFactor = gap < 0 ? Math.exp(gap) : 1;
   for (let k: number = Cell.weight; k < into.length; k++) into[k] = ownFactor * into[k] + otherFactor * from[k];
+  const shift = from[Cell.energyOrigin] - into[Cell.energyOrigin];
+  into[Cell.energy] += otherFactor * shift * from[Cell.weight];
+  into[Cell.energySquared] += otherFactor * shift * (2 * from[Cell.energy] + shift * from[Cell.weight]);
   into[Cell.logScale] = Math.max(into[Cell.logScale], from[Cell.logScale]);
   into[Cell.runs] += from[Cell.runs];
 };
 
 /** Pools two arrays of cells, one by one, into a new array. */
-export function poolCellArrays(first: Float64Array, second: Float64Array, cellWidth: number): Float64Array {
+export async function poolCellArrays(
+  first: Float64Array,
+  second: Float64Array,
+  cellWidth: number,
+): Promise<Float64Array> {
   const pooled = first.slice();
-  for (let at = 0; at < pooled.length; at += cellWidth)
+  for (let at = 0; at < pooled.length; at += cellWidth) {
+    if (at % (1024 * cellWidth) === 0) await breathe();
     poolCells(pooled.subarray(at, at + cellWidth), second.subarray(at, at + cellWidth));
+  }
   return pooled;
 }
 

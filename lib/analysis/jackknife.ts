@@ -8,7 +8,7 @@ export interface BoundedEstimate extends Estimate {
 /** Adds the sums `from` to the sums `into`. A vector of zeros holds nothing. */
 export type Pool = (into: Float64Array, from: Float64Array) => void;
 
-function addSums(into: Float64Array, from: Float64Array): void {
+export function addSums(into: Float64Array, from: Float64Array): void {
   for (let k = 0; k < into.length; k++) into[k] += from[k];
 }
 

@@ -1,6 +1,5 @@
 import { parseJob } from "../job/schema.js";
-import { byteText } from "../run/budget.js";
-import { memoryLimit } from "../run/machine.js";
+import { byteText, memoryLimit } from "../machine.js";
 import { blockLimit, setUp } from "../run/setup.js";
 import { withJobFile } from "./job-source.js";
 import { durationText } from "./numbers.js";
@@ -15,7 +14,7 @@ export function checkCommand(file: string): Promise<void> {
     console.log(
       [
         `${file} is a valid job.`,
-        `  model   ${job.model.type}, ${model.size} spins, ${model.samples} ${model.samples === 1 ? "sample" : "samples"}`,
+        `  model   ${job.model.type}, ${model.size} ${model.noun}${model.samples > 1 ? `, ${model.samples} samples` : ""}`,
         `  method  ${job.method.type}, ${Number.isFinite(blocks) ? `up to ${blocks}` : "as many as until needs of its"} blocks`,
         `  memory  at least ${byteText(leastBytes)}, of ${byteText(memoryLimit())}`,
         `  time    ${isTuned ? "set by tuning" : `roughly ${durationText(firstTask.seconds * protocol.parts)} of one core for the first block`}`,

@@ -1,7 +1,6 @@
 import { cpus } from "node:os";
+import { byteText, defaultThreads, memoryLimit } from "../machine.js";
 import { addon, chooseInstructionSet } from "../native/addon.js";
-import { byteText } from "../run/budget.js";
-import { defaultThreads, memoryLimit } from "../run/machine.js";
 
 export function devicesCommand(): void {
   const tuned = addon().instructionSets.filter((name) => name !== "plain");

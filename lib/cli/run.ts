@@ -44,7 +44,8 @@ async function attend(
         ? "Interrupted. Nothing was saved; with --out, a run can be resumed."
         : `Interrupted, and saved. Go on with: ergodic resume ${folder}`,
     );
-    process.exitCode = 128 + constants.signals[error];
+    // An analysis that the signal cut short may still be going on.
+    process.exit(128 + constants.signals[error]);
   } finally {
     process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
   }

@@ -46,3 +46,22 @@ export function overhang([xy, xz, yz]: number[]): { below: Vector; above: Vector
     above: [Math.max(0, xy, xz, xy + xz), Math.max(0, yz), 0],
   };
 }
+
+export function volumeOf(cell: ArrayLike<number>): number {
+  return Math.abs(signedVolume(cell));
+}
+
+/** A position's fraction of cell vector k is its product with entry k. */
+export function reciprocalsOf(cell: ArrayLike<number>): number[][] {
+  const normalTo = (index: number): Vector => cross(vectorAt(cell, (index + 1) % 3), vectorAt(cell, (index + 2) % 3));
+  return [0, 1, 2].map((index) => normalTo(index).map((component) => component / signedVolume(cell)));
+}
+
+/** Between opposite faces. */
+export function widthsOf(cell: ArrayLike<number>): number[] {
+  return reciprocalsOf(cell).map((row) => 1 / Math.hypot(...row));
+}
+
+export function boxCell(edges: number[]): Float64Array {
+  return tiltedCell(edges, [0, 0, 0]);
+}

@@ -100,8 +100,9 @@ class EdgeReader {
 
   /** A title or column names. A line that might be a damaged entry is not one. */
   private isTitle(tokens: string[]): boolean {
-    const endsInNumber = !Number.isNaN(parseNumber(tokens[tokens.length - 1]));
-    const couldBeData = endsInNumber && (tokens.length === 3 || (tokens.length < 3 && tokens[0].length < 4));
+    const isNumber = tokens.map((token) => !Number.isNaN(parseNumber(token)));
+    const couldBeData =
+      (tokens.length === 3 && isNumber[2]) || (tokens.length <= 4 && tokens[0].length < 4 && isNumber.includes(true));
     return /^["']?\p{L}/u.test(tokens[0] || tokens[1]) && !couldBeData;
   }
 

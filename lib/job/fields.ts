@@ -36,22 +36,25 @@ export const oneTemperature = z
 
 export const sweepCount = whole(1, 2 ** 40);
 
-const mostTemperatures = 10_000;
+const mostValues = 10_000;
 
-export const temperatureList = z.array(oneTemperature).min(1).max(mostTemperatures);
+type Range = { from: number; to: number; count: number; spacing?: "linear" | "geometric" | "inverse" };
+type Series<Stepped> = number | number[] | Stepped;
 
-export const temperatures = z.union(
-  [
-    oneTemperature,
-    temperatureList,
-    keys({
-      from: oneTemperature,
-      to: oneTemperature,
-      count: whole(2, mostTemperatures),
-      spacing: z.enum(["linear", "geometric", "inverse"]).default("linear"),
-    }),
-  ],
-  { error: "a positive number, a list of them, or { from, to, count }" },
+function series(item: z.ZodNumber, wanted: string): z.ZodType<Series<Required<Range>>, Series<Range>> {
+  const spacing = z.enum(["linear", "geometric", "inverse"]).default("linear");
+  const range = keys({ from: item, to: item, count: whole(2, mostValues), spacing });
+  return z.union([item, z.array(item).min(1).max(mostValues), range], {
+    error: `${wanted}, a list of them, or { from, to, count }`,
+  });
+}
+
+export const temperatures = series(oneTemperature, "a positive number");
+
+export const pressures = series(real, "a number").refine(
+  (given) =>
+    typeof given === "number" || Array.isArray(given) || given.spacing === "linear" || given.from * given.to > 0,
+  "must not reach or cross 0 unless its spacing is linear",
 );
 
 const spacings = {
@@ -60,7 +63,7 @@ const spacings = {
   inverse: (from: number, to: number, share: number): number => 1 / ((1 - share) / from + share / to),
 };
 
-export function listTemperatures(given: z.output<typeof temperatures>): number[] {
+export function listValues(given: z.output<typeof temperatures>): number[] {
   if (typeof given === "number") return [given];
   if (Array.isArray(given)) return given;
   const { from, to, count, spacing } = given;

@@ -2,8 +2,8 @@
 import { Cell, energyAverages, energyColumns, poolCellArrays, poolCells } from "../analysis/cells.js";
 import { jackknife, ratioEstimate, sum, variance } from "../analysis/jackknife.js";
 import { breathe } from "../breathe.js";
-import type { Model } from "../models/model.js";
-import type { Row, Warning } from "../result.js";
+import type { PopulationModel } from "../models/population-model.js";
+import type { Estimate, Row, Warning } from "../result.js";
 import { type AnnealingReply, StepField, stepWidth } from "./annealing-task.js";
 import type { AnnealingTuning } from "./annealing-tuning.js";
 import { type Bin, temperatureUnit } from "./protocol.js";
@@ -30,7 +30,7 @@ const diagnostics = [
   "meanSquareFamilySize",
 ] as const;
 
-export function annealingUnits(model: Model): Record<string, string> {
+export function annealingUnits(model: PopulationModel): Record<string, string> {
   return {
     temperature: temperatureUnit,
     ...(model.samples === 1 && energyUnits),
@@ -46,10 +46,7 @@ export function gatherSteps(replies: readonly AnnealingReply[]): StepEvidence {
   const stepCells = new Float64Array(replies.length === 1 ? (steps.length / stepWidth) * Cell.modelSums : 0);
   for (let step = 0; step * Cell.modelSums < stepCells.length; step++) {
     const at = (field: keyof typeof StepField): number => steps[step * stepWidth + StepField[field]];
-    stepCells.set(
-      [at("logPartition"), 1, 0, 1, at("meanEnergy"), at("energyVariance") + at("meanEnergy") ** 2],
-      step * Cell.modelSums,
-    );
+    stepCells.set([at("logPartition"), 1, at("meanEnergy"), 1, 0, at("energyVariance")], step * Cell.modelSums);
   }
   const last = (reply: AnnealingReply, field: keyof typeof StepField): number =>
     reply.steps[reply.steps.length - stepWidth + StepField[field]];
@@ -61,10 +58,10 @@ export function gatherSteps(replies: readonly AnnealingReply[]): StepEvidence {
   };
 }
 
-export function mergeSteps(earlier: StepEvidence, later: StepEvidence): StepEvidence {
+export async function mergeSteps(earlier: StepEvidence, later: StepEvidence): Promise<StepEvidence> {
   return {
     stepSums: earlier.stepSums.map((value, k) => value + later.stepSums[k]),
-    stepCells: poolCellArrays(earlier.stepCells, later.stepCells, Cell.modelSums),
+    stepCells: await poolCellArrays(earlier.stepCells, later.stepCells, Cell.modelSums),
     familySizes: earlier.familySizes.map((value, sample) => value + later.familySizes[sample]),
     logPartitions: earlier.logPartitions.map((own, sample) =>
       own.concat(later.logPartitions[sample]).slice(0, runsKept),
@@ -73,7 +70,7 @@ export function mergeSteps(earlier: StepEvidence, later: StepEvidence): StepEvid
 }
 
 export async function annealingTable(
-  model: Model,
+  model: PopulationModel,
   schedule: readonly number[],
   bins: readonly Bin<StepEvidence>[],
 ): Promise<Row[]> {
@@ -100,7 +97,7 @@ export async function annealingTable(
 }
 
 export function annealingWarnings(
-  model: Model,
+  model: PopulationModel,
   tuning: AnnealingTuning,
   bins: readonly Bin<StepEvidence>[],
 ): Warning[] {
@@ -153,4 +150,20 @@ export function annealingWarnings(
     warnings.push({ code: "poor-overlap", message });
   }
   return warnings;
+}
+
+/**
+ * Weighting runs by Z removes the bias of one-replica averages only. That of overlaps stays at about a
+ * tenth of Var ln Z, which matters once very many blocks have made the errors smaller than that.
+ */
+export function overlapBiasWarnings(
+  model: PopulationModel,
+  tuning: AnnealingTuning,
+  bins: readonly Bin<StepEvidence>[],
+  coldest: Estimate | undefined,
+): Warning[] {
+  const logPartitions = bins.flatMap(({ evidence }) => evidence.logPartitions[0]);
+  const message = `The overlap columns are now more precise than the bias that a population of ${tuning.population} leaves in them. Other columns are not affected. Raise method.population rather than the blocks.`;
+  const isBiased = model.samples === 1 && coldest?.error && 0.1 * variance(logPartitions) > 3 * coldest.error;
+  return isBiased ? [{ code: "few-families", message }] : [];
 }

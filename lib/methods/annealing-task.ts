@@ -1,5 +1,5 @@
 // The native task that cools one population from infinite temperature, and what it sends back.
-import type { Model, PopulationShape, Update } from "../models/model.js";
+import type { PopulationModel, PopulationShape, Update } from "../models/population-model.js";
 import type { Arguments } from "../native/addon.js";
 import type { TaskPlan } from "./protocol.js";
 
@@ -55,7 +55,7 @@ export interface Annealing {
 const bytesPerReplica = 80;
 const bookkeepingSecondsPerReplica = 15e-9;
 
-export function annealingTask(model: Model, annealing: Annealing, more: Arguments): TaskPlan {
+export function annealingTask(model: PopulationModel, annealing: Annealing, more: Arguments): TaskPlan {
   const {
     sample,
     population,
@@ -91,7 +91,7 @@ export function annealingTask(model: Model, annealing: Annealing, more: Argument
 }
 
 /** How many samples a pilot run tries. */
-export function pilotSamples(model: Model): number {
+export function pilotSamples(model: PopulationModel): number {
   return Math.min(model.samples, 4);
 }
 

@@ -1,7 +1,7 @@
 // Chooses the schedule, the population and the sweeps per step of population annealing by pilot runs.
 import { sum } from "../analysis/jackknife.js";
 import { hottestFirst } from "../job/fields.js";
-import type { Model } from "../models/model.js";
+import type { PopulationModel } from "../models/population-model.js";
 import {
   type Annealing,
   type AnnealingReply,
@@ -36,7 +36,7 @@ const largestPilotOfFixedPopulation = 4096;
 const shortestRun = 0.01;
 const longestRun = 4;
 
-export function initialAnnealing(model: Model, choices: AnnealingChoices): AnnealingTuning {
+export function initialAnnealing(model: PopulationModel, choices: AnnealingChoices): AnnealingTuning {
   const { population, sweepsPerStep, schedule, reported, update } = choices;
   return {
     population: population ?? (model.costs.freeReplicas(update) > 1 ? 2048 : 512),
@@ -53,7 +53,7 @@ function idealFamilySize(reply: AnnealingReply): number {
 }
 
 function review(
-  model: Model,
+  model: PopulationModel,
   choices: AnnealingChoices,
   tuning: AnnealingTuning,
   pilot: Annealing,
@@ -103,7 +103,7 @@ function review(
 }
 
 export function annealingPilot(
-  model: Model,
+  model: PopulationModel,
   choices: AnnealingChoices,
   tuning: AnnealingTuning,
 ): Round<AnnealingTuning, AnnealingReply> | undefined {

@@ -1,5 +1,6 @@
 // The native task that runs Markov chains at fixed temperatures, and how replicas are dealt to its parts.
-import type { Model, PopulationShape, Update } from "../models/model.js";
+import { breathe } from "../breathe.js";
+import type { PopulationModel, PopulationShape, Update } from "../models/population-model.js";
 import type { Arguments } from "../native/addon.js";
 import type { TaskPlan } from "./protocol.js";
 import type { ThermalTables } from "./thermal-tables.js";
@@ -28,7 +29,7 @@ export interface ChainPart {
 }
 
 /** Every sample has `replicas` chains, and is a unit. */
-export function partsAcrossSamples(model: Model, replicas: number): ChainPart[] {
+export function partsAcrossSamples(model: PopulationModel, replicas: number): ChainPart[] {
   const { samplesPerPopulation } = model.costs;
   return Array.from({ length: Math.ceil(model.samples / samplesPerPopulation) }, (_, part) => {
     const firstSample = part * samplesPerPopulation;
@@ -58,7 +59,7 @@ export interface Stretch {
 }
 
 export function chainTask(
-  model: Model,
+  model: PopulationModel,
   tables: ThermalTables,
   { shape, units }: ChainPart,
   stretch: Stretch,
@@ -92,14 +93,16 @@ export function chainTask(
 }
 
 /** The cells of the parts' replies, by segment, measured row and unit. */
-export function gatherChainCells(
+export async function gatherChainCells(
   tables: ThermalTables,
   parts: readonly ChainPart[],
   replies: readonly ChainReply[],
   rows: number,
-): Float64Array {
+): Promise<Float64Array> {
   const cells = new Float64Array(tables.cellCount(rows));
-  for (const [index, { firstUnit, units }] of parts.entries())
+  for (const [index, { firstUnit, units }] of parts.entries()) {
+    await breathe();
     tables.fill(cells, replies[index].sums, firstUnit, units);
+  }
   return cells;
 }

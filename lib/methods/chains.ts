@@ -5,8 +5,8 @@ import { poolCellArrays } from "../analysis/cells.js";
 import { sum } from "../analysis/jackknife.js";
 import { breathe } from "../breathe.js";
 import { jobError } from "../errors.js";
-import { hottestFirst, listTemperatures, sweepCount, temperatures, whole } from "../job/fields.js";
-import type { Model, Update } from "../models/model.js";
+import { hottestFirst, listValues, sweepCount, temperatures, whole } from "../job/fields.js";
+import type { PopulationModel, Update } from "../models/population-model.js";
 import type { Arguments } from "../native/addon.js";
 import type { Estimate, ThermalTables as Tables, Warning } from "../result.js";
 import {
@@ -20,6 +20,7 @@ import {
 import { nativeUpdate, overlapBinCount, overlapBinsKey, updateKey } from "./common-keys.js";
 import {
   type Equilibration,
+  endOfRound,
   firstRoundSweeps,
   judgeBlocks,
   measurementsPerRound,
@@ -112,15 +113,17 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
   readonly measured: number[];
   private readonly chainParts: ChainPart[];
   private readonly tables: ThermalTables;
+  /** Without the histogram, which equilibration does not need. */
+  private readonly roundTables: ThermalTables;
 
   constructor(
     private readonly spec: Spec,
-    private readonly model: Model,
+    private readonly model: PopulationModel,
     private readonly style: ChainStyle,
   ) {
     const manySamples = model.samples > 1;
     this.update = nativeUpdate(spec.update, model);
-    this.measured = hottestFirst(listTemperatures(spec.temperature));
+    this.measured = hottestFirst(listValues(spec.temperature));
     this.replicas =
       spec.replicas ?? (manySamples ? style.defaultReplicas : Math.max(64, 2 * model.costs.freeReplicas(this.update)));
     this.chainParts = manySamples ? partsAcrossSamples(model, this.replicas) : partsOfOneSample(this.replicas);
@@ -134,6 +137,11 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
       sharedNoise: model.costs.sharesNoise,
       chained: true,
     });
+    this.roundTables = new ThermalTables(
+      model,
+      model.observables({ overlaps: true, overlapBins: 0 }),
+      this.tables.layout,
+    );
     this.units = {
       ...this.tables.units(),
       ...tableUnits("autocorrelation", { temperature: temperatureUnit, autocorrelationSweeps: "sweeps" }),
@@ -150,7 +158,7 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
 
   prepare(tuning: ChainTuning): Round<ChainTuning, ChainReply> | undefined {
     if (tuning.frozen) return undefined;
-    const end = this.endOfRound(tuning.elapsed);
+    const end = endOfRound(tuning.elapsed, firstRoundSweeps, this.spec.equilibrationSweeps);
     const sweeps = end - tuning.elapsed;
     const segments = Math.min(segmentsPerRound, sweeps);
     const times = Array.from(
@@ -176,18 +184,18 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
     return this.task(tuning, part, [start, start + sweeps], sweepsPerMeasurement);
   }
 
-  gather(_: ChainTuning, replies: ChainReply[]): ChainEvidence {
+  async gather(_: ChainTuning, replies: ChainReply[]): Promise<ChainEvidence> {
     return {
-      cells: gatherChainCells(this.tables, this.chainParts, replies, this.measured.length),
+      cells: await gatherChainCells(this.tables, this.chainParts, replies, this.measured.length),
       attempts: replies.map((reply) => reply.attempts).reduce(addArrays),
       swaps: replies.map((reply) => reply.swaps).reduce(addArrays),
       roundTrips: this.roundTripsByUnit(replies),
     };
   }
 
-  merge(earlier: ChainEvidence, later: ChainEvidence): ChainEvidence {
+  async merge(earlier: ChainEvidence, later: ChainEvidence): Promise<ChainEvidence> {
     return {
-      cells: poolCellArrays(earlier.cells, later.cells, this.tables.cellWidth),
+      cells: await poolCellArrays(earlier.cells, later.cells, this.tables.cellWidth),
       attempts: addArrays(earlier.attempts, later.attempts),
       swaps: addArrays(earlier.swaps, later.swaps),
       roundTrips: addArrays(earlier.roundTrips, later.roundTrips),
@@ -200,7 +208,7 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
 
   async estimate(tuning: ChainTuning, bins: readonly Bin<ChainEvidence>[], detailed: boolean): Promise<Findings> {
     const rowOf = (temperature: number): number => this.measured.indexOf(temperature);
-    const findings = await this.tables.estimate(bins, listTemperatures(this.spec.temperature), rowOf, detailed);
+    const findings = await this.tables.estimate(bins, listValues(this.spec.temperature), rowOf, detailed);
     // Chains count as stuck only if they have kept apart for as long as they were given to equilibrate.
     const canBeStuck =
       this.model.samples === 1 && sum(bins.map((bin) => bin.blocks)) * this.lengths(tuning).sweeps >= tuning.elapsed;
@@ -233,14 +241,6 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
     return (tuning.ladder.length * this.replicas * this.model.samples) / this.tables.layout.units;
   }
 
-  /** Each round doubles the time. A given total is halved back, so that it is tested as a tuned one was. */
-  private endOfRound(elapsed: number): number {
-    let end = this.spec.equilibrationSweeps;
-    if (end === undefined) return Math.max(firstRoundSweeps, 2 * elapsed);
-    while (Math.floor(end / 2) > elapsed && end >= 2 * firstRoundSweeps) end = Math.floor(end / 2);
-    return end;
-  }
-
   private async review(before: ChainTuning, end: number, replies: ChainReply[]): Promise<ChainTuning> {
     const trips = this.roundTripsByUnit(replies);
     const tuning = {
@@ -250,8 +250,13 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
       complaint: "there were too few sweeps to test for drift" as string | undefined,
     };
     if (end >= firstRoundSweeps) {
-      const cells = gatherChainCells(this.tables, this.chainParts, replies, segmentsPerRound * this.measured.length);
-      Object.assign(tuning, await reviewRound(this.tables, this.measured, before, end, cells, replies));
+      const cells = await gatherChainCells(
+        this.roundTables,
+        this.chainParts,
+        replies,
+        segmentsPerRound * this.measured.length,
+      );
+      Object.assign(tuning, await reviewRound(this.roundTables, this.measured, before, end, cells, replies));
     }
     const hasTravelled = this.style.sweepsPerSwap === 0 || sum(trips) >= trips.length * this.chainsPerUnit(before);
     const isOutOfPatience = end >= 4096 && this.task(before, 0, [0, 2 * end], end).seconds > this.style.patienceSeconds;
@@ -294,7 +299,7 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
       sweepsPerMeasurement,
       sweepsPerSwap: this.style.sweepsPerSwap,
     };
-    return chainTask(this.model, this.tables, this.chainParts[part], stretch, {
+    return chainTask(this.model, more.keepContrasts ? this.roundTables : this.tables, this.chainParts[part], stretch, {
       ...stream(0, 0, part),
       carry: true,
       ...more,

@@ -2,14 +2,14 @@
 import * as z from "zod";
 import { jobError } from "../errors.js";
 import { whole } from "../job/fields.js";
-import type { Model, Update } from "../models/model.js";
+import type { PopulationModel, Update } from "../models/population-model.js";
 
 export const updateKey = z.enum(["metropolis", "heat-bath", "cluster"]).default("metropolis");
 
 /** For equilibrium, Metropolis sweeps are damped so that they cannot cycle; `kinetic` asks for the textbook's. */
 export function nativeUpdate(
   update: z.output<typeof updateKey>,
-  model: Model,
+  model: PopulationModel,
   key = "method.update",
   kinetic = false,
 ): Update {
@@ -24,7 +24,7 @@ export function nativeUpdate(
 
 export const overlapBinsKey = whole(0, 4097).optional();
 
-export function overlapBinCount(given: number | undefined, model: Model): number {
+export function overlapBinCount(given: number | undefined, model: PopulationModel): number {
   const levels = model.size + 1;
   if (given !== undefined && given > levels)
     throw jobError(

@@ -2,6 +2,7 @@
 // elapsed time; a round passes if its averages agree with the last round's, and it is many
 // autocorrelation times long.
 import { autocorrelationTime } from "../analysis/autocorrelation.js";
+import type { BoundedEstimate } from "../analysis/jackknife.js";
 import { driftLimit, driftScore, persistence, type TimeTable } from "../analysis/stationarity.js";
 import { breathe } from "../breathe.js";
 import type { Estimate } from "../result.js";
@@ -23,7 +24,20 @@ export interface Equilibration {
   complaint?: string;
 }
 
-function slowestAutocorrelation(replies: readonly ChainReply[], rows: number, row: number, spacing: number): Estimate {
+/** Each round doubles the time. A given total is halved back, so that it is tested as a tuned one was. */
+export function endOfRound(elapsed: number, first: number, total: number | undefined): number {
+  if (total === undefined) return Math.max(first, 2 * elapsed);
+  let end = total;
+  while (Math.floor(end / 2) > elapsed && end >= 2 * first) end = Math.floor(end / 2);
+  return end;
+}
+
+function slowestAutocorrelation(
+  replies: readonly ChainReply[],
+  rows: number,
+  row: number,
+  spacing: number,
+): BoundedEstimate {
   const perMeasurement = rows * contrastQuantities * contrastSeries;
   const times = Array.from({ length: contrastQuantities }, (_, quantity) => {
     const series = replies.slice(0, 8).flatMap(({ contrasts }) =>
@@ -37,7 +51,8 @@ function slowestAutocorrelation(replies: readonly ChainReply[], rows: number, ro
     return autocorrelationTime(series);
   });
   const { value, error = 0 } = times.reduce((slowest, time) => (time.value > slowest.value ? time : slowest));
-  return { value: value * spacing, error: error * spacing };
+  // It is not measured again, so more blocks do not improve it.
+  return { value: value * spacing, error: error * spacing, errorFloor: error * spacing };
 }
 
 /** @param cells of the round, by segment, row and unit */

@@ -1,26 +1,44 @@
 // The energy of the model's starting state.
 import * as z from "zod";
 import { keys } from "../job/fields.js";
-import type { Model } from "../models/model.js";
+import type { GradientModel } from "../models/gradient-model.js";
+import type { Model } from "../models/index.js";
+import type { PopulationModel } from "../models/population-model.js";
 import type { Estimate, NumericArray } from "../result.js";
+import {
+  type Evaluation,
+  type EvaluationOutcome,
+  evaluationUnits,
+  presentEvaluation,
+  singleEvaluation,
+} from "./atom-keys.js";
 import { overSamples } from "./lowest-energy.js";
 import { type Protocol, stream, tableUnits } from "./protocol.js";
 
 export const schema = keys({ type: z.literal("evaluate") });
 
-export type Outcome = {
+export const needs = ["population", "gradient"];
+
+type SpinOutcome = {
   values: { totalEnergy: Estimate; energy: Estimate; spinCount: Estimate; cut?: Estimate; objective?: Estimate };
   tables: { samples?: { sample: number; totalEnergy: Estimate }[] };
   arrays: { state: NumericArray; labels?: NumericArray };
 };
 
+/** The fields that only one kind of model has are optional. */
+export type Outcome = {
+  values: Partial<SpinOutcome["values"] & EvaluationOutcome["values"]> & Record<"totalEnergy" | "energy", Estimate>;
+  tables: SpinOutcome["tables"];
+  arrays: Partial<SpinOutcome["arrays"] & EvaluationOutcome["arrays"]>;
+};
+
 /** Of one sample, or of all in turn. */
-interface Evaluation {
+interface SpinEvaluation {
   energies: Float64Array;
   state: Int8Array;
 }
 
-export function plan(_: z.output<typeof schema>, model: Model): Protocol<null, Evaluation, Evaluation> {
+function planSpins(model: PopulationModel): Protocol<null, SpinEvaluation, SpinEvaluation> {
   return {
     units: {
       "values.totalEnergy": "coupling",
@@ -65,4 +83,23 @@ export function plan(_: z.output<typeof schema>, model: Model): Protocol<null, E
       };
     },
   };
+}
+
+function planAtoms(model: GradientModel): Protocol<null, Evaluation, Evaluation> {
+  return {
+    ...singleEvaluation<Evaluation>(model),
+    units: evaluationUnits(model),
+    settings: () => ({}),
+    block: () => ({
+      kind: "atom-system",
+      settings: stream(0, 0, 0),
+      bytes: model.systemBytes,
+      seconds: 5 * model.stepSeconds,
+    }),
+    estimate: async (_, [{ evidence }]) => presentEvaluation(model, evidence),
+  };
+}
+
+export function plan(_: z.output<typeof schema>, model: Model): Protocol {
+  return model.capability === "gradient" ? planAtoms(model) : planSpins(model);
 }

@@ -2,8 +2,8 @@
 import * as z from "zod";
 import { Cell } from "../analysis/cells.js";
 import { InputError, jobError } from "../errors.js";
-import { hottestFirst, keys, listTemperatures, temperatures } from "../job/fields.js";
-import type { Model } from "../models/model.js";
+import { hottestFirst, keys, listValues, temperatures } from "../job/fields.js";
+import type { PopulationModel } from "../models/population-model.js";
 import type { Estimate, FreeEnergyRow, None, ThermalTables as Tables } from "../result.js";
 import { overlapBinCount, overlapBinsKey } from "./common-keys.js";
 import { lowestEnergyOf, lowestEnergyUnits } from "./lowest-energy.js";
@@ -17,6 +17,8 @@ export const schema = keys({
   overlaps: z.boolean().optional(),
   overlapBins: overlapBinsKey,
 });
+
+export const needs = ["population"];
 
 export type Outcome = { values: { lowestEnergy: Estimate }; tables: Tables<FreeEnergyRow>; arrays: None };
 
@@ -34,7 +36,7 @@ interface Evidence {
   lowestEnergies: Float64Array;
 }
 
-export function plan(spec: z.output<typeof schema>, model: Model): Protocol<null, Evidence, Reply> {
+export function plan(spec: z.output<typeof schema>, model: PopulationModel): Protocol<null, Evidence, Reply> {
   if (model.size > mostSpins) {
     const message = `method.type "exact" visits all 2^N states, and its limit is ${mostSpins} spins; this model is too large, with ${model.size}. Use population-annealing, replica-exchange or monte-carlo.`;
     throw new InputError("too-large", message, ["method", "type"]);
@@ -47,7 +49,7 @@ export function plan(spec: z.output<typeof schema>, model: Model): Protocol<null
     );
   }
   const overlapBins = overlaps ? overlapBinCount(spec.overlapBins, model) : 0;
-  const reported = listTemperatures(spec.temperature);
+  const reported = listValues(spec.temperature);
   const rows = hottestFirst(reported);
   const tables = new ThermalTables(model, model.observables({ overlaps, overlapBins }), {
     units: model.samples,
@@ -84,7 +86,6 @@ export function plan(spec: z.output<typeof schema>, model: Model): Protocol<null
           const cell = tables.cell(cells, row, sample);
           cell[Cell.logScale] = -lowestEnergy / temperature - model.logStateCount;
           cell[Cell.runs] = 1;
-          cell[Cell.energyOrigin] = lowestEnergy;
         }
       }
       return { cells, lowestEnergies: Float64Array.from(replies, (reply) => reply.lowestEnergy) };

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { sum } from "../analysis/jackknife.js";
 import { jobError } from "../errors.js";
 import { keys, oneTemperature, sweepCount, whole } from "../job/fields.js";
-import type { Model } from "../models/model.js";
+import type { PopulationModel } from "../models/population-model.js";
 import type { Estimate, NumericArray, Warning } from "../result.js";
 import { type AnnealingReply, annealingTask, tidyTemperature } from "./annealing-task.js";
 import { lowestEnergyOf, lowestEnergyUnits, overSamples } from "./lowest-energy.js";
@@ -23,6 +23,8 @@ export const schema = keys({
   /** Where most of the sweeps are spent, as [low, high]. */
   temperatureRange: z.tuple([oneTemperature, oneTemperature]).optional(),
 });
+
+export const needs = ["population"];
 
 export type Outcome = {
   values: { lowestEnergy: Estimate; cut?: Estimate; objective?: Estimate; timesFound: Estimate; attempts: Estimate };
@@ -52,7 +54,7 @@ function schedule(cold: number, hot: number, frozen: number, steps: number): num
   );
 }
 
-function keepLowest(model: Model, earlier: Evidence, later: Evidence): Evidence {
+function keepLowest(model: PopulationModel, earlier: Evidence, later: Evidence): Evidence {
   const best = {
     energies: earlier.energies.slice(),
     timesFound: earlier.timesFound.slice(),
@@ -69,14 +71,14 @@ function keepLowest(model: Model, earlier: Evidence, later: Evidence): Evidence 
   return best;
 }
 
-function doubts(model: Model, { timesFound }: Evidence, attempts: number): Warning[] {
+function doubts(model: PopulationModel, { timesFound }: Evidence, attempts: number): Warning[] {
   const rare = timesFound.filter((times) => times < 3).length;
   const where = model.samples > 1 ? `In ${rare} of ${model.samples} samples the` : "The";
   const message = `${where} lowest energy came up fewer than three times in ${attempts} attempts, so a lower one may well exist. Run more blocks, or raise method.sweeps.`;
   return rare > 0 ? [{ code: "rarely-found", message }] : [];
 }
 
-export function plan(spec: z.output<typeof schema>, model: Model): Protocol<null, Evidence, AnnealingReply> {
+export function plan(spec: z.output<typeof schema>, model: PopulationModel): Protocol<null, Evidence, AnnealingReply> {
   const { target, algorithm } = spec;
   const { goal, annealingRange } = model;
   if (target !== undefined && model.samples > 1)

@@ -1,15 +1,28 @@
 import * as z from "zod";
-import type { Model } from "../models/model.js";
+import { jobError } from "../errors.js";
+import type { Model } from "../models/index.js";
+import * as dynamics from "./dynamics.js";
 import * as evaluate from "./evaluate.js";
 import * as exact from "./exact.js";
 import * as groundState from "./ground-state.js";
+import * as minimize from "./minimize.js";
 import * as monteCarlo from "./monte-carlo.js";
 import * as populationAnnealing from "./population-annealing.js";
 import type { Protocol } from "./protocol.js";
 import * as relaxation from "./relaxation.js";
 import * as replicaExchange from "./replica-exchange.js";
 
-const methods = [populationAnnealing, replicaExchange, monteCarlo, relaxation, groundState, exact, evaluate] as const;
+const methods = [
+  populationAnnealing,
+  replicaExchange,
+  monteCarlo,
+  relaxation,
+  groundState,
+  exact,
+  dynamics,
+  minimize,
+  evaluate,
+] as const;
 
 /** The values, tables and arrays that each method gives. */
 export interface Outcomes {
@@ -19,6 +32,8 @@ export interface Outcomes {
   relaxation: relaxation.Outcome;
   "ground-state": groundState.Outcome;
   exact: exact.Outcome;
+  dynamics: dynamics.Outcome;
+  minimize: minimize.Outcome;
   evaluate: evaluate.Outcome;
 }
 
@@ -34,6 +49,16 @@ export type MethodType = z.output<typeof methodSchema>["type"];
 type Plan = (spec: z.output<typeof methodSchema>, model: Model) => Protocol;
 
 export function planMethod(spec: z.output<typeof methodSchema>, model: Model): Protocol {
-  const plan = methods.find((method) => method.schema.shape.type.value === spec.type)?.plan as Plan;
+  const fitting = new Map<string, unknown>(
+    methods
+      .filter(({ needs }) => needs.includes(model.capability))
+      .map(({ schema, plan }) => [schema.shape.type.value, plan]),
+  );
+  const plan = fitting.get(spec.type) as Plan | undefined;
+  if (!plan)
+    throw jobError(
+      "method.type",
+      `cannot be "${spec.type}" for a model of ${model.noun}. Its methods are ${[...fitting.keys()].join(", ")}.`,
+    );
   return plan(spec, model);
 }

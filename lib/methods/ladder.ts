@@ -1,7 +1,7 @@
 // Places the temperatures of replica exchange, from the energy fluctuations of pilot annealing runs.
 import { mean } from "../analysis/jackknife.js";
 import { hottestFirst } from "../job/fields.js";
-import type { Model } from "../models/model.js";
+import type { PopulationModel } from "../models/population-model.js";
 import { type AnnealingReply, stepColumn, tidyTemperature } from "./annealing-task.js";
 
 /** A pilot that has frozen sees no fluctuations, so rungs are never further apart than this. */
@@ -33,7 +33,7 @@ function lastMixingTemperature(pilot: AnnealingReply): number {
 
 /** Two temperatures swap at the rate erfc(Δβ σ_E / 2), so rungs are spaced evenly in ∫ σ_E dβ. */
 export function tuneLadder(
-  model: Model,
+  model: PopulationModel,
   reported: readonly number[],
   swapRate: number,
   pilots: readonly AnnealingReply[],

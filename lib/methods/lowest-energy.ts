@@ -1,15 +1,17 @@
-import { meanEstimate } from "../analysis/jackknife.js";
-import type { Model } from "../models/model.js";
+import { type BoundedEstimate, meanEstimate } from "../analysis/jackknife.js";
+import type { PopulationModel } from "../models/population-model.js";
 import type { Estimate } from "../result.js";
 
 export const lowestEnergyUnits = { "values.lowestEnergy": "coupling" };
 
-/** One sample's value as it is, or the disorder average of several. */
-export function overSamples(values: ArrayLike<number>): Estimate {
-  return values.length === 1 ? { value: values[0] } : meanEstimate(Array.from(values));
+/** One sample's value as it is, or the disorder average of several, whose error no further block reduces. */
+export function overSamples(values: ArrayLike<number>): BoundedEstimate {
+  if (values.length === 1) return { value: values[0] };
+  const average = meanEstimate(Array.from(values));
+  return { ...average, errorFloor: average.error };
 }
 
 /** From each sample's native energy. */
-export function lowestEnergyOf(model: Model, energies: Float64Array): Estimate {
+export function lowestEnergyOf(model: PopulationModel, energies: Float64Array): Estimate {
   return overSamples(energies.map((energy) => energy + model.energyOffset));
 }

@@ -1,15 +1,17 @@
 // Independent Markov chains at each temperature.
 import * as z from "zod";
 import { keys } from "../job/fields.js";
-import type { Model } from "../models/model.js";
+import type { PopulationModel } from "../models/population-model.js";
 import type { None } from "../result.js";
 import { Chains, type ChainTables, chainKeys } from "./chains.js";
 
 export const schema = keys({ type: z.literal("monte-carlo"), ...chainKeys });
 
+export const needs = ["population"];
+
 export type Outcome = { values: None; tables: ChainTables; arrays: None };
 
-export function plan(spec: z.output<typeof schema>, model: Model): Chains {
+export function plan(spec: z.output<typeof schema>, model: PopulationModel): Chains {
   const faster = model.clusterObstacle || spec.update === "cluster" ? "" : 'set method.update to "cluster", ';
   // Four replicas make two overlaps, whose difference shows chains that are stuck in valleys of equal energy.
   return new Chains(spec, model, {

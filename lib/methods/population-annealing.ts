@@ -4,8 +4,8 @@ import { Cell, poolCellArrays } from "../analysis/cells.js";
 import { addLevelCounts, type LevelCounts, meanLogCounts } from "../analysis/level-counts.js";
 import { breathe } from "../breathe.js";
 import { jobError } from "../errors.js";
-import { keys, listTemperatures, oneTemperature, temperatures, whole } from "../job/fields.js";
-import type { EnergyLevels, Model } from "../models/model.js";
+import { keys, listValues, oneTemperature, temperatures, whole } from "../job/fields.js";
+import type { EnergyLevels, PopulationModel } from "../models/population-model.js";
 import type { Estimate, FreeEnergyRow, None, Row, ThermalTables as Tables } from "../result.js";
 import {
   annealingTable,
@@ -13,6 +13,7 @@ import {
   annealingWarnings,
   gatherSteps,
   mergeSteps,
+  overlapBiasWarnings,
   type StepEvidence,
 } from "./annealing-diagnostics.js";
 import { type AnnealingReply, annealingTask, StepField, stepWidth } from "./annealing-task.js";
@@ -35,6 +36,8 @@ export const schema = keys({
   update: updateKey,
   overlapBins: overlapBinsKey,
 });
+
+export const needs = ["population"];
 
 export type Outcome = {
   values: { lowestEnergy: Estimate; energyBinWidth?: Estimate };
@@ -94,7 +97,7 @@ function gatherCells(tables: ThermalTables, measuredSteps: number[], replies: An
 }
 
 async function densityOfStates(
-  model: Model,
+  model: PopulationModel,
   { origin, width, merge }: EnergyLevels,
   bins: readonly Bin<Evidence>[],
 ): Promise<Row[]> {
@@ -113,8 +116,8 @@ async function densityOfStates(
   return rows;
 }
 
-export function plan(spec: Spec, model: Model): Protocol<AnnealingTuning, Evidence, AnnealingReply> {
-  const reported = listTemperatures(spec.temperature);
+export function plan(spec: Spec, model: PopulationModel): Protocol<AnnealingTuning, Evidence, AnnealingReply> {
+  const reported = listValues(spec.temperature);
   const measured = new Set(reported);
   const coldest = Math.min(...reported);
   const overlapBins = overlapBinCount(spec.overlapBins, model);
@@ -137,6 +140,7 @@ export function plan(spec: Spec, model: Model): Protocol<AnnealingTuning, Eviden
     histogramOrigin: levels.origin,
     histogramWidth: levels.width,
     histogramMerge: levels.merge,
+    histogramLargestBeta: levels.largestBeta,
   };
   const binWidth = levels && !levels.discrete ? { value: levels.width * levels.merge } : undefined;
 
@@ -151,7 +155,7 @@ export function plan(spec: Spec, model: Model): Protocol<AnnealingTuning, Eviden
     parts: model.samples,
     defaultBlocks: 16,
     memoryAdvice:
-      "Lower method.population, or choose a smaller model; more blocks of a smaller population are combined without bias.",
+      "Lower method.population, or choose a smaller model; more blocks can make up for a smaller population.",
     initialTuning: initialAnnealing(model, choices),
     prepare: (tuning) => annealingPilot(model, choices, tuning),
     settings: ({ population, sweepsPerStep, schedule, frozen }) => ({
@@ -188,9 +192,9 @@ export function plan(spec: Spec, model: Model): Protocol<AnnealingTuning, Eviden
         levels: logCounts && { firstLevel, logCounts },
       };
     },
-    merge: (earlier, later) => ({
-      ...mergeSteps(earlier, later),
-      cells: poolCellArrays(earlier.cells, later.cells, tables.cellWidth),
+    merge: async (earlier, later) => ({
+      ...(await mergeSteps(earlier, later)),
+      cells: await poolCellArrays(earlier.cells, later.cells, tables.cellWidth),
       lowestEnergies: earlier.lowestEnergies.map((energy, sample) => Math.min(energy, later.lowestEnergies[sample])),
       levels: earlier.levels && later.levels && addLevelCounts(earlier.levels, later.levels),
     }),
@@ -198,6 +202,7 @@ export function plan(spec: Spec, model: Model): Protocol<AnnealingTuning, Eviden
     async estimate(tuning, bins, detailed) {
       const rows = tuning.schedule.filter((temperature) => measured.has(temperature));
       const thermal = await tables.estimate(bins, reported, (temperature) => rows.indexOf(temperature), detailed);
+      const overlap = thermal.tables.thermodynamics?.[reported.indexOf(coldest)].overlapSquared;
       const lowest = bins[0].evidence.lowestEnergies.map((_, sample) =>
         Math.min(...bins.map((bin) => bin.evidence.lowestEnergies[sample])),
       );
@@ -208,7 +213,12 @@ export function plan(spec: Spec, model: Model): Protocol<AnnealingTuning, Eviden
           annealing: detailed ? await annealingTable(model, tuning.schedule, bins) : undefined,
           densityOfStates: detailed && levels ? await densityOfStates(model, levels, bins) : undefined,
         },
-        warnings: [...annealingWarnings(model, tuning, bins), ...model.warningsAt(coldest), ...thermal.warnings],
+        warnings: [
+          ...annealingWarnings(model, tuning, bins),
+          ...overlapBiasWarnings(model, tuning, bins, typeof overlap === "object" ? overlap : undefined),
+          ...model.warningsAt(coldest),
+          ...thermal.warnings,
+        ],
       };
     },
   };

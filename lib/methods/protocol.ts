@@ -12,6 +12,8 @@ export interface TaskPlan extends Blueprint {
   seconds: number;
   /** What stays in memory between this part's tasks. */
   keptBytes?: number;
+  /** What a slice of this task adds to its part's file in `Protocol.streams`. */
+  streamedText?(slice: unknown): Iterable<string>;
 }
 
 /** Names the random stream of a task. Stage 0 is the one whose results count. */
@@ -37,6 +39,8 @@ export interface Findings extends Partial<Pick<Measurements, "arrays">> {
   values: Record<string, BoundedEstimate | undefined>;
   tables: Record<string, Record<string, number | BoundedEstimate | undefined>[] | undefined>;
   warnings: Warning[];
+  /** By the names in `Protocol.files`. */
+  files?: Record<string, () => Iterable<string>>;
 }
 
 /** Tuning and Evidence are plain data with typed arrays, and are never changed in place. */
@@ -44,6 +48,10 @@ export interface Protocol<Tuning = unknown, Evidence = unknown, Reply = unknown,
   /** Every value and column that can come, as `values.name` or `tables.table.column`, with its unit. */
   units: Record<string, string>;
   workUnit?: string;
+  /** What the output folder gets beside the result and its tables. */
+  files?: string[];
+  /** By part: the file that it writes as it goes, relative to the job. */
+  streams?: (string | undefined)[];
   /** The tasks of one block. */
   parts: number;
   /** Each part goes on from the `carried` state in its previous reply, so its tasks run in order. */
@@ -62,8 +70,10 @@ export interface Protocol<Tuning = unknown, Evidence = unknown, Reply = unknown,
   settings(tuning: Tuning): object;
 
   block(tuning: Tuning, index: number, part: number): TaskPlan;
-  gather(tuning: Tuning, replies: Reply[]): Evidence;
-  merge(earlier: Evidence, later: Evidence): Evidence;
+  gather(tuning: Tuning, replies: Reply[]): Evidence | Promise<Evidence>;
+  merge(earlier: Evidence, later: Evidence): Evidence | Promise<Evidence>;
+  /** Drops what only the latest evidence needs. */
+  supersede?(evidence: Evidence): Evidence;
   evidenceBytes(tuning: Tuning): number;
   /** For a method with a goal of its own: whether this evidence attains it. */
   attains?(evidence: Evidence): boolean;

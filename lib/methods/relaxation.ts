@@ -2,8 +2,8 @@
 // of every replica of every sample.
 import * as z from "zod";
 import { poolCellArrays } from "../analysis/cells.js";
-import { hottestFirst, keys, listTemperatures, sweepCount, temperatures, whole } from "../job/fields.js";
-import type { Model } from "../models/model.js";
+import { hottestFirst, keys, listValues, sweepCount, temperatures, whole } from "../job/fields.js";
+import type { PopulationModel } from "../models/population-model.js";
 import type { None, ThermalTables as Tables, ThermodynamicsRow, Warning } from "../result.js";
 import {
   type ChainPart,
@@ -26,6 +26,8 @@ export const schema = keys({
   /** Measurements for each doubling of the time. */
   timesPerOctave: whole(1, 64).default(1),
 });
+
+export const needs = ["population"];
 
 export type Outcome = {
   values: None;
@@ -58,8 +60,17 @@ function isStillRelaxing(rows: NonNullable<Findings["tables"][string]>, sweeps: 
   });
 }
 
-export function plan(spec: z.output<typeof schema>, model: Model): Protocol<null, CellBin["evidence"], ChainReply> {
-  const reported = listTemperatures(spec.temperature);
+const cyclingWarning: Warning = {
+  code: "not-equilibrated",
+  message:
+    'On a ring or a very small system, Metropolis sweeps in a fixed order settle into a state that is not equilibrium. Set method.update to "heat-bath".',
+};
+
+export function plan(
+  spec: z.output<typeof schema>,
+  model: PopulationModel,
+): Protocol<null, CellBin["evidence"], ChainReply> {
+  const reported = listValues(spec.temperature);
   const ladder = hottestFirst(reported);
   const times = logarithmicTimes(spec.sweeps, spec.timesPerOctave);
   const update = nativeUpdate(spec.update, model, "method.update", true);
@@ -100,8 +111,10 @@ export function plan(spec: z.output<typeof schema>, model: Model): Protocol<null
     initialTuning: null,
     settings: () => ({ replicas }),
     block: (_, index, part) => chainTask(model, tables, parts[part], stretch, stream(0, index, part)),
-    gather: (_, replies) => ({ cells: gatherChainCells(tables, parts, replies, times.length * ladder.length) }),
-    merge: (earlier, later) => ({ cells: poolCellArrays(earlier.cells, later.cells, tables.cellWidth) }),
+    gather: async (_, replies) => ({
+      cells: await gatherChainCells(tables, parts, replies, times.length * ladder.length),
+    }),
+    merge: async (earlier, later) => ({ cells: await poolCellArrays(earlier.cells, later.cells, tables.cellWidth) }),
     evidenceBytes: () => 8 * tables.cellCount(times.length * ladder.length),
     async estimate(_, bins, detailed) {
       const last = await tables.estimate(
@@ -121,6 +134,7 @@ export function plan(spec: z.output<typeof schema>, model: Model): Protocol<null
       }
       const message = `At temperature ${aging.join(", ")} the system is still relaxing after ${spec.sweeps} sweeps. The relaxation table holds; the thermodynamics table shows that last moment, not equilibrium.`;
       const unsettled: Warning[] = aging.length > 0 ? [{ code: "not-equilibrated", message }] : [];
+      if (spec.update === "metropolis" && model.cyclesUnderMetropolis) unsettled.push(cyclingWarning);
       return {
         values: {},
         tables: { relaxation, ...last.tables },

@@ -2,8 +2,8 @@
 import * as z from "zod";
 import { ratioEstimate, sum } from "../analysis/jackknife.js";
 import { jobError } from "../errors.js";
-import { hottestFirst, keys, listTemperatures, sweepCount, temperatures } from "../job/fields.js";
-import type { Model } from "../models/model.js";
+import { hottestFirst, keys, listValues, sweepCount, temperatures } from "../job/fields.js";
+import type { PopulationModel } from "../models/population-model.js";
 import type { Estimate, None, Row, Warning } from "../result.js";
 import { type AnnealingReply, annealingTask, pilotSamples } from "./annealing-task.js";
 import type { ChainReply } from "./chain-task.js";
@@ -21,6 +21,8 @@ export const schema = keys({
   swapRate: z.number().min(0.05).max(0.95).default(0.4),
   sweepsPerSwap: sweepCount.optional(),
 });
+
+export const needs = ["population"];
 
 export type Outcome = {
   values: { roundTrips: Estimate };
@@ -50,7 +52,12 @@ function exchangeTable(
   }));
 }
 
-function travelWarnings(model: Model, chains: Chains, tuning: Tuning, bins: readonly Bin<ChainEvidence>[]): Warning[] {
+function travelWarnings(
+  model: PopulationModel,
+  chains: Chains,
+  tuning: Tuning,
+  bins: readonly Bin<ChainEvidence>[],
+): Warning[] {
   const perChain = Array.from(
     tuning.roundTrips,
     (early, unit) =>
@@ -78,7 +85,7 @@ function travelWarnings(model: Model, chains: Chains, tuning: Tuning, bins: read
 
 export function plan(
   spec: z.output<typeof schema>,
-  model: Model,
+  model: PopulationModel,
 ): Protocol<Tuning, ChainEvidence, ChainReply, ChainReply & AnnealingReply> {
   const sweepsPerSwap = spec.sweepsPerSwap ?? (spec.update === "cluster" ? 1 : model.samples > 1 ? 10 : 4);
   const chains = new Chains(spec, model, {
@@ -87,7 +94,7 @@ export function plan(
     patienceSeconds: 60,
     remedy: "or add hotter temperatures with method.ladder",
   });
-  const ladder = hottestFirst(chains.measured, spec.ladder === undefined ? [] : listTemperatures(spec.ladder));
+  const ladder = hottestFirst(chains.measured, spec.ladder === undefined ? [] : listValues(spec.ladder));
   if (spec.ladder !== undefined && ladder.length < 2)
     throw jobError(
       "method.ladder",

@@ -3,7 +3,7 @@ import { Cell, energyAverages, energyColumns, poolCells } from "../analysis/cell
 import { disorderAverage, type TwoStageStatistic } from "../analysis/disorder-average.js";
 import { type BoundedEstimate, jackknife } from "../analysis/jackknife.js";
 import { breathe } from "../breathe.js";
-import type { Model, Observables } from "../models/model.js";
+import type { Observables, PopulationModel } from "../models/population-model.js";
 import type { Estimate, Warning } from "../result.js";
 import { type Bin, type Findings, tableUnits, temperatureUnit } from "./protocol.js";
 
@@ -35,7 +35,7 @@ export class ThermalTables {
   private readonly columns: string[];
 
   constructor(
-    private readonly model: Model,
+    private readonly model: PopulationModel,
     readonly observables: Observables,
     readonly layout: TableLayout,
   ) {
@@ -66,21 +66,22 @@ export class ThermalTables {
   }
 
   /** One probe's average in each unit of a row of cells; 0 where it was not measured. */
-  probe(cells: Float64Array, row: number, { sum, count }: Observables["probes"][number]): Float64Array {
+  probe(cells: Float64Array, row: number, { sum, count, origin }: Observables["probes"][number]): Float64Array {
     const averages = new Float64Array(this.layout.units);
     for (let unit = 0, start = this.cellCount(row); unit < averages.length; unit++, start += this.cellWidth) {
-      averages[unit] = cells[start + sum] / cells[start + count] || 0;
+      averages[unit] =
+        (origin === undefined ? 0 : cells[start + origin]) + (cells[start + sum] / cells[start + count] || 0);
     }
     return averages;
   }
 
   /** Copies native sums, by row and then by unit of one task, into the cells from `firstUnit` on. */
   fill(cells: Float64Array, sums: Float64Array, firstUnit: number, unitCount: number): void {
-    const stride = this.cellWidth - Cell.weight;
+    const stride = this.cellWidth - Cell.energyOrigin;
     for (let index = 0; index * stride < sums.length; index++) {
       const start =
         (Math.floor(index / unitCount) * this.layout.units + firstUnit + (index % unitCount)) * this.cellWidth +
-        Cell.weight;
+        Cell.energyOrigin;
       for (let k = 0; k < stride; k++) cells[start + k] = sums[index * stride + k];
     }
   }

@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { keys } from "../job/fields.js";
 import { describeLattice, latticeKeys } from "./lattice.js";
-import type { Model } from "./model.js";
+import type { PopulationModel } from "./population-model.js";
 import { disorderKeys, spinModel } from "./spin-model.js";
 
 export const schema = keys({
@@ -12,7 +12,7 @@ export const schema = keys({
   ...disorderKeys,
 });
 
-export function build(spec: z.output<typeof schema>): Model {
+export function build(spec: z.output<typeof schema>): PopulationModel {
   const { couplings, disorderSeed, samples, size, field } = spec;
   const lattice = describeLattice(spec, {
     settings: { disorder: couplings, strength: 1, disorderSeed },

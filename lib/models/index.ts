@@ -1,11 +1,16 @@
 import * as z from "zod";
+import * as atoms from "./atoms.js";
 import * as edwardsAnderson from "./edwards-anderson.js";
+import type { GradientModel } from "./gradient-model.js";
 import * as ising from "./ising.js";
-import type { Model, ReadInput } from "./model.js";
+import type { ReadInput } from "./model.js";
+import type { PopulationModel } from "./population-model.js";
 import * as sherringtonKirkpatrick from "./sherrington-kirkpatrick.js";
 import * as spinGraph from "./spin-graph.js";
 
-const models = [ising, edwardsAnderson, sherringtonKirkpatrick, spinGraph] as const;
+const models = [ising, edwardsAnderson, sherringtonKirkpatrick, spinGraph, atoms] as const;
+
+export type Model = PopulationModel | GradientModel;
 
 type Schema = (typeof models)[number]["schema"];
 

@@ -2,12 +2,12 @@
 import * as z from "zod";
 import { keys, real } from "../job/fields.js";
 import { describeLattice, latticeKeys } from "./lattice.js";
-import type { Model } from "./model.js";
+import type { PopulationModel } from "./population-model.js";
 import { spinModel } from "./spin-model.js";
 
 export const schema = keys({ type: z.literal("ising"), ...latticeKeys, coupling: real.default(1) });
 
-export function build(spec: z.output<typeof schema>): Model {
+export function build(spec: z.output<typeof schema>): PopulationModel {
   const { coupling, size, field, boundary } = spec;
   const strength = Math.abs(coupling);
   const lattice = describeLattice(spec, {

@@ -1,7 +1,7 @@
 // H = −Σ J s s over all pairs, with Gaussian couplings of variance 1/N.
 import * as z from "zod";
 import { keys, whole } from "../job/fields.js";
-import type { Model } from "./model.js";
+import type { PopulationModel } from "./population-model.js";
 import { disorderKeys, spinModel, startKey } from "./spin-model.js";
 
 export const schema = keys({
@@ -11,7 +11,7 @@ export const schema = keys({
   start: startKey,
 });
 
-export function build({ spins, samples, disorderSeed, start }: z.output<typeof schema>): Model {
+export function build({ spins, samples, disorderSeed, start }: z.output<typeof schema>): PopulationModel {
   const bonds = (spins * (spins - 1)) / 2;
   const strength = 1 / Math.sqrt(spins);
   return spinModel({

@@ -1,4 +1,4 @@
-import type { Costs, PopulationShape } from "./model.js";
+import type { Costs, PopulationShape } from "./population-model.js";
 
 const tileLanes = 512;
 const bandLanes = 64;

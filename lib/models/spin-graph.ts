@@ -12,7 +12,8 @@ import {
   spinConvention,
   summarizeTerms,
 } from "./graph-terms.js";
-import type { Model, ReadInput } from "./model.js";
+import type { ReadInput } from "./model.js";
+import type { PopulationModel } from "./population-model.js";
 import { requireIndexable, spinModel, startKey } from "./spin-model.js";
 
 const conventions = ["ising", "max-cut", "dimod", "qubo"] as const;
@@ -137,7 +138,7 @@ function goalOf(
   spec: Spec,
   list: EdgeList,
   binary: boolean,
-): { goal: Model["goal"]; valuesOf(state: Int8Array): Measurements["values"] } {
+): { goal: PopulationModel["goal"]; valuesOf(state: Int8Array): Measurements["values"] } {
   if (binary) {
     return {
       goal: { name: "objective", energyAt: (objective) => (spec.maximize ? -objective : objective) },
@@ -156,7 +157,7 @@ function goalOf(
   };
 }
 
-export async function build(spec: Spec, readInput: ReadInput): Promise<Model> {
+export async function build(spec: Spec, readInput: ReadInput): Promise<PopulationModel> {
   const { convention = "ising", maximize, start } = spec;
   if (maximize && convention !== "qubo")
     throw jobError("model.maximize", 'is only for convention "qubo". Remove it; a cut is always maximised.');

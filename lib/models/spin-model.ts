@@ -4,7 +4,7 @@ import { InputError, jobError } from "../errors.js";
 import { whole } from "../job/fields.js";
 import type { Arguments } from "../native/addon.js";
 import type { Warning } from "../result.js";
-import type { EnergyLevels, Model } from "./model.js";
+import type { EnergyLevels, PopulationModel } from "./population-model.js";
 import { type SpinStructure, spinCosts } from "./spin-costs.js";
 import { type SpinTraits, spinObservables } from "./spin-observables.js";
 
@@ -92,11 +92,11 @@ function energyLevels({ terms, spins, multispin }: SpinDescription, coldest: num
   const spacing = 2 * (terms.commonUnit ?? 0);
   if (spacing >= coarse / 16 || (multispin && spacing > 0)) {
     const lowest = -Math.round((2 * terms.absoluteSum) / spacing) * (spacing / 2);
-    return { origin: lowest - spacing / 2, width: spacing, merge: 1, discrete: true };
+    return { origin: lowest - spacing / 2, width: spacing, merge: 1, discrete: true, largestBeta: Number.MAX_VALUE };
   }
   // A Boltzmann factor may change by 2% across a fine bin.
   const merge = 2 ** Math.min(Math.max(Math.ceil(Math.log2(coarse / (0.02 * coldest))), 0), 10);
-  return { origin: 0, width: coarse / merge, merge, discrete: false };
+  return { origin: 0, width: coarse / merge, merge, discrete: false, largestBeta: (0.02 * merge) / coarse };
 }
 
 /** Sweeps round real couplings to 2^−29 of the largest local field. */
@@ -112,13 +112,15 @@ function roundingWarnings({ terms, multispin }: SpinDescription, coldest: number
   return [{ code: "coarse-couplings", message }];
 }
 
-export function spinModel(description: SpinDescription): Model {
+export function spinModel(description: SpinDescription): PopulationModel {
   const { spins, bonds, samples, terms, binary } = description;
   requireIndexable(spins, bonds, description.sizeKey);
   const start = startState(description);
   const weakTerm = terms.weakTerm || 1;
   const cold = 0.13 * (terms.weakSite || weakTerm);
   return {
+    capability: "population",
+    noun: "spins",
     native: { kind: "spins", settings: { ...description.settings, start } },
     bytes: 40 * spins + 56 * bonds,
     size: spins,
@@ -132,6 +134,8 @@ export function spinModel(description: SpinDescription): Model {
     hotTemperature: description.hotTemperature,
     annealingRange: { hot: 0.6 * (terms.strongSite || weakTerm), cold, frozen: Math.min(cold / 2, weakTerm / 8) },
     clusterObstacle: description.clusterObstacle,
+    // That takes flips that cost exactly nothing, on a ring or where they can fill a whole sweep.
+    cyclesUnderMetropolis: terms.commonUnit !== undefined && (bonds <= spins || spins <= 12),
     observables: ({ overlaps, overlapBins }) => spinObservables(description, overlaps, overlapBins),
     energyLevels: (coldest) => energyLevels(description, coldest),
     warningsAt: (coldest) => roundingWarnings(description, coldest),

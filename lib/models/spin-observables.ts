@@ -1,6 +1,6 @@
 // Magnetisation and overlap columns, from the sums that native/spins/observables.hpp lists.
 import { Cell, energyColumns } from "../analysis/cells.js";
-import type { Observables } from "./model.js";
+import type { Observables } from "./population-model.js";
 
 const Sum = {
   magnetization: Cell.modelSums,
@@ -126,7 +126,7 @@ export function spinObservables(
       for (let bin = 0; bin < binCount; bin++) out[first + columns.length + bin] = mean[Mean.histogram + bin];
     },
     probes: [
-      { sum: Cell.energy, count: Cell.weight },
+      { sum: Cell.energy, count: Cell.weight, origin: Cell.energyOrigin },
       { sum: Sum.magnetizationSquared, count: Cell.weight },
       { sum: Sum.overlapSquared, count: Sum.pairs },
     ],

@@ -39,9 +39,9 @@ export class Folder {
   ) {}
 
   /** For a new run, which must overwrite nothing. */
-  static async create(path: string, tables: readonly string[]): Promise<Folder> {
+  static async create(path: string, files: readonly string[]): Promise<Folder> {
     const folder = new Folder(path, await claim(path, true));
-    const ours = [checkpointName, previousName, "result.json", "arrays.npz", ...tables.map((table) => `${table}.csv`)];
+    const ours = [checkpointName, previousName, "result.json", "arrays.npz", ...files];
     const present = await readdir(path);
     const taken = ours.find((name) => present.includes(name));
     if (!taken) return folder;
@@ -80,13 +80,16 @@ export class Folder {
     }
   }
 
-  /** The state is captured before this returns its promise. */
-  saveCheckpoint(state: RunState): Promise<void> {
-    return this.replace(checkpointName, checkpointPieces(state), previousName);
+  /** The state is captured at once, and written after `settle` has flushed what it speaks of. */
+  async saveCheckpoint(state: RunState, settle?: () => Promise<void> | undefined): Promise<void> {
+    const pieces = checkpointPieces(state);
+    await settle?.();
+    await this.replace(checkpointName, pieces, previousName);
   }
 
   /** result.json comes last, so that its presence shows a whole result. */
-  async saveResult(result: Measurements): Promise<void> {
+  async saveResult(result: Measurements, files: Record<string, () => Iterable<string>> = {}): Promise<void> {
+    for (const [name, text] of Object.entries(files)) await this.replace(name, batched(text()));
     for (const [name, rows = []] of Object.entries(result.tables))
       await this.replace(`${name}.csv`, batched(csvLines(rows)));
     await this.replace("arrays.npz", await npzBytes(result.arrays));

@@ -1,4 +1,5 @@
 // The one run loop: prepare, then add blocks until `until` is met, with events and checkpoints on the way.
+import { setTimeout as sleep } from "node:timers/promises";
 import { type Findings, mainTables } from "../methods/protocol.js";
 import { Engine, type NativeObject } from "../native/engine.js";
 import { version } from "../package.js";
@@ -11,18 +12,22 @@ import type { Hardware } from "./options.js";
 import { publish } from "./publish.js";
 import { type Schedule, Scheduler } from "./scheduler.js";
 import { blockLimit, type Setup } from "./setup.js";
-import { addBlock, type RunState } from "./state.js";
+import { type RunState, withBlock } from "./state.js";
 import { fewestJudgedBlocks, isLook, shortfalls } from "./stopping.js";
+import type { Streams } from "./streams.js";
 
 export interface Session {
   setup: Setup;
   state: RunState;
   hardware: Hardware;
   folder?: Folder;
+  streams?: Streams;
   checkpointSeconds: number;
 }
 
 const tickMilliseconds = 100;
+/** How long an interrupted run waits for its tasks to reach a point where they can be saved. */
+const patienceMilliseconds = 600;
 
 export class RunLoop {
   private readonly engine: Engine;
@@ -36,6 +41,8 @@ export class RunLoop {
   private nextReportAt: number;
   private lastCheckpointAt = 0;
   private saving: Promise<void> | undefined;
+  /** The tasks that the newest checkpoint has caught in mid-block. */
+  private savedTasks: string[];
   private saveFailure: { error: unknown } | undefined;
   /** Settles on the first interruption. */
   private readonly interrupted: Promise<undefined>;
@@ -48,6 +55,7 @@ export class RunLoop {
     const { hardware, state, setup } = session;
     this.engine = new Engine(hardware.threads, hardware.instructionSet);
     this.earlierSeconds = state.seconds;
+    this.savedTasks = Object.keys(state.snapshots);
     this.nextReportAt = setup.protocol.evidenceBytes(state.tuning) / 1e5;
     this.limit = blockLimit(state.job, setup);
     this.foreseenBlocks = setup.targets.length > 0 ? fewestJudgedBlocks : Number.POSITIVE_INFINITY;
@@ -126,9 +134,12 @@ export class RunLoop {
       endBlock: this.limit,
       chained,
       task,
+      streams: this.session.streams,
     });
     for (let replies = await scheduler.replies(); replies; replies = await scheduler.replies()) {
-      addBlock(state, protocol, protocol.gather(tuning, replies), binLimit(protocol.evidenceBytes(tuning)));
+      const evidence = await protocol.gather(tuning, replies);
+      state.bins = await withBlock(state.bins, protocol, evidence, binLimit(protocol.evidenceBytes(tuning)));
+      state.blocks++;
       scheduler.advance();
       const ending = await this.judge();
       if (ending) return ending;
@@ -231,9 +242,14 @@ export class RunLoop {
   }
 
   private async checkpoint(withTasks: boolean): Promise<void> {
-    const { folder, state } = this.session;
+    const { folder, state, streams } = this.session;
     if (!folder) return;
-    const snapshots = withTasks && this.scheduler ? await this.scheduler.snapshots() : state.snapshots;
-    await folder.saveCheckpoint({ ...state, snapshots, version, seconds: this.seconds });
+    const patience = this.interrupted.then(() => sleep(patienceMilliseconds, undefined, { ref: false }));
+    const { saved, late } =
+      withTasks && this.scheduler ? await this.scheduler.snapshots(patience) : { saved: state.snapshots, late: [] };
+    // Keeping the last checkpoint loses less than starting such a task again.
+    if (late.some((name) => this.savedTasks.includes(name))) return;
+    this.savedTasks = Object.keys(saved);
+    await folder.saveCheckpoint({ ...state, snapshots: saved, version, seconds: this.seconds }, () => streams?.flush());
   }
 }

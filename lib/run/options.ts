@@ -3,8 +3,8 @@ import { InputError } from "../errors.js";
 import { keys, whole } from "../job/fields.js";
 import { untilSchema } from "../job/schema.js";
 import { validate } from "../job/validate.js";
+import { defaultThreads } from "../machine.js";
 import { chooseInstructionSet } from "../native/addon.js";
-import { defaultThreads } from "./machine.js";
 
 export const hardwareKeys = {
   /** By default, every core that the process may use. */

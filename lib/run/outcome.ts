@@ -46,7 +46,7 @@ export async function assembleResult(
   endedBy: Ending,
   seconds: () => number,
   early: Warning[],
-): Promise<Result> {
+): Promise<{ result: Result; files: Findings["files"] }> {
   const { protocol, model, targets } = setup;
   const { job, tuning, bins, blocks, work } = state;
   const findings = blocks > 0 ? await protocol.estimate(tuning, bins, true) : nothingFound;
@@ -60,7 +60,7 @@ export async function assembleResult(
     method: { ...job.method, ...protocol.settings(tuning) },
     until: repeatableUntil(job.until, blocks, endedBy),
   };
-  return {
+  const result: Result = {
     format: 1,
     job: JSON.parse(JSON.stringify(filled)),
     ...(await publish(findings)),
@@ -75,4 +75,5 @@ export async function assembleResult(
     },
     performance: { seconds: seconds(), work, unit: protocol.workUnit ?? model.workUnit },
   };
+  return { result, files: findings.files };
 }

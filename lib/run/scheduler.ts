@@ -3,7 +3,8 @@ import { sum } from "../analysis/jackknife.js";
 import type { TaskPlan } from "../methods/protocol.js";
 import type { Snapshot } from "../native/addon.js";
 import type { NativeObject } from "../native/engine.js";
-import { type RunState, taskName } from "./state.js";
+import { type RunState, type SavedTask, taskName } from "./state.js";
+import type { Streams } from "./streams.js";
 
 export interface Schedule {
   parts: number;
@@ -12,6 +13,8 @@ export interface Schedule {
   endBlock: number;
   chained: boolean;
   tasksAtOnce: number;
+  /** If tasks write files, no block may start before it is known to be wanted. */
+  streams?: Streams;
   task(block: number, part: number): TaskPlan;
 }
 
@@ -30,7 +33,7 @@ interface Place {
 interface LiveTask extends Place {
   fraction: number;
   /** Each gets a snapshot at the end of the current slice, or nothing if the task ends there. */
-  savers: ((snapshot?: Snapshot) => void)[];
+  savers: ((saved?: Promise<SavedTask>) => void)[];
 }
 
 export class Scheduler {
@@ -80,17 +83,31 @@ export class Scheduler {
     );
   }
 
-  /** Of the tasks under way, each at the end of its current slice. They go on without waiting. */
-  async snapshots(): Promise<Record<string, Snapshot>> {
-    const notYetLoaded = { ...this.state.snapshots };
+  /**
+   * Saves the tasks under way, each at the end of its current slice; they go on without waiting.
+   * Those whose slice has not ended when `patience` runs out are named as late.
+   */
+  async snapshots(patience: Promise<unknown>): Promise<{ saved: Record<string, SavedTask>; late: string[] }> {
+    const saved = { ...this.state.snapshots };
     const tasks = [...this.live];
+    // The wrapper keeps the race on the end of the slice, not on the saving, which takes what it takes.
+    const begun = tasks.map(
+      (task) =>
+        new Promise<{ saving?: Promise<SavedTask> }>((resolve) => task.savers.push((saving) => resolve({ saving }))),
+    );
     const taken = await Promise.all(
-      tasks.map((task) => new Promise<Snapshot | undefined>((resolve) => task.savers.push(resolve))),
+      begun.map(async (each) =>
+        (await Promise.race([each, patience.then(() => undefined)]))?.saving?.catch(() => undefined),
+      ),
     );
-    const stillLive = tasks.flatMap((task, index) =>
-      taken[index] && this.live.has(task) ? [[this.nameOf(task), taken[index]]] : [],
-    );
-    return { ...notYetLoaded, ...Object.fromEntries(stillLive) };
+    const late: string[] = [];
+    for (const [index, task] of tasks.entries()) {
+      const own = taken[index];
+      if (own && this.live.has(task)) saved[this.nameOf(task)] = own;
+      else if (this.live.has(task)) late.push(this.nameOf(task));
+      else delete saved[this.nameOf(task)];
+    }
+    return { saved, late };
   }
 
   /** Starts no more tasks. Those under way go on until the engine closes. */
@@ -116,7 +133,7 @@ export class Scheduler {
   }
 
   private fill(): void {
-    const { parts, endBlock, chained, tasksAtOnce } = this.schedule;
+    const { parts, endBlock, chained, tasksAtOnce, streams } = this.schedule;
     const hasRoom = (): boolean => this.live.size < tasksAtOnce && !this.closed && !this.failure;
     const started = (place: Place): boolean => {
       if (!hasRoom() || (chained && !this.isDone({ block: place.block - 1, part: place.part }))) return false;
@@ -125,7 +142,7 @@ export class Scheduler {
     };
     this.waiting = this.waiting.filter((place) => !started(place));
     // Far enough ahead that no thread waits for a slow task or an estimate, and no further.
-    const horizon = Math.min(endBlock, this.nextBlock + 1 + Math.ceil((2 * tasksAtOnce) / parts));
+    const horizon = Math.min(endBlock, this.nextBlock + 1 + (streams ? 0 : Math.ceil((2 * tasksAtOnce) / parts)));
     while (this.cursor.block < horizon && (hasRoom() || this.isDone(this.cursor))) {
       const place = this.cursor;
       this.cursor =
@@ -139,11 +156,12 @@ export class Scheduler {
     this.live.add(task);
     let native: NativeObject | undefined;
     try {
-      const { kind, settings } = this.schedule.task(task.block, task.part);
+      const { kind, settings, streamedText } = this.schedule.task(task.block, task.part);
       native = await this.model.open({ kind, settings: { ...settings, seed: this.state.job.seed } });
-      const { finished, work, carried, ...reply } = await this.runToEnd(native, task);
+      const { finished, work, carried, ...reply } = await this.runToEnd(native, task, streamedText);
       this.state.replies[this.nameOf(task)] = reply;
       if (carried) this.state.carried[task.part] = carried;
+      if (this.schedule.streams) this.state.streamed[task.part] = this.schedule.streams.lengthOf(task.part);
       this.countDone(task);
     } catch (error) {
       if (!this.closed) this.failure ??= { error };
@@ -155,22 +173,29 @@ export class Scheduler {
     this.wake();
   }
 
-  private async runToEnd(native: NativeObject, task: LiveTask): Promise<Slice> {
-    await this.loadSnapshot(native, this.nameOf(task));
+  private async runToEnd(native: NativeObject, task: LiveTask, streamedText: TaskPlan["streamedText"]): Promise<Slice> {
+    const { part } = task;
+    const { streams } = this.schedule;
+    await this.restore(native, task);
     while (true) {
-      const slice = await native.call<Slice>("advance", { carried: this.state.carried[task.part] });
+      const slice = await native.call<Slice>("advance", { carried: this.state.carried[part] });
       this.state.work += slice.work;
+      if (streamedText) await streams?.append(part, streamedText(slice));
       if (slice.finished) return slice;
       task.fraction = slice.fraction;
       if (task.savers.length === 0) continue;
-      const { snapshot } = await native.call<{ snapshot: Snapshot }>("save");
-      for (const saver of task.savers.splice(0)) saver(snapshot);
+      const saving = native
+        .call<{ snapshot: Snapshot }>("save")
+        .then(({ snapshot }) => ({ part, snapshot, streamed: streams?.lengthOf(part) ?? 0 }));
+      for (const saver of task.savers.splice(0)) saver(saving);
+      await saving;
     }
   }
 
-  private async loadSnapshot(native: NativeObject, name: string): Promise<void> {
-    const snapshot = this.state.snapshots[name];
-    if (snapshot) await native.call("load", { snapshot });
-    delete this.state.snapshots[name];
+  private async restore(native: NativeObject, task: LiveTask): Promise<void> {
+    const saved: SavedTask | undefined = this.state.snapshots[this.nameOf(task)];
+    if (saved) await native.call("load", { snapshot: saved.snapshot });
+    await this.schedule.streams?.rewind(task.part, saved?.streamed ?? this.state.streamed[task.part] ?? 0);
+    delete this.state.snapshots[this.nameOf(task)];
   }
 }

@@ -1,12 +1,14 @@
 // Everything that is checked before a run computes or writes anything.
 import { randomInt } from "node:crypto";
+import { resolve } from "node:path";
+import { listValues } from "../job/fields.js";
 import type { ParsedJob } from "../job/schema.js";
 import { planMethod } from "../methods/index.js";
 import type { Protocol, TaskPlan } from "../methods/protocol.js";
+import type { Model } from "../models/index.js";
 import { buildModel } from "../models/index.js";
-import type { Model } from "../models/model.js";
 import { version } from "../package.js";
-import { budget } from "./budget.js";
+import { budget, requireHeap } from "./budget.js";
 import { type Input, inputReader } from "./inputs.js";
 import type { RunState } from "./state.js";
 import { resolveTargets, type Target } from "./stopping.js";
@@ -29,6 +31,7 @@ export async function setUp(
   const model = await buildModel(job.model, inputReader(inputs, directory));
   const protocol = planMethod(job.method, model);
   const targets = resolveTargets(job.until, protocol.units);
+  requireHeap(model.samples * ("temperature" in job.method ? listValues(job.method.temperature).length : 1));
   const tuning = protocol.initialTuning;
   const firstTask = protocol.block(tuning, 0, 0);
   const { leastBytes } = budget({ model, protocol, tuning, task: firstTask, parts: protocol.parts, checkpoints }, 1);
@@ -39,10 +42,11 @@ export function drawSeed(): number {
   return randomInt(2 ** 48 - 1);
 }
 
-export function initialState(job: ParsedJob, { protocol, inputs }: Setup): RunState {
+export function initialState(job: ParsedJob, { protocol, inputs }: Setup, directory = "."): RunState {
   return {
     version,
     job: { ...job, seed: job.seed ?? drawSeed() },
+    directory: resolve(directory),
     inputs,
     tuning: protocol.initialTuning,
     rounds: 0,
@@ -51,13 +55,18 @@ export function initialState(job: ParsedJob, { protocol, inputs }: Setup): RunSt
     replies: {},
     snapshots: {},
     carried: {},
+    streamed: {},
     seconds: 0,
     work: 0,
   };
 }
 
-export function tableNames({ units }: Protocol): string[] {
-  return [...new Set(Object.keys(units).flatMap((path) => (path.startsWith("tables.") ? [path.split(".")[1]] : [])))];
+/** What a run may write into its folder, beside the files that every run does. */
+export function fileNames({ units, files = [] }: Protocol): string[] {
+  return [
+    ...new Set(Object.keys(units).flatMap((path) => (path.startsWith("tables.") ? [`${path.split(".")[1]}.csv`] : []))),
+    ...files,
+  ];
 }
 
 /** The number of blocks at which the run ends, if nothing ends it sooner. */

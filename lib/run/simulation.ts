@@ -17,7 +17,8 @@ import {
   runOptionsSchema,
 } from "./options.js";
 import { assembleResult, type Result } from "./outcome.js";
-import { initialState, setUp, tableNames } from "./setup.js";
+import { fileNames, initialState, setUp } from "./setup.js";
+import { Streams } from "./streams.js";
 
 /** A run under way. Iterating gives its events, and throws if the run fails; leaving the loop does not stop it. */
 export interface Simulation<Type extends MethodType = MethodType> extends AsyncIterable<SimulationEvent> {
@@ -34,8 +35,14 @@ export interface Simulation<Type extends MethodType = MethodType> extends AsyncI
 type Opening = Session & { signal?: AbortSignal; warnings: Warning[] };
 
 async function conduct(opening: Opening, control: Control, events: EventStream): Promise<Result> {
-  const { folder, signal, warnings } = opening;
-  const abort = (): void => control.interrupt("abort");
+  const { folder, streams, signal, warnings } = opening;
+  let abort = (): void => {};
+  const aborted = new Promise<undefined>((resolve) => {
+    abort = () => {
+      control.interrupt("abort");
+      resolve(undefined);
+    };
+  });
   signal?.addEventListener("abort", abort);
   try {
     if (signal?.aborted) abort();
@@ -43,13 +50,17 @@ async function conduct(opening: Opening, control: Control, events: EventStream):
     const loop = new RunLoop(opening, control, events);
     const endedBy = await loop.run();
     signal?.throwIfAborted();
-    const result = await assembleResult(opening, endedBy, () => loop.seconds, warnings);
-    await folder?.saveResult(result);
+    // The checkpoint is saved, so an abort need not wait for a long analysis.
+    const assembled = await Promise.race([assembleResult(opening, endedBy, () => loop.seconds, warnings), aborted]);
+    if (!assembled) throw signal?.reason;
+    const { result, files } = assembled;
+    await folder?.saveResult(result, files);
     events.emit({ type: "estimate", blocks: result.provenance.blocks, values: result.values, tables: result.tables });
     for (const warning of result.warnings.slice(warnings.length)) events.emit({ type: "warning", ...warning });
     return result;
   } finally {
     signal?.removeEventListener("abort", abort);
+    await streams?.close();
     await folder?.unlock();
   }
 }
@@ -98,11 +109,14 @@ export function run<Type extends MethodType>(job: Job<Type>, options: RunOptions
     const { out, directory, checkpointSeconds, signal, ...rest } = parseOptions(runOptionsSchema, options);
     const hardware = chooseHardware(rest);
     const setup = await setUp(parsed, { directory, checkpoints: out !== undefined });
-    const state = initialState(parsed, setup);
-    const folder = out === undefined ? undefined : await Folder.create(out, tableNames(setup.protocol));
-    // From here on, a killed run can be resumed.
-    await holding(folder, async () => folder?.saveCheckpoint(state));
-    return { setup, state, hardware, folder, checkpointSeconds, signal, warnings: setup.model.warnings };
+    const state = initialState(parsed, setup, directory);
+    const folder = out === undefined ? undefined : await Folder.create(out, fileNames(setup.protocol));
+    return holding(folder, async () => {
+      const streams = setup.protocol.streams && (await Streams.open(setup.protocol.streams, state, true));
+      // From here on, a killed run can be resumed.
+      await folder?.saveCheckpoint(state);
+      return { setup, state, hardware, folder, streams, checkpointSeconds, signal, warnings: setup.model.warnings };
+    });
   });
 }
 
@@ -122,7 +136,8 @@ export function resume<Type extends MethodType = MethodType>(
       state.job = { ...parseJob(state.job), seed: state.job.seed, ...(until && { until }) };
       const setup = await setUp(state.job, { inputs: state.inputs, checkpoints: true });
       const warnings = [...setup.model.warnings, ...(await changedInputs(state.inputs))];
-      return { ...reopened, setup, hardware, checkpointSeconds, signal, warnings };
+      const streams = setup.protocol.streams && (await Streams.open(setup.protocol.streams, state, false));
+      return { ...reopened, setup, hardware, streams, checkpointSeconds, signal, warnings };
     });
   });
 }

@@ -4,10 +4,19 @@ import type { Bin, Protocol } from "../methods/protocol.js";
 import type { Snapshot } from "../native/addon.js";
 import type { Input } from "./inputs.js";
 
+export interface SavedTask {
+  part: number;
+  snapshot: Snapshot;
+  /** The length of its part's streamed file at that moment. */
+  streamed: number;
+}
+
 export interface RunState {
   /** Of the package that wrote it. */
   version: string;
   job: ParsedJob & { seed: number };
+  /** The base of the job's relative paths. */
+  directory: string;
   inputs: Input[];
   tuning: unknown;
   /** Rounds of preparation that are done. */
@@ -17,9 +26,10 @@ export interface RunState {
   bins: Bin<unknown>[];
   /** By `taskName`: replies whose round or block is not yet complete, and tasks that were under way. */
   replies: Record<string, unknown>;
-  snapshots: Record<string, Snapshot>;
-  /** By part: what its last finished task left for the next. */
+  snapshots: Record<string, SavedTask>;
+  /** By part: what its last finished task left for the next, and the length of its streamed file then. */
   carried: Record<number, Snapshot>;
+  streamed: Record<number, number>;
   seconds: number;
   work: number;
 }
@@ -29,17 +39,21 @@ export function taskName(rounds: number, block: number, part: number): string {
 }
 
 /** When the bins are all full, neighbours merge, so there are between half the limit and the limit. */
-export function addBlock(state: RunState, protocol: Protocol, evidence: unknown, limit: number): void {
-  const join = (earlier: Bin<unknown>, later: Bin<unknown>): Bin<unknown> => ({
-    blocks: earlier.blocks + later.blocks,
-    evidence: protocol.merge(earlier.evidence, later.evidence),
+export async function withBlock(
+  earlier: readonly Bin<unknown>[],
+  protocol: Protocol,
+  evidence: unknown,
+  limit: number,
+): Promise<Bin<unknown>[]> {
+  const join = async (first: Bin<unknown>, second: Bin<unknown>): Promise<Bin<unknown>> => ({
+    blocks: first.blocks + second.blocks,
+    evidence: await protocol.merge(first.evidence, second.evidence),
   });
-  const isFull = (bins: Bin<unknown>[]): boolean => bins.at(-1)?.blocks === bins[0]?.blocks;
-  let { bins } = state;
+  const isFull = (list: Bin<unknown>[]): boolean => list.at(-1)?.blocks === list[0]?.blocks;
+  const bins = earlier.map((bin) => ({ ...bin, evidence: protocol.supersede?.(bin.evidence) ?? bin.evidence }));
   if (bins.length >= limit && bins.length % 2 === 0 && isFull(bins)) {
-    bins = bins.flatMap((bin, index, all) => (index % 2 === 0 ? [join(bin, all[index + 1])] : []));
+    for (let index = 0; index < bins.length; index++) bins.splice(index, 2, await join(bins[index], bins[index + 1]));
   }
   const added = { blocks: 1, evidence };
-  state.bins = isFull(bins) ? [...bins, added] : [...bins.slice(0, -1), join(bins[bins.length - 1], added)];
-  state.blocks++;
+  return isFull(bins) ? [...bins, added] : [...bins.slice(0, -1), await join(bins[bins.length - 1], added)];
 }

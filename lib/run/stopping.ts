@@ -14,13 +14,23 @@ export interface Target {
   error: number;
 }
 
-const keyColumns = new Set(["temperature", "colderTemperature", "sample", "sweeps", "overlap"]);
+const keyColumns = new Set([
+  "temperature",
+  "colderTemperature",
+  "targetPressure",
+  "sample",
+  "sweeps",
+  "overlap",
+  "distance",
+  "time",
+]);
 
 /** @param units names every value and column that the run can give */
 export function resolveTargets(until: Until | undefined, units: Record<string, string>): Target[] {
   const known = Object.keys(units).flatMap((path) => {
     const [section, first, second] = path.split(".");
-    const isKey = keyColumns.has(second) || path === "tables.densityOfStates.totalEnergy";
+    // A density of states always has levels at its ends that were seen only once.
+    const isKey = keyColumns.has(second) || first === "densityOfStates";
     return section === "arrays" || isKey
       ? []
       : [section === "values" ? { column: first } : { table: first, column: second }];
@@ -35,7 +45,7 @@ export function resolveTargets(until: Until | undefined, units: Record<string, s
     const remedy =
       matches.length > 1
         ? `is in several tables. Write ${matches.map(({ table }) => `${table}.${name}`).join(" or ")}.`
-        : `is not something that this method gives for this model. ${suggest(name, [...new Set(known.map(({ column }) => column))])}`;
+        : `is not something that this method can refine for this model. ${suggest(name, [...new Set(known.map(({ column }) => column))])}`;
     throw new InputError("invalid-job", `until.error.${name} ${remedy}`, ["until", "error", name]);
   });
 }
@@ -83,10 +93,10 @@ export function shortfalls(targets: readonly Target[], findings: Findings): Shor
 export function shortfallWarning({ target, error, hopeless }: Shortfall, samples: number): Warning {
   const state = Number.isFinite(error) ? `has an error of ${error.toPrecision(2)}` : "has no error bar in some row";
   const moreSamples = `it comes from the disorder, so raise model.samples to about ${Math.ceil(1.1 * samples * (error / target.error) ** 2)}`;
-  const remedy =
-    !hopeless || !Number.isFinite(error)
-      ? "Let the run go on"
-      : `More blocks cannot reduce it: ${samples > 1 ? moreSamples : "the chains do not mix"}`;
+  const cause = !Number.isFinite(error)
+    ? "Leave that row out, or choose another target"
+    : `More blocks cannot reduce it${samples > 1 ? `: ${moreSamples}` : ""}`;
+  const remedy = hopeless ? cause : "Let the run go on";
   return {
     code: "target-not-reached",
     message: `${target.name} ${state}, and until.error asks for ${target.error}. ${remedy}.`,

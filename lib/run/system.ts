@@ -1,204 +1,60 @@
-// A handle on replicas of a model, for users' own algorithms.
+// A handle on a model, for users' own algorithms.
 import type * as z from "zod";
-import { sum } from "../analysis/jackknife.js";
-import { breathe } from "../breathe.js";
 import { InputError } from "../errors.js";
 import { keys, oneTemperature, whole } from "../job/fields.js";
 import { validate } from "../job/validate.js";
-import { partsAcrossSamples, shapeOfOneSample } from "../methods/chain-task.js";
-import { nativeUpdate, updateKey } from "../methods/common-keys.js";
-import { stream } from "../methods/protocol.js";
+import { requireMemory } from "../machine.js";
 import { buildModel, type ModelSpec, modelSchema } from "../models/index.js";
-import type { Model, PopulationShape } from "../models/model.js";
-import { Engine, type NativeObject } from "../native/engine.js";
-import type { Warning } from "../result.js";
-import { requireMemory } from "./budget.js";
+import { Engine } from "../native/engine.js";
+import { type AtomSystem, openAtomSystem } from "./atom-system.js";
 import { inputReader } from "./inputs.js";
 import { chooseHardware, directoryKey, hardwareKeys, parseOptions } from "./options.js";
 import { drawSeed } from "./setup.js";
+import { openSpinSystem, type SpinSystem } from "./spin-system.js";
 
 const optionsSchema = keys({
   ...hardwareKeys,
   directory: directoryKey,
-  /** Of each disorder sample. */
-  replicas: whole(1, 2 ** 20).default(1),
   seed: whole(0).optional(),
+  /** For spins: of each disorder sample. */
+  replicas: whole(1, 2 ** 20).optional(),
+  /** For atoms: of the first velocities. */
+  temperature: oneTemperature.optional(),
 });
 
-const sweepSchema = keys({ temperature: oneTemperature, sweeps: whole(0, 2 ** 40).default(1), update: updateKey });
-
 export type SystemOptions = z.input<typeof optionsSchema>;
-export type SweepOptions = z.input<typeof sweepSchema>;
 
-/** Arrays run by sample, then replica, then spin. Calls take effect in the order in which they were made. */
-export interface System {
-  readonly spins: number;
-  readonly samples: number;
-  readonly replicas: number;
-  readonly seed: number;
-  readonly warnings: readonly Warning[];
-  /** Updates every spin of every replica, `sweeps` times. */
-  sweep(options: SweepOptions): Promise<void>;
-  /** Total energies. */
-  energies(): Promise<Float64Array>;
-  /** Spins of 1 and −1. */
-  getState(): Promise<Int8Array>;
-  setState(state: ArrayLike<number>): Promise<void>;
-  /** The J of H = −Σ J s s in one sample, with the two spins of each bond in `ends`. */
-  bonds(sample?: number): Promise<{ ends: Uint32Array; couplings: Float64Array }>;
-  /** Frees the memory and the threads, and rejects the calls under way. */
-  close(): void;
-}
-
-interface Part {
-  shape: PopulationShape;
-  native: NativeObject;
-}
-
-class NativeSystem implements System {
-  readonly spins: number;
-  readonly samples: number;
-  readonly warnings: readonly Warning[];
-  #last: Promise<unknown> = Promise.resolve();
-  #closed = false;
-
-  constructor(
-    private readonly model: Model,
-    private readonly engine: Engine,
-    private readonly nativeModel: NativeObject,
-    private readonly parts: readonly Part[],
-    readonly replicas: number,
-    readonly seed: number,
-  ) {
-    this.spins = model.size;
-    this.samples = model.samples;
-    this.warnings = model.warnings;
-  }
-
-  async sweep(options: SweepOptions): Promise<void> {
-    const { temperature, sweeps, update } = parseOptions(sweepSchema, options);
-    const settings = { beta: 1 / temperature, sweeps, update: nativeUpdate(update, this.model, "update", true) };
-    await this.inTurn(() => Promise.all(this.parts.map(({ native }) => native.call("sweep", settings))));
-  }
-
-  energies(): Promise<Float64Array> {
-    return this.inTurn(async () => {
-      const all = new Float64Array(this.samples * this.replicas);
-      for (const { shape, native } of this.parts) {
-        const { energies } = await native.call<{ energies: Float64Array }>("energies");
-        for (let index = 0; index < shape.width; index++)
-          all[this.placeOf(shape, index)] = energies[index] + this.model.energyOffset;
-      }
-      return all;
-    });
-  }
-
-  async getState(): Promise<Int8Array> {
-    const length = this.stateLength();
-    return this.inTurn(async () => {
-      const all = new Int8Array(length);
-      for (const { shape, native } of this.parts) {
-        const { state } = await native.call<{ state: Int8Array }>("read");
-        for (let index = 0; index < shape.width; index++) {
-          if (index % 256 === 0) await breathe();
-          all.set(this.replicaIn(state, index), this.placeOf(shape, index) * this.spins);
-        }
-      }
-      return all;
-    });
-  }
-
-  async setState(state: ArrayLike<number>): Promise<void> {
-    const length = this.stateLength();
-    if (state?.length !== length) {
-      throw new InputError(
-        "invalid-option",
-        `The state must have ${length} spins (${this.samples} samples × ${this.replicas} replicas × ${this.spins} spins); got ${state?.length}.`,
-      );
-    }
-    const all = new Int8Array(length);
-    for (let index = 0; index < length; index++) {
-      if (state[index] !== 1 && state[index] !== -1)
-        throw new InputError(
-          "invalid-option",
-          `The state must hold spins of 1 and -1; entry ${index} is ${String(state[index])}.`,
-        );
-      all[index] = state[index];
-    }
-    await this.inTurn(async () => {
-      for (const { shape, native } of this.parts) {
-        const own = new Int8Array(shape.width * this.spins);
-        for (let index = 0; index < shape.width; index++)
-          own.set(this.replicaIn(all, this.placeOf(shape, index)), index * this.spins);
-        await native.call("write", { state: [new Uint8Array(own.buffer)] });
-      }
-    });
-  }
-
-  async bonds(sample = 0): Promise<{ ends: Uint32Array; couplings: Float64Array }> {
-    validate(whole(0, this.samples - 1), sample, "The sample", "invalid-option");
-    const { ends, couplings } = await this.inTurn(() =>
-      this.nativeModel.call<{ ends: Float64Array; couplings: Float64Array }>("bonds", { sample }),
-    );
-    return { ends: new Uint32Array(ends), couplings };
-  }
-
-  close(): void {
-    this.#closed = true;
-    this.engine.close();
-  }
-
-  private stateLength(): number {
-    const length = this.samples * this.replicas * this.spins;
-    if (length >= 2 ** 32)
-      throw new InputError(
-        "too-large",
-        `The state has ${length} spins, and the limit of an array is ${2 ** 32 - 1}. Use fewer replicas or samples.`,
-      );
-    requireMemory(3 * length, "Use fewer replicas or samples.");
-    return length;
-  }
-
-  private replicaIn(state: Int8Array, index: number): Int8Array {
-    return state.subarray(index * this.spins, (index + 1) * this.spins);
-  }
-
-  /** Natively the sample runs fastest. */
-  private placeOf({ firstSample, samples }: PopulationShape, index: number): number {
-    return (firstSample + (index % samples)) * this.replicas + Math.floor(index / samples);
-  }
-
-  private inTurn<Value>(body: () => Promise<Value>): Promise<Value> {
-    const turn = this.#last.then(body).catch((error) => {
-      throw this.#closed ? new Error("The system is closed. Make another with createSystem.") : error;
-    });
-    this.#last = turn.catch(() => {});
-    return turn;
-  }
-}
-
-/** Builds replicas of a model in its starting state. Close the system when done. */
-export async function createSystem(modelSpec: ModelSpec, options: SystemOptions = {}): Promise<System> {
+/** Builds a model in its starting state. Close the system when done. */
+export function createSystem(
+  model: Extract<ModelSpec, { type: "atoms" }>,
+  options?: SystemOptions,
+): Promise<AtomSystem>;
+export function createSystem(
+  model: Exclude<ModelSpec, { type: "atoms" }>,
+  options?: SystemOptions,
+): Promise<SpinSystem>;
+export async function createSystem(
+  modelSpec: ModelSpec,
+  options: SystemOptions = {},
+): Promise<AtomSystem | SpinSystem> {
   const spec = validate(keys({ model: modelSchema }), { model: modelSpec }, "The model", "invalid-job").model;
-  const { replicas, seed = drawSeed(), directory, ...rest } = parseOptions(optionsSchema, options);
+  const { replicas, temperature, seed = drawSeed(), directory, ...rest } = parseOptions(optionsSchema, options);
   const { threads, instructionSet } = chooseHardware(rest);
   const model = await buildModel(spec, inputReader([], directory));
-  const shapes =
-    model.samples > 1 ? partsAcrossSamples(model, replicas).map((part) => part.shape) : [shapeOfOneSample(replicas)];
-  const { costs } = model;
-  requireMemory(
-    model.bytes + sum(shapes.map((shape) => costs.bytes(shape) + costs.couplingBytes(shape))),
-    "Use fewer replicas or samples, or a smaller model.",
-  );
+  if ((model.capability === "gradient" ? replicas : temperature) !== undefined) {
+    throw new InputError(
+      "invalid-option",
+      `${model.capability === "gradient" ? "replicas" : "temperature"} is not an option for a system of ${model.noun}. Remove it.`,
+    );
+  }
+  requireMemory(model.bytes, "Choose a smaller model.");
 
   const engine = new Engine(threads, instructionSet);
   try {
-    const nativeModel = await engine.open(model.native);
-    const open = async (shape: PopulationShape, part: number): Promise<Part> => ({
-      shape,
-      native: await nativeModel.open({ kind: "system", settings: { ...shape, ...stream(0, 0, part), seed } }),
-    });
-    return new NativeSystem(model, engine, nativeModel, await Promise.all(shapes.map(open)), replicas, seed);
+    const opened = { engine, seed, native: await engine.open(model.native) };
+    return await (model.capability === "gradient"
+      ? openAtomSystem({ ...opened, model }, temperature)
+      : openSpinSystem({ ...opened, model }, replicas ?? 1));
   } catch (error) {
     engine.close();
     throw error;

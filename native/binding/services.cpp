@@ -1,5 +1,6 @@
 #include "binding/services.hpp"
 
+#include "particles/tasks.hpp"
 #include "sampling/annealing.hpp"
 #include "sampling/chains.hpp"
 #include "sampling/system.hpp"
@@ -21,6 +22,10 @@ template <class Capability> std::shared_ptr<Capability> modelWith(const std::sha
 std::shared_ptr<Service> openService(const std::string& kind, Machine machine, const std::shared_ptr<Service>& parent,
                                      const Arguments& arguments) {
   if (kind == "spins") return std::make_shared<SpinModel>(machine, arguments);
+  if (kind == "atoms") return std::make_shared<particles::AtomsModel>(machine, arguments);
+  if (kind == "dynamics") return openDynamics(*modelWith<particles::AtomsModel>(parent), arguments);
+  if (kind == "minimization") return openMinimization(*modelWith<particles::AtomsModel>(parent), arguments);
+  if (kind == "atom-system") return openAtomSystem(*modelWith<particles::AtomsModel>(parent), arguments);
   if (kind == "enumeration") return openEnumeration(*modelWith<SpinModel>(parent), arguments);
   if (kind == "annealing") return openAnnealing(machine, *modelWith<PopulationModel>(parent), arguments);
   if (kind == "chains") return openChains(machine, *modelWith<PopulationModel>(parent), arguments);

@@ -8,7 +8,7 @@ namespace ergodic {
 std::vector<std::string> availableInstructionSets() {
   std::vector<std::string> names{"plain", "baseline"};
 #ifdef __x86_64__
-  if (!__builtin_cpu_supports("avx2")) return names;
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return names;
   names.emplace_back("avx2");
   if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
       __builtin_cpu_supports("avx512vl"))

@@ -18,6 +18,10 @@ enum class Purpose : uint32_t {
   Cluster = 5,
   Resampling = 6,
   Exchange = 7,
+  Velocities = 8,
+  Langevin = 9,
+  Thermostat = 10,
+  Barostat = 11,
 };
 
 struct Key {

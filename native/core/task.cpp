@@ -28,9 +28,11 @@ Reply Task::advance(const Arguments& arguments) {
   double work = 0;
   while (!finished()) {
     work += step();
-    if (std::chrono::steady_clock::now() >= deadline) break;
+    if (!streamed.empty() || std::chrono::steady_clock::now() >= deadline) break;
   }
   Reply reply = finished() ? result() : Reply{{"fraction", fraction()}};
+  reply.merge(streamed);
+  streamed.clear();
   reply["finished"] = double(finished());
   reply["work"] = work;
   return reply;

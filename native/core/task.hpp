@@ -20,6 +20,9 @@ protected:
   virtual void transfer(Archive& archive) = 0;
   virtual Reply result() = 0;
 
+  // What a step has made for the caller to take at once, such as a frame. It ends the slice.
+  Reply streamed;
+
 private:
   Reply advance(const Arguments& arguments);
 

@@ -148,7 +148,7 @@ private:
     row[kEnergyVariance] = spread.variance;
     row[kEnergyCorrelation] = spread.correlation;
     countFamilies(row);
-    if (histogram) histogram->add(energies, spread.lowest, spread.highest);
+    if (histogram) histogram->add(row[kBeta], energies, spread.lowest, spread.highest);
     if (spread.lowest <= lowestEnergy + energyTolerance) noteLowest(spread.lowest);
   }
 

@@ -25,8 +25,9 @@ double logSumExp(const std::vector<double>& terms) {
 MultiHistogram::MultiHistogram(const Arguments& arguments)
     : origin(arguments.number("histogramOrigin")),
       width(arguments.number("histogramWidth")),
+      largestBeta(arguments.number("histogramLargestBeta")),
       merge(int64_t(arguments.whole("histogramMerge", 1, 65536))) {
-  Arguments::require(width > 0, "histogramWidth");
+  Arguments::require(width > 0 && largestBeta >= 0, "histogramWidth");
 }
 
 int64_t MultiHistogram::binOf(double energy) const {
@@ -36,7 +37,8 @@ int64_t MultiHistogram::binOf(double energy) const {
 }
 
 // The range always holds whole reported bins, with a fine bin to spare against rounding.
-void MultiHistogram::add(std::span<const double> energies, double lowest, double highest) {
+void MultiHistogram::add(double beta, std::span<const double> energies, double lowest, double highest) {
+  if (beta > largestBeta) return;
   const auto roundDown = [this](int64_t bin) { return bin - (bin % merge + merge) % merge; };
   const int64_t low = roundDown(binOf(lowest) - 1), end = roundDown(binOf(highest) + 1) + merge;
   if (counts.empty()) firstBin = low;
@@ -50,6 +52,7 @@ void MultiHistogram::add(std::span<const double> energies, double lowest, double
 }
 
 void MultiHistogram::report(ThreadPool& pool, std::span<const Ensemble> ensembles, Reply& reply) const {
+  while (ensembles.back().beta > largestBeta) ensembles = ensembles.first(ensembles.size() - 1);
   std::vector<double> offsets, logCounts(counts.size() / size_t(merge));
   for (const Ensemble& ensemble : ensembles) offsets.push_back(portable::log(ensemble.size) - ensemble.logPartition);
   pool.forEach(logCounts.size(), 2e-9 * double(counts.size() * ensembles.size()), [&](size_t level) {

@@ -16,7 +16,8 @@ public:
   // denominator is taken as constant. `histogramMerge` of them make one reported bin.
   explicit MultiHistogram(const Arguments& arguments);
 
-  void add(std::span<const double> energies, double lowest, double highest);
+  // Ensembles beyond `histogramLargestBeta`, for which the fine bins are too coarse, are left out.
+  void add(double beta, std::span<const double> energies, double lowest, double highest);
   // Sets "firstLevel" and "logCounts", with −∞ for a bin that nothing fell in.
   void report(ThreadPool& pool, std::span<const Ensemble> ensembles, Reply& reply) const;
   void transfer(Archive& archive);
@@ -24,7 +25,7 @@ public:
 private:
   int64_t binOf(double energy) const;
 
-  double origin, width;
+  double origin, width, largestBeta;
   int64_t merge, firstBin = 0;
   std::vector<uint64_t> counts;
 };

@@ -43,8 +43,7 @@ struct Move {
 
 // Where measurements of one row are added up. Replica r adds to unit r % units.
 struct Tally {
-  // Every unit has this many sums first: measurements, Σ E, Σ E². The model's own follow.
-  static constexpr uint32_t kCommonSums = 3;
+  // A unit's sums start with an origin of energy, the measurements, Σ E and Σ E². The model's own follow.
   static constexpr uint32_t kContrasts = 3, kContrastSeries = 32;
 
   uint32_t units, histogramBins;

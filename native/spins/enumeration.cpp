@@ -43,7 +43,9 @@ public:
   }
 
 private:
-  uint64_t pagesPerBatch() const { return std::min<uint64_t>(system.pages(), 256); }
+  uint64_t pagesPerBatch() const {
+    return std::min(system.pages(), std::bit_ceil(uint64_t{256} / (1 + betas.size() / 8)));
+  }
   uint64_t batches() const { return system.pages() / pagesPerBatch(); }
   size_t stride() const { return kSpinSums + bins; }
 
@@ -86,7 +88,8 @@ private:
         const double excess = energies[state] - lowest, m = magnetizations[state];
         if (beta * excess > kNegligibleExponent) continue;
         const double weight = portable::exp(-beta * excess);
-        const double terms[kPairs] = {1, excess, excess * excess, m, std::abs(m), m * m, m * m * m * m, waves[state]};
+        const double terms[kPairs] = {0,           1,     excess,        excess * excess, m,
+                                      std::abs(m), m * m, m * m * m * m, waves[state]};
         for (size_t k = 0; k < kPairs; k++) own[k] += weight * terms[k];
       }
       pageSums.insert(pageSums.end(), own, own + kPairs);
@@ -127,8 +130,10 @@ private:
     archive.fixedList(sums);
   }
 
-  // Energies in the sums are measured from the lowest.
-  Reply result() override { return {{"lowestEnergy", lowest}, {"sums", sums}}; }
+  Reply result() override {
+    for (size_t row = 0; row < betas.size(); row++) sums[row * stride() + kEnergyOrigin] = lowest;
+    return {{"lowestEnergy", lowest}, {"sums", sums}};
+  }
 
   std::shared_ptr<const SpinModel> model;
   ThreadPool& pool;

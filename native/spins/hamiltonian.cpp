@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/distributions.hpp"
 #include "spins/lanes.hpp"
 
 namespace ergodic {
@@ -33,19 +34,6 @@ Graph graphOf(ThreadPool& pool, const Arguments& arguments) {
     bonds.push_back({uint32_t(ends[k]), uint32_t(ends[k + 1])});
   }
   return Graph::fromBonds(pool, uint32_t(spins), std::move(bonds));
-}
-
-// Marsaglia's polar method.
-double standardNormal(Key key, uint32_t sample, uint32_t bond) {
-  const auto centered = [](uint32_t high, uint32_t low) {
-    return double(int64_t(uint64_t{high} << 32 | low) >> 11) * 0x1p-52;
-  };
-  for (uint64_t attempt = 0;; attempt++) {
-    const Draw bits = draw(key, Purpose::Couplings, attempt, sample, bond);
-    const double x = centered(bits.word[0], bits.word[1]), y = centered(bits.word[2], bits.word[3]);
-    const double radiusSquared = x * x + y * y;
-    if (radiusSquared > 0 && radiusSquared < 1) return x * std::sqrt(-2 * portable::log(radiusSquared) / radiusSquared);
-  }
 }
 
 }  // namespace
@@ -79,7 +67,7 @@ double Hamiltonian::coupling(uint32_t sample, uint32_t bond) const {
   switch (disorder) {
     case Disorder::Listed: return listed[bond];
     case Disorder::Uniform: return strength;
-    case Disorder::Gaussian: return strength * standardNormal(disorderKey, sample, bond);
+    case Disorder::Gaussian: return strength * standardNormal(disorderKey, Purpose::Couplings, 0, sample, bond);
     case Disorder::Bimodal: break;
   }
   // One lane of randomWord.

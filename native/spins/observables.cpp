@@ -89,11 +89,12 @@ void measureSpins(const SpinModel& model, const CouplingView& couplings, const T
   for (size_t unit = 0; unit < tally.units; unit++) {
     double own[kSpinSums] = {};
     double* sums = tally.sums + unit * stride;
+    if (sums[kMeasurements] == 0) sums[kEnergyOrigin] = energies[unit];
     for (size_t replica = unit; replica < tiles.width(); replica += tally.units) {
-      const double m = magnetization(replica);
+      const double m = magnetization(replica), excess = energies[replica] - sums[kEnergyOrigin];
       own[kMeasurements] += 1;
-      own[kEnergy] += energies[replica];
-      own[kEnergySquared] += energies[replica] * energies[replica];
+      own[kEnergy] += excess;
+      own[kEnergySquared] += excess * excess;
       own[kMagnetization] += m;
       own[kAbsoluteMagnetization] += std::abs(m);
       own[kMagnetizationSquared] += m * m;

@@ -9,6 +9,7 @@ namespace ergodic {
 // The sums of one unit; lib/models/spin-observables.ts reads them in this order. Magnetisation m and
 // overlap q are per spin; a wave is the squared amplitude per spin at the smallest wave number.
 enum SpinSum : uint32_t {
+  kEnergyOrigin,
   kMeasurements,
   kEnergy,
   kEnergySquared,

@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { availableParallelism, totalmem } from "node:os";
 import { posix } from "node:path";
+import { InputError } from "./errors.js";
 
 function contents(path: string): string {
   try {
@@ -54,4 +55,23 @@ export function memoryLimit(root = ""): number {
   const addressSpace = Number(/^Max address space\s+(\d+)/m.exec(contents(`${root}/proc/self/limits`))?.[1]);
   const reserved = 1024 * Number(/^VmSize:\s+(\d+)/m.exec(contents(`${root}/proc/self/status`))?.[1]);
   return tightest([totalmem(), addressSpace - reserved, ...limits]);
+}
+
+/** Node itself, the libraries and the result. */
+export const runtimeBytes = 100 * 2 ** 20;
+
+export function byteText(bytes: number): string {
+  const scale = Math.min(Math.max(Math.floor(Math.log10(bytes) / 3), 2), 5);
+  return `${Number((bytes / 1000 ** scale).toPrecision(3))} ${["MB", "GB", "TB", "PB"][scale - 2]}`;
+}
+
+/** Returns the bytes to spare. */
+export function requireMemory(bytes: number, advice: string): number {
+  const limit = memoryLimit();
+  const needed = runtimeBytes + bytes;
+  if (needed <= 0.9 * limit) return 0.9 * limit - needed;
+  throw new InputError(
+    "too-large",
+    `The job is too large: it needs about ${byteText(needed)} of memory, and the limit here is ${byteText(0.9 * limit)}. ${advice}`,
+  );
 }

@@ -1,0 +1,356 @@
+// Molecular dynamics at each temperature and pressure. A block is one stretch of every trajectory.
+import * as z from "zod";
+import { coarsen } from "../analysis/series.js";
+import { breathe } from "../breathe.js";
+import { jobError } from "../errors.js";
+import { keys, listValues, pressures, temperatures, whole } from "../job/fields.js";
+import type { GradientModel, NativeConfiguration } from "../models/gradient-model.js";
+import { length } from "../models/structures.js";
+import type { Estimate, NumericArray, Row, Warning } from "../result.js";
+import {
+  barostatKey,
+  chooseBarostat,
+  configurationUnits,
+  extrapolationWarnings,
+  presentConfiguration,
+  structureFiles,
+} from "./atom-keys.js";
+import {
+  displacementRows,
+  dynamicsColumns,
+  estimateState,
+  joinSegments,
+  segmentsPerBin,
+  type Trace,
+} from "./dynamics-tables.js";
+import {
+  bathTimes,
+  type DynamicsReply,
+  dynamicsTask,
+  requireMovable,
+  Sum,
+  segmentsOf,
+  segmentTimes,
+  thermostatKey,
+  timeKey,
+} from "./dynamics-task.js";
+import {
+  cautiousTimestep,
+  type DynamicsTuning,
+  equilibrationRound,
+  type State,
+  timestepRound,
+} from "./dynamics-tuning.js";
+import { type Bin, type Findings, type Protocol, type Round, stream, type TaskPlan, tableUnits } from "./protocol.js";
+import { frameText, type TrajectorySettings, trajectoryFile, trajectoryKey, trajectorySettings } from "./trajectory.js";
+
+const stepCount = whole(1, 2 ** 32);
+
+export const schema = keys({
+  type: z.literal("dynamics"),
+  temperature: temperatures,
+  pressure: pressures.optional(),
+  /** By default nvt, or npt with a pressure. */
+  ensemble: z.enum(["nve", "nvt", "npt"]).optional(),
+  thermostat: thermostatKey.optional(),
+  thermostatTime: timeKey.optional(),
+  barostat: barostatKey,
+  barostatTime: timeKey.optional(),
+  timestep: timeKey.optional(),
+  steps: stepCount.optional(),
+  equilibrationSteps: whole(0, 2 ** 40).optional(),
+  /** Independent trajectories at each state. */
+  replicas: whole(1, 4096).optional(),
+  stepsPerMeasurement: stepCount.default(10),
+  /** Between measurements of g(r) and bond order; 0 for none. */
+  stepsPerStructure: whole(0, 2 ** 32).optional(),
+  radialRange: length.optional(),
+  radialBins: whole(0, 10_000).optional(),
+  bondLength: length.optional(),
+  trajectory: trajectoryKey.optional(),
+});
+
+export const needs = ["gradient"];
+
+type StateKeys = { temperature: number; targetPressure?: number };
+type OptionalColumns =
+  | "heatCapacity"
+  | "pressure"
+  | "volume"
+  | `pressure${"XX" | "YY" | "ZZ" | "XY" | "XZ" | "YZ"}`
+  | `edge${"A" | "B" | "C"}`
+  | `steinhardtQ${4 | 6}`
+  | "energyDrift";
+
+export type Outcome = {
+  values: { energyDrift?: Estimate };
+  tables: {
+    thermodynamics: (StateKeys &
+      Record<"energy" | "kineticEnergy" | "kineticTemperature", Estimate> &
+      Partial<Record<OptionalColumns, Estimate>>)[];
+    radialDistribution?: (StateKeys & { distance: number; pairCorrelation: Estimate })[];
+    displacement: (StateKeys & { time: number; meanSquareDisplacement: Estimate })[];
+  };
+  arrays: { positions: NumericArray; velocities: NumericArray; cell?: NumericArray };
+};
+
+type Spec = z.output<typeof schema>;
+
+interface Evidence {
+  /** By part. */
+  traces: Trace[];
+  extrapolated: boolean;
+  /** Of the first trajectory, kept in the latest bin alone. */
+  last?: NativeConfiguration;
+}
+
+function statesOf(spec: Spec, model: GradientModel): State[] {
+  const { ensemble = spec.pressure === undefined ? "nvt" : "npt", thermostatTime, barostatTime } = spec;
+  if ((ensemble === "npt") !== (spec.pressure !== undefined)) {
+    throw jobError(
+      "method.pressure",
+      ensemble === "npt"
+        ? 'is missing, and ensemble "npt" needs it.'
+        : `does not go with ensemble "${ensemble}". Remove one of them.`,
+    );
+  }
+  const unused = (["thermostat", "thermostatTime", "barostatTime"] as const).find(
+    (key) => spec[key] !== undefined && (ensemble === "nve" || (key === "barostatTime" && ensemble === "nvt")),
+  );
+  if (unused) throw jobError(`method.${unused}`, `does not go with ensemble "${ensemble}". Remove it.`);
+  const baths = {
+    thermostat: ensemble === "nve" ? undefined : (spec.thermostat ?? "langevin"),
+    thermostatTime,
+    barostat: chooseBarostat(model, spec, model.barostat),
+    barostatTime,
+  };
+  requireMovable(model, baths.thermostat);
+  const targets = spec.pressure === undefined ? [undefined] : [...new Set(listValues(spec.pressure))];
+  return [...new Set(listValues(spec.temperature))].flatMap((temperature) =>
+    targets.map((pressure) => ({ temperature, pressure, ...baths })),
+  );
+}
+
+class Dynamics implements Protocol<DynamicsTuning, Evidence, DynamicsReply> {
+  readonly chained = true;
+  readonly files = structureFiles;
+  readonly memoryAdvice = "Choose fewer atoms, method.replicas, temperatures or pressures.";
+  readonly parts: number;
+  readonly defaultBlocks: number;
+  readonly units: Record<string, string>;
+  readonly streams: (string | undefined)[] | undefined;
+  readonly initialTuning: DynamicsTuning;
+  private readonly states: State[];
+  private readonly replicas: number;
+  private readonly stateOfPart: State[];
+  private readonly structure: { radialRange: number; radialBins: number; bondLength: number };
+  private readonly trajectory: TrajectorySettings | undefined;
+
+  constructor(
+    private readonly spec: Spec,
+    private readonly model: GradientModel,
+  ) {
+    this.states = statesOf(spec, model);
+    // A small system is one domain, which one thread computes, so replicas fill the other cores.
+    const fillsCores = model.size < 3600 && this.states[0].thermostat !== undefined && spec.steps === undefined;
+    this.replicas = spec.replicas ?? (fillsCores ? Math.ceil(4 / this.states.length) : 1);
+    this.stateOfPart = this.states.flatMap((state) => Array<State>(this.replicas).fill(state));
+    this.parts = this.stateOfPart.length;
+    // A block's own segments give error bars, so a stated length is the whole run.
+    this.defaultBlocks = spec.steps === undefined ? 16 : 1;
+    this.structure = this.structureSettings();
+    const trajectory = spec.trajectory === undefined ? undefined : trajectorySettings(spec.trajectory);
+    this.trajectory = trajectory;
+    this.streams =
+      trajectory &&
+      this.stateOfPart.map((state, part) =>
+        part % this.replicas === 0 ? trajectoryFile(trajectory.file, this.states, state) : undefined,
+      );
+    this.units = this.unitsOfResult();
+    const timestep = spec.timestep ?? cautiousTimestep(model, this.states);
+    this.initialTuning = {
+      timestep,
+      hasTimestep: spec.timestep !== undefined,
+      elapsed: 0,
+      frozen: spec.equilibrationSteps === 0,
+    };
+  }
+
+  prepare(tuning: DynamicsTuning): Round<DynamicsTuning, DynamicsReply> | undefined {
+    if (!tuning.hasTimestep) return timestepRound(this.model, this.states, tuning);
+    return tuning.frozen
+      ? undefined
+      : equilibrationRound(this.model, this.stateOfPart, tuning, this.spec.equilibrationSteps);
+  }
+
+  settings(tuning: DynamicsTuning): object {
+    const [{ thermostat, barostat }] = this.states;
+    const { timestep, elapsed } = tuning;
+    return {
+      ensemble: barostat ? "npt" : thermostat ? "nvt" : "nve",
+      thermostat,
+      barostat,
+      replicas: this.replicas,
+      trajectory: this.trajectory,
+      ...this.structure,
+      ...(tuning.hasTimestep && { timestep, ...bathTimes({ ...this.states[0], timestep }) }),
+      ...(tuning.frozen && { equilibrationSteps: elapsed, ...this.lengths(tuning) }),
+    };
+  }
+
+  block(tuning: DynamicsTuning, index: number, part: number): TaskPlan {
+    const { timestep, elapsed } = tuning;
+    const { steps, stepsPerStructure } = this.lengths(tuning);
+    const trajectory = this.streams?.[part] === undefined ? undefined : this.trajectory;
+    const task = dynamicsTask(
+      this.model,
+      { ...this.stateOfPart[part], timestep },
+      segmentTimes(elapsed + index * steps, steps, segmentsPerBin),
+      {
+        ...stream(0, 0, part),
+        ...this.structure,
+        stepsPerMeasurement: this.spec.stepsPerMeasurement,
+        stepsPerStructure,
+        stepsPerFrame: trajectory?.every ?? 0,
+        firstFrameStep: elapsed,
+        production: true,
+        carry: true,
+        reportState: part === 0,
+      },
+    );
+    return { ...task, streamedText: trajectory && frameText(this.model, trajectory, timestep) };
+  }
+
+  gather(_: DynamicsTuning, replies: DynamicsReply[]): Evidence {
+    const [{ cell, positions, velocities }] = replies;
+    return {
+      traces: replies.map(({ sums, enthalpyOrigin, displacements }) => ({
+        segments: segmentsOf(sums, Sum.radial + this.structure.radialBins),
+        origin: enthalpyOrigin,
+        displacements,
+      })),
+      extrapolated: replies.some((reply) => reply.extrapolated),
+      last: cell && positions && { cell, positions, velocities },
+    };
+  }
+
+  merge(earlier: Evidence, later: Evidence): Evidence {
+    const traces = earlier.traces.map((trace, part) => ({
+      segments: coarsen(joinSegments([trace, later.traces[part]], trace.origin), segmentsPerBin, Sum.measurements),
+      origin: trace.origin,
+      displacements: trace.displacements.map((total, segment) => total + later.traces[part].displacements[segment]),
+    }));
+    return { traces, extrapolated: earlier.extrapolated || later.extrapolated, last: later.last };
+  }
+
+  supersede(evidence: Evidence): Evidence {
+    return { ...evidence, last: undefined };
+  }
+
+  evidenceBytes(): number {
+    return 8 * this.parts * segmentsPerBin * (Sum.radial + this.structure.radialBins);
+  }
+
+  async estimate(tuning: DynamicsTuning, bins: readonly Bin<Evidence>[], detailed: boolean): Promise<Findings> {
+    const { radialRange, radialBins } = this.structure;
+    const times = segmentTimes(0, this.lengths(tuning).steps, segmentsPerBin)
+      .slice(1)
+      .map((step) => Number((step * tuning.timestep).toPrecision(12)));
+    const tables = { thermodynamics: [] as Row[], radialDistribution: [] as Row[], displacement: [] as Row[] };
+    const message = `After ${tuning.elapsed} steps of equilibration, ${tuning.complaint}. Raise method.equilibrationSteps.`;
+    const warnings: Warning[] = tuning.complaint ? [{ code: "not-equilibrated", message }] : [];
+    const drifts: Estimate[] = [];
+    for (const [index, state] of this.states.entries()) {
+      await breathe();
+      const replicas = Array.from({ length: this.replicas }, (_, replica) =>
+        bins.map(({ evidence }) => evidence.traces[index * this.replicas + replica]),
+      );
+      const found = estimateState(this.model, state, replicas, detailed ? radialBins : 0);
+      const stateKeys = { temperature: state.temperature, targetPressure: state.pressure };
+      const distanceOf = (bin: number): number => Number((((bin + 0.5) * radialRange) / radialBins).toPrecision(12));
+      tables.thermodynamics.push({ ...stateKeys, ...found.thermodynamics });
+      tables.radialDistribution.push(
+        ...found.pairCorrelation.map((pairCorrelation, bin) => ({
+          ...stateKeys,
+          distance: distanceOf(bin),
+          pairCorrelation,
+        })),
+      );
+      if (detailed)
+        tables.displacement.push(
+          ...displacementRows(
+            replicas,
+            bins.map((bin) => bin.blocks),
+            times,
+          ).map((row) => ({ ...stateKeys, ...row })),
+        );
+      if (found.thermodynamics.energyDrift) drifts.push(found.thermodynamics.energyDrift);
+      warnings.push(...found.warnings);
+    }
+    const { last } = bins[bins.length - 1].evidence;
+    return {
+      values: { energyDrift: drifts.sort((a, b) => Math.abs(b.value) - Math.abs(a.value))[0] },
+      tables,
+      ...(last && detailed && presentConfiguration(this.model, last)),
+      warnings: [
+        ...warnings,
+        ...this.model.motionWarnings,
+        ...extrapolationWarnings(bins.some((bin) => bin.evidence.extrapolated)),
+      ],
+    };
+  }
+
+  private lengths({ elapsed }: DynamicsTuning): { steps: number; stepsPerStructure: number } {
+    // The last round of equilibration, half of the whole, was many autocorrelation times long.
+    const steps = this.spec.steps ?? 160 * Math.ceil(Math.max(elapsed / 4, 640, 0.004 / this.model.stepSeconds) / 160);
+    // One such measurement costs about five steps.
+    return { steps, stepsPerStructure: this.spec.stepsPerStructure ?? Math.min(steps, 160) };
+  }
+
+  private structureSettings(): Dynamics["structure"] {
+    const { cutoff, bondLength, periodic } = this.model;
+    const { spec } = this;
+    if (spec.radialBins && periodic.includes(false))
+      throw jobError(
+        "method.radialBins",
+        "must be 0 with an open edge, where there is no bulk density to compare with.",
+      );
+    for (const key of ["radialRange", "bondLength"] as const) {
+      const most = Math.max(2 * cutoff, 12 * this.model.length);
+      if ((spec[key] ?? 0) > most) throw jobError(`method.${key}`, `must be at most ${most}; got ${spec[key]}.`);
+    }
+    return {
+      radialRange: spec.radialRange ?? cutoff,
+      radialBins: spec.radialBins ?? (periodic.includes(false) ? 0 : 100),
+      bondLength: spec.bondLength ?? Number(Math.min(bondLength, 12 * this.model.length).toPrecision(4)),
+    };
+  }
+
+  private unitsOfResult(): Record<string, string> {
+    const { energy, length: distance, time, temperature, pressure } = this.model.units.names;
+    const [state] = this.states;
+    const stateKeys = { temperature, ...(state.barostat && { targetPressure: pressure }) };
+    const drift: Record<string, string> = state.thermostat ? {} : { energyDrift: `${energy}/(atom·${time})` };
+    const columns = Object.fromEntries(dynamicsColumns(this.model, state).map(({ name, unit }) => [name, unit]));
+    const hasStructure = this.spec.stepsPerStructure !== 0;
+    return {
+      ...(drift.energyDrift && { "values.energyDrift": drift.energyDrift }),
+      ...tableUnits("thermodynamics", {
+        ...stateKeys,
+        ...columns,
+        ...(hasStructure && { steinhardtQ4: "1", steinhardtQ6: "1" }),
+        ...drift,
+      }),
+      ...(hasStructure &&
+        this.structure.radialBins > 0 &&
+        tableUnits("radialDistribution", { ...stateKeys, distance, pairCorrelation: "1" })),
+      ...tableUnits("displacement", { ...stateKeys, time, meanSquareDisplacement: `${distance}²` }),
+      ...configurationUnits(this.model),
+      "arrays.velocities": `${distance}/${time}`,
+    };
+  }
+}
+
+export function plan(spec: Spec, model: GradientModel): Protocol<DynamicsTuning, Evidence, DynamicsReply> {
+  return new Dynamics(spec, model);
+}

@@ -1,0 +1,47 @@
+// What methods know of a model that has energy, forces and virial.
+import type { Frame } from "../formats/structure.js";
+import type { Warning } from "../result.js";
+import type { ModelBase } from "./model.js";
+import type { UnitSystem } from "./units.js";
+
+export type Barostat = "isotropic" | "per-axis" | "z";
+
+/** As the native side gives it: positions are unwrapped, and measured from the cell's origin. */
+export interface NativeConfiguration {
+  cell: Float64Array;
+  positions: Float64Array;
+  velocities?: Float64Array;
+}
+
+export interface GradientModel extends ModelBase {
+  capability: "gradient";
+  units: UnitSystem;
+  periodic: readonly boolean[];
+  /** False for a cluster that came without a cell. */
+  hasCell: boolean;
+  origin: readonly number[];
+  cell: Float64Array;
+  cutoff: number;
+  /** About a bond's length, and the depth of its well. */
+  length: number;
+  energy: number;
+  /** In native units: energy × time²/length². */
+  lightestMass: number;
+  /** A time step that is surely short enough, at this k_B T. */
+  cautiousTimestep(thermalEnergy: number): number;
+  /** Between the first and second shells of neighbours. */
+  bondLength: number;
+  /** How the cell should follow a pressure, unless the job says. */
+  barostat: Barostat;
+  /** Why the cell cannot change, if so. */
+  barostatObstacle?: string;
+  /** For methods that follow the forces. */
+  motionWarnings: Warning[];
+  /** Of one native system, and of one step of it on a typical core. */
+  systemBytes: number;
+  stepSeconds: number;
+  /** Throws if this cell would take more images or neighbours than can be listed. */
+  requireUsableCell(cell: Float64Array, key: string): void;
+  /** A configuration in the user's own frame, with the species and the ids. */
+  frame(configuration: NativeConfiguration): Frame;
+}

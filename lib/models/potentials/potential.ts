@@ -1,0 +1,68 @@
+// What the atoms model needs of a potential.
+import { InputError, jobError } from "../../errors.js";
+import type { Arguments } from "../../native/addon.js";
+import type { Warning } from "../../result.js";
+import type { ReadInput } from "../model.js";
+import type { UnitSystem } from "../units.js";
+
+/** A species that the structure really has. */
+export interface PresentSpecies {
+  name?: string;
+  /** Its number in the file, from 1. */
+  type: number;
+  count: number;
+}
+
+export interface Setting {
+  species: readonly PresentSpecies[];
+  /** Between opposite faces of the cell, along the periodic edges. */
+  periodicWidths: readonly number[];
+  readInput: ReadInput;
+}
+
+export interface Potential {
+  units: UnitSystem;
+  /** The arguments of the native term. */
+  term: Arguments;
+  /** By species: which of the term's kinds it is, and its name and mass where the potential knows them. */
+  species: { kind: number; name?: string; mass?: number }[];
+  cutoff: number;
+  skin: number;
+  /** About the shortest bond, and the depth of its well. */
+  length: number;
+  energy: number;
+  /** Closer atoms are a fault of the structure. */
+  closest: number;
+  /** A distance between the first two shells, in units of (V/N)^(1/3), for a structure that does not say. */
+  shell?: number;
+  /** For each neighbour in the lists. */
+  costs: { seconds: number; bytes: number };
+  warnings: Warning[];
+  motionWarnings?: Warning[];
+  barostatObstacle?: string;
+}
+
+/** Maps the species onto the elements of a file. The kinds are the elements that occur, in their first order. */
+export function matchElements(
+  species: readonly PresentSpecies[],
+  elements: readonly string[],
+  source: string,
+): { used: number[]; kinds: number[] } {
+  const has = `${source} has ${elements.join(", ")}`;
+  const indices = species.map(({ name, type }) => {
+    if (name === undefined) {
+      if (elements.length === 1 && species.length === 1) return 0;
+      throw jobError(
+        "model.structure",
+        `does not say which element atom type ${type} is, and ${has}. Name the types in order with model.structure.elements, or a lattice's with element.`,
+      );
+    }
+    const exact = elements.indexOf(name);
+    const index = exact >= 0 ? exact : elements.findIndex((element) => element.toLowerCase() === name.toLowerCase());
+    if (index >= 0) return index;
+    const message = `The structure has ${name}, but ${has} and no ${name}. Use a potential for ${name}, or name the atoms with model.structure.element or elements.`;
+    throw new InputError("invalid-job", message, ["model", "structure"]);
+  });
+  const used = [...new Set(indices)];
+  return { used, kinds: indices.map((index) => used.indexOf(index)) };
+}

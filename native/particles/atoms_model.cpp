@@ -1,0 +1,92 @@
+#include "particles/atoms_model.hpp"
+
+#include <algorithm>
+
+#include "particles/minimizer.hpp"
+
+namespace ergodic::particles {
+
+namespace {
+
+std::vector<Hamiltonian::WeightedTerm> termsOf(const AtomsModel& model, const Toolkit& toolkit) {
+  std::vector<Hamiltonian::WeightedTerm> terms;
+  for (const double weight : model.description.numbers("weights"))
+    terms.push_back(
+        {makeTerm(toolkit, model.description, "term" + std::to_string(terms.size()) + ".", model.kinds), weight});
+  return terms;
+}
+
+// Random positions, relaxed as soft spheres until none is deep inside another.
+void scatter(const Toolkit& toolkit, Atoms& atoms, double diameter, Key key) {
+  atoms.forEach([&](size_t place, uint32_t id) {
+    const Draw bits = draw(key, Purpose::Start, 0, id, 0);
+    const Vector3 position =
+        atoms.cell.combine(Vector3{bits.word[0] * 0x1p-32, bits.word[1] * 0x1p-32, bits.word[2] * 0x1p-32});
+    for (int axis = 0; axis < 3; axis++) atoms.position[axis][place] = position[axis];
+  });
+  std::vector<Hamiltonian::WeightedTerm> terms;
+  terms.push_back({makeSoftSpheres(diameter), 1});
+  Hamiltonian soft(toolkit, atoms, std::move(terms), diameter / 2);
+  soft.neighborhood.rebuild();
+  Minimizer minimizer(soft, {diameter, CellMotion::Fixed, 0});
+  for (int step = 0; step < 300 && minimizer.evaluate().force > 1e-3 / diameter; step++) minimizer.move();
+  for (auto& column : atoms.velocity) std::fill_n(column.data(), atoms.places, 0.0);
+  atoms.wrap(toolkit.pool);
+  std::ranges::fill(atoms.imageOf, std::array<int32_t, 3>{});
+}
+
+}  // namespace
+
+AtomsModel::AtomsModel(Machine where, const Arguments& arguments)
+    : machine(where),
+      description(arguments),
+      kinds(int(arguments.whole("kinds", 1, 256))),
+      length(arguments.number("length")) {
+  composition.speciesMass = arguments.numbers("masses");
+  Arguments::require(!composition.speciesMass.empty() && composition.speciesMass.size() <= 65536 &&
+                         std::ranges::min(composition.speciesMass) > 0,
+                     "masses");
+  for (const uint64_t kind : arguments.wholes("speciesKinds", 0, uint64_t(kinds) - 1))
+    composition.speciesKind.push_back(int32_t(kind));
+  Arguments::require(composition.speciesKind.size() == composition.speciesMass.size(), "speciesKinds");
+  // Two bytes for each atom.
+  const auto& species = arguments.pieces("species");
+  Arguments::require(species.size() == 1 && species[0].size() >= 2 && species[0].size() % 2 == 0 &&
+                         species[0].size() <= size_t{1} << 30,
+                     "species");
+  composition.speciesOf.resize(species[0].size() / 2);
+  std::ranges::copy(species[0], reinterpret_cast<uint8_t*>(composition.speciesOf.data()));
+  Arguments::require(std::ranges::max(composition.speciesOf) < composition.speciesMass.size(), "species");
+
+  const auto periodic = arguments.wholes("periodic", 0, 1);
+  Arguments::require(arguments.numbers("cell").size() == 9 && periodic.size() == 3, "cell");
+  cell.setEdges(arguments.numbers("cell"));
+  for (size_t edge = 0; edge < 3; edge++) cell.periodic[edge] = periodic[edge] == 1;
+  Arguments::require(cell.volume() > 0 && length > 0, "cell");
+}
+
+Reply AtomsModel::call(const std::string&, const Arguments&) {
+  Arguments::require(false, "verb");
+  return {};
+}
+
+ParticleSystem::ParticleSystem(std::shared_ptr<const AtomsModel> source, bool forcesDouble)
+    : model(std::move(source)),
+      toolkit(model->machine, forcesDouble || model->description.flag("double")),
+      atoms(model->composition, model->cell),
+      hamiltonian(toolkit, atoms, termsOf(*model, toolkit), model->description.number("skin")) {}
+
+void ParticleSystem::start(Key key) {
+  if (model->description.has("positions")) atoms.setById(atoms.position, model->description.numbers("positions"));
+  else scatter(toolkit, atoms, model->description.number("diameter"), key);
+  neighborhood.rebuild();
+}
+
+void ParticleSystem::report(Reply& reply) const {
+  std::vector<double> edges;
+  for (const Vector3& edge : atoms.cell.edges) edges.insert(edges.end(), edge.begin(), edge.end());
+  reply["cell"] = std::move(edges);
+  reply["positions"] = atoms.unwrappedById();
+}
+
+}  // namespace ergodic::particles

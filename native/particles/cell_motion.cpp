@@ -1,0 +1,39 @@
+#include "particles/cell_motion.hpp"
+
+#include <stdexcept>
+
+namespace ergodic::particles {
+
+double affineStiffness(Hamiltonian& hamiltonian) {
+  constexpr double kStrain = 2e-3;
+  Atoms& atoms = hamiltonian.neighborhood.atoms;
+  const auto meanVirialAfter = [&](double factor) {
+    for (auto& column : atoms.position)
+      for (size_t place = 0; place < atoms.places; place++) column[place] *= factor;
+    hamiltonian.neighborhood.stretch({factor, factor, factor});
+    hamiltonian.neighborhood.rebuild();
+    hamiltonian.evaluate(true);
+    const Sums sums = hamiltonian.sums();
+    return (sums.virial[0] + sums.virial[1] + sums.virial[2]) / 3;
+  };
+  const double squeezed = meanVirialAfter(1 - kStrain);
+  return std::abs(squeezed - meanVirialAfter(1 / (1 - kStrain))) / kStrain;
+}
+
+void requireSoundCell(const Atoms& atoms, double firstVolume, double length, const std::string& when) {
+  const double volume = atoms.cell.volume();
+  if (!(volume < 1e9 * firstVolume))
+    throw std::runtime_error(
+        "The cell grew without bound " + when +
+        ". Nothing holds the atoms together at this pressure and temperature; raise method.pressure.");
+  if (volume < firstVolume / 2 && double(atoms.composition.count()) * length * length * length > 50 * volume)
+    throw std::runtime_error("The cell collapsed " + when +
+                             ". The potential cannot bear this pressure; lower method.pressure, and check its unit.");
+  const Cell& cell = atoms.cell;
+  for (int edge = 0; edge < 3; edge++)
+    if (cell.reciprocal(edge).length() * length > 20)
+      throw std::runtime_error("The cell became flat " + when +
+                               ". A fluid does not keep its shape; set method.barostat to isotropic.");
+}
+
+}  // namespace ergodic::particles

@@ -1,0 +1,275 @@
+#include "particles/domain.hpp"
+
+#include <algorithm>
+#include <bit>
+
+namespace ergodic::particles {
+
+namespace {
+
+int floorDivide(int value, int divisor) { return value / divisor - (value % divisor < 0); }
+
+// Finds a block's neighbours among candidates: every cluster, in every image, that could be in reach.
+// Columns are numbered on through the periodic images, so a small cell simply has more of them.
+class Search {
+public:
+  Search(const Toolkit& kit, const Atoms& source, const Grid& cells, const Grid::Block& own, double range,
+         Domain& result)
+      : toolkit(kit), atoms(source), grid(cells), block(own), radius(range), domain(result) {
+    // The margin covers the rounding of fractions to 32 bits.
+    for (int edge = 0; edge < 3; edge++) reach[edge] = radius / grid.widths[edge] + 1e-9;
+    for (int edge = 0; edge < 2; edge++) {
+      const double wanted = std::ceil(reach[edge] * grid.columns[edge]);
+      columnReach[edge] = int(atoms.cell.periodic[edge] ? wanted : std::min(wanted, grid.columns[edge] - 1.0));
+      haloSize[edge] = block.endColumn[edge] - block.firstColumn[edge] + 2 * columnReach[edge];
+    }
+    Arguments::require(double(haloSize[0]) * haloSize[1] * (1 + 2 * reach[2] * atoms.cell.periodic[2]) < 1e7, "cell");
+  }
+
+  void run(ListKinds kinds) {
+    gatherCandidates(kinds.atomRows);
+    packed = reinterpret_cast<float*>(Toolkit::scratch(16 * sizeof(float) * domain.slots.size()));
+    domain.updateShifts(atoms.cell);
+    toolkit.kernels.search.pack(domain.view(atoms, nullptr), packed);
+    near.resize(domain.slots.size() + 1);
+    masks.resize(near.size());
+    domain.pairs.clear(), domain.rows.clear();
+    domain.firstPair.assign(1, 0), domain.firstRow.assign(1, 0);
+    domain.longestGroup = 0;
+    if (kinds.clusterPairs) listClusterPairs();
+    if (kinds.atomRows) listAtomRows();
+    keepUsedSlots();
+  }
+
+private:
+  struct Heights {
+    double bottom, top;
+  };
+
+  size_t haloIndex(int x, int y) const {
+    return size_t(x - block.firstColumn[0] + columnReach[0]) * size_t(haloSize[1]) +
+           size_t(y - block.firstColumn[1] + columnReach[1]);
+  }
+
+  template <class Visit> void forOwnColumns(Visit visit) const {
+    for (int x = block.firstColumn[0]; x < block.endColumn[0]; x++)
+      for (int y = block.firstColumn[1]; y < block.endColumn[1]; y++) {
+        const auto column = grid.column(x, y);
+        const SlotRange own = grid.layerOf(column.size(), block.layer);
+        if (own.begin < own.end) visit(x, y, column.subspan(own.begin, own.end - own.begin));
+      }
+  }
+
+  void gatherCandidates(bool allSides) {
+    Heights own{1, 0};
+    forOwnColumns([&](int, int, auto clusters) {
+      own = {std::min(own.bottom, clusters.front().bottom), std::max(own.top, clusters.back().top)};
+    });
+    const Heights wanted{own.bottom - reach[2], own.top + reach[2]};
+    const auto imageAt = [&](int edge, double fraction) {
+      return atoms.cell.periodic[edge] ? int(std::floor(fraction)) : 0;
+    };
+    std::array<int, 3> firstImage{0, 0, imageAt(2, wanted.bottom)},
+        imageCount{0, 0, imageAt(2, wanted.top) - firstImage[2] + 1};
+    Vector3 center{0, 0, (own.bottom + own.top) / 2};
+    for (int edge = 0; edge < 2; edge++) {
+      firstImage[edge] = imageAt(edge, (block.firstColumn[edge] - columnReach[edge] + 0.5) / grid.columns[edge]);
+      imageCount[edge] =
+          imageAt(edge, (block.endColumn[edge] + columnReach[edge] - 0.5) / grid.columns[edge]) - firstImage[edge] + 1;
+      center[edge] = 0.5 * (block.firstColumn[edge] + block.endColumn[edge]) / grid.columns[edge];
+    }
+    domain.imageFractions.clear();
+    for (int image = 0; image < imageCount[0] * imageCount[1] * imageCount[2]; image++) {
+      const int offsets[3] = {image / imageCount[2] / imageCount[1], image / imageCount[2] % imageCount[1],
+                              image % imageCount[2]};
+      Vector3& fraction = domain.imageFractions.emplace_back();
+      for (int edge = 0; edge < 3; edge++)
+        fraction[edge] = firstImage[edge] + offsets[edge] - (grid.start[edge] + center[edge] * grid.extent[edge]);
+    }
+
+    domain.slots.clear();
+    ownCandidates.clear();
+    for (int x = block.firstColumn[0] - columnReach[0]; x < block.endColumn[0] + columnReach[0]; x++)
+      for (int y = block.firstColumn[1] - columnReach[1]; y < block.endColumn[1] + columnReach[1]; y++) {
+        firstCandidate.push_back(uint32_t(domain.slots.size()));
+        const int imageX = floorDivide(x, grid.columns[0]), imageY = floorDivide(y, grid.columns[1]);
+        if ((imageX != 0 && !atoms.cell.periodic[0]) || (imageY != 0 && !atoms.cell.periodic[1]) ||
+            (x < block.firstColumn[0] && !allSides))
+          continue;
+        const auto column = grid.column(x - imageX * grid.columns[0], y - imageY * grid.columns[1]);
+        for (int z = firstImage[2]; z < firstImage[2] + imageCount[2]; z++) {
+          const auto image = uint32_t(
+              ((imageX - firstImage[0]) * imageCount[1] + imageY - firstImage[1]) * imageCount[2] + z - firstImage[2]);
+          auto cluster =
+              std::ranges::partition_point(column, [&](const auto& each) { return each.top + z < wanted.bottom; });
+          for (; cluster != column.end() && cluster->bottom + z <= wanted.top; cluster++) {
+            const bool isOwn = imageX == 0 && imageY == 0 && z == 0 && cluster->number >= block.firstCluster &&
+                               cluster->number < block.endCluster;
+            if (isOwn) ownCandidates.push_back(uint32_t(domain.slots.size()));
+            domain.slots.push_back({cluster->number, image & 0xFFFFFF, cluster->atoms & 0xFF});
+            heights.push_back({cluster->bottom + z, cluster->top + z});
+          }
+        }
+      }
+    firstCandidate.push_back(uint32_t(domain.slots.size()));
+  }
+
+  // A column beside the own one, and how far up and down it must be searched.
+  struct Beside {
+    int x, y;
+    double reach;
+  };
+
+  std::vector<Beside> columnsInReach(bool allSides) const {
+    std::vector<Beside> list;
+    for (int x = allSides ? -columnReach[0] : 0; x <= columnReach[0]; x++)
+      for (int y = allSides || x > 0 ? -columnReach[1] : 0; y <= columnReach[1]; y++) {
+        const auto gap = [this](int edge, int offset) {
+          return std::max(std::abs(offset) - 1.001, 0.0) / grid.columns[edge] / reach[edge];
+        };
+        // Only with square corners do the gaps add up.
+        const double used = atoms.cell.isOrthogonal() ? gap(0, x) * gap(0, x) + gap(1, y) * gap(1, y) : 0;
+        if (used < 1) list.push_back({x, y, reach[2] * std::sqrt(1 - used) + 1e-9});
+      }
+    return list;
+  }
+
+  // Calls found(center, count) for each own cluster in turn, with `near` and `masks` filled.
+  template <class Found> void search(bool allSides, Found found) {
+    const auto beside = columnsInReach(allSides);
+    std::vector<SlotRange> ranges(beside.size());
+    std::vector<uint32_t> columnEnds(beside.size());
+    // Single precision may put a pair on either side of the radius, by a few last bits of the coordinates.
+    const double span = atoms.cell.combine(Vector3{grid.extent[0], 0, 0}).length() +
+                        atoms.cell.combine(Vector3{0, grid.extent[1], 0}).length() +
+                        atoms.cell.combine(Vector3{0, 0, grid.extent[2]}).length();
+    const auto safeRadius = float(radius + 3e-7 * (span + 4 * radius));
+    const uint32_t* center = ownCandidates.data();
+    forOwnColumns([&](int x, int y, auto clusters) {
+      toolkit.pool.gate();
+      for (size_t k = 0; k < beside.size(); k++) {
+        const size_t index = haloIndex(x + beside[k].x, y + beside[k].y);
+        ranges[k] = {firstCandidate[index], firstCandidate[index]};
+        columnEnds[k] = firstCandidate[index + 1];
+      }
+      for (const Grid::Cluster& cluster : clusters) {
+        for (size_t k = 0; k < beside.size(); k++) {
+          auto& [begin, end] = ranges[k];
+          while (begin < columnEnds[k] && heights[begin].top < cluster.bottom - beside[k].reach) begin++;
+          while (end < columnEnds[k] && heights[end].bottom <= cluster.top + beside[k].reach) end++;
+        }
+        // From one side only, the own column comes first and counts from the next cluster up.
+        if (!allSides) ranges[0].begin = *center + 1;
+        found(*center, toolkit.kernels.search.findNear(packed, *center, ranges.data(), ranges.size(), safeRadius,
+                                                       near.data(), masks.data()));
+        center++;
+      }
+    });
+  }
+
+  void listClusterPairs() {
+    search(false, [this](uint32_t, uint32_t count) {
+      domain.pairs.insert(domain.pairs.end(), near.begin(), near.begin() + count);
+      domain.firstPair.push_back(uint32_t(domain.pairs.size()));
+    });
+    domain.firstPair.resize(domain.ownCount + 1, domain.firstPair.back());
+  }
+
+  // Sorting by distance lines up the lanes' near neighbours, so that far rows can be skipped whole.
+  void listAtomRows() {
+    // The squared distance as a float's bits, then the candidate atom.
+    std::vector<uint64_t> byAtom[kGroupAtoms];
+    uint32_t filled = 0;
+    const auto closeGroup = [&] {
+      size_t length = 0;
+      for (const auto& list : byAtom) length = std::max(length, list.size());
+      const size_t first = domain.rows.size();
+      domain.rows.resize(first + length * kGroupAtoms, kNoAtom);
+      for (size_t lane = 0; lane < kGroupAtoms; lane++) {
+        std::ranges::sort(byAtom[lane]);
+        for (size_t k = 0; k < byAtom[lane].size(); k++)
+          domain.rows[first + k * kGroupAtoms + lane] = uint32_t(byAtom[lane][k]);
+        byAtom[lane].clear();
+      }
+      domain.firstRow.push_back(uint32_t(domain.rows.size() / kGroupAtoms));
+      domain.longestGroup = std::max(domain.longestGroup, uint32_t(length));
+      filled = 0;
+    };
+    search(true, [&](uint32_t center, uint32_t count) {
+      for (uint32_t k = 0; k < count; k++)
+        // The diagonal of a cluster against itself is each atom and itself.
+        for (uint32_t mask = masks[k] & (near[k] == center ? ~0x8421u : ~0u); mask != 0; mask &= mask - 1) {
+          const auto pair = uint32_t(std::countr_zero(mask));
+          const float *a = packed + size_t{16} * center + pair / 4, *b = packed + size_t{16} * near[k] + pair % 4;
+          const float squared =
+              (a[0] - b[0]) * (a[0] - b[0]) + (a[4] - b[4]) * (a[4] - b[4]) + (a[8] - b[8]) * (a[8] - b[8]);
+          byAtom[filled + pair / 4].push_back(uint64_t{std::bit_cast<uint32_t>(squared)} << 32 |
+                                              (4 * near[k] + pair % 4));
+        }
+      if ((filled += kClusterAtoms) == kGroupAtoms) closeGroup();
+    });
+    if (filled > 0) closeGroup();
+  }
+
+  // Puts the own clusters first, and drops the candidates that no list names.
+  void keepUsedSlots() {
+    std::vector<uint32_t> slotOf(domain.slots.size(), kNoAtom);
+    for (const uint32_t candidate : domain.pairs) slotOf[candidate] = 0;
+    for (const uint32_t atom : domain.rows)
+      if (atom != kNoAtom) slotOf[atom / 4] = 0;
+    std::vector<Slot> kept;
+    for (const uint32_t candidate : ownCandidates) kept.push_back(domain.slots[candidate]), slotOf[candidate] = kNoAtom;
+    while (kept.size() < domain.ownCount) kept.push_back({block.firstCluster + uint32_t(kept.size()), 0, 0});
+    for (size_t candidate = 0; candidate < slotOf.size(); candidate++)
+      if (slotOf[candidate] == 0) slotOf[candidate] = uint32_t(kept.size()), kept.push_back(domain.slots[candidate]);
+    for (uint32_t own = 0; own < ownCandidates.size(); own++) slotOf[ownCandidates[own]] = own;
+    for (uint32_t& slot : domain.pairs) slot = slotOf[slot];
+    for (uint32_t& atom : domain.rows)
+      atom = atom == kNoAtom ? 4 * uint32_t(kept.size()) : 4 * slotOf[atom / 4] + atom % 4;
+    domain.slots = std::move(kept);
+  }
+
+  const Toolkit& toolkit;
+  const Atoms& atoms;
+  const Grid& grid;
+  const Grid::Block& block;
+  double radius;
+  Domain& domain;
+  // In fractions of the grid, and in columns.
+  Vector3 reach{};
+  std::array<int, 2> columnReach{}, haloSize{};
+  // Candidates are in domain.slots, column by column and from the bottom up.
+  std::vector<uint32_t> firstCandidate, ownCandidates, near;
+  std::vector<Heights> heights;
+  std::vector<uint16_t> masks;
+  float* packed = nullptr;
+};
+
+}  // namespace
+
+void Domain::build(const Toolkit& toolkit, const Atoms& atoms, const Grid& grid, const Grid::Block& block,
+                   double radius, ListKinds kinds) {
+  firstCluster = block.firstCluster;
+  ownCount = block.endCluster - block.firstCluster;
+  Search(toolkit, atoms, grid, block, radius, *this).run(kinds);
+}
+
+void Domain::updateShifts(const Cell& cell) {
+  shifts.resize(imageFractions.size());
+  for (size_t image = 0; image < shifts.size(); image++) shifts[image] = cell.combine(imageFractions[image]);
+}
+
+DomainView Domain::view(const Atoms& atoms, void* scratch) const {
+  return {atoms.view(),
+          slots.data(),
+          uint32_t(slots.size()),
+          ownCount,
+          reinterpret_cast<const double (*)[3]>(shifts.data()),
+          firstPair.data(),
+          pairs.data(),
+          firstRow.data(),
+          rows.data(),
+          scratch};
+}
+
+}  // namespace ergodic::particles

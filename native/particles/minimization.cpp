@@ -1,0 +1,66 @@
+#include "core/task.hpp"
+#include "particles/minimizer.hpp"
+#include "particles/tasks.hpp"
+
+namespace ergodic::particles {
+
+namespace {
+
+class Minimization : public Task {
+public:
+  Minimization(const AtomsModel& model, const Arguments& arguments)
+      : key(arguments.key()),
+        tolerance{arguments.number("forceTolerance"), arguments.number("pressureTolerance")},
+        mostSteps(arguments.whole("steps", 0, kLargestWhole)),
+        motion(cellMotionOf(arguments)),
+        system(model.shared_from_this(), true),
+        minimizer(system.hamiltonian, {model.length, motion, arguments.number("pressure")}) {}
+
+private:
+  void begin(const Arguments&) override { system.start(key); }
+  bool finished() const override { return converged || steps > mostSteps; }
+  double fraction() const override { return double(steps) / double(mostSteps + 1); }
+
+  double step() override {
+    residual = minimizer.evaluate();
+    converged = residual.force <= tolerance.force && residual.pressure <= tolerance.pressure;
+    steps++;
+    if (!finished()) minimizer.move();
+    if (motion != CellMotion::Fixed)
+      requireSoundCell(system.atoms, system.model->cell.volume(), system.model->length,
+                       "at step " + std::to_string(steps));
+    return double(system.atoms.composition.count());
+  }
+
+  void transfer(Archive& archive) override {
+    system.neighborhood.transfer(archive);
+    minimizer.transfer(archive);
+    archive.numbers(steps);
+  }
+
+  Reply result() override {
+    Reply reply{{"converged", double(converged)}, {"steps", double(steps - 1)}, {"largestForce", residual.force}};
+    system.hamiltonian.computeForces(true);
+    reportEvaluation(system, reply);
+    system.report(reply);
+    return reply;
+  }
+
+  const Key key;
+  const Minimizer::Residual tolerance;
+  const uint64_t mostSteps;
+  const CellMotion motion;
+  ParticleSystem system;
+  Minimizer minimizer;
+  Minimizer::Residual residual{};
+  uint64_t steps = 0;
+  bool converged = false;
+};
+
+}  // namespace
+
+std::shared_ptr<Service> openMinimization(const AtomsModel& model, const Arguments& arguments) {
+  return std::make_shared<Minimization>(model, arguments);
+}
+
+}  // namespace ergodic::particles

@@ -1,0 +1,122 @@
+#include "particles/structure.hpp"
+
+#include <algorithm>
+#include <bit>
+
+namespace ergodic::particles {
+
+namespace {
+
+// Sums of P_l^m(cos θ) exp(imφ) over bonds, for l = 4 and 6 and m ≥ 0, without normalisation.
+class Harmonics {
+public:
+  void add(const Vector3& direction) {
+    const double z = direction[2], z2 = z * z;
+    // The m-th derivatives of the Legendre polynomials.
+    const double fourth[7] = {
+        ((35 * z2 - 30) * z2 + 3) / 8, (35 * z2 - 15) * z / 2, (105 * z2 - 15) / 2, 105 * z, 105, 0, 0};
+    const double sixth[7] = {(((231 * z2 - 315) * z2 + 105) * z2 - 5) / 16,
+                             ((693 * z2 - 630) * z2 + 105) * z / 8,
+                             ((3465 * z2 - 1890) * z2 + 105) / 8,
+                             (3465 * z2 - 945) * z / 2,
+                             (10395 * z2 - 945) / 2,
+                             10395 * z,
+                             10395};
+    double real = 1, imaginary = 0;
+    for (int m = 0; m < 7; m++) {
+      sums[0][m][0] += fourth[m] * real, sums[0][m][1] += fourth[m] * imaginary;
+      sums[1][m][0] += sixth[m] * real, sums[1][m][1] += sixth[m] * imaginary;
+      const double turned = real * direction[0] - imaginary * direction[1];
+      imaginary = real * direction[1] + imaginary * direction[0];
+      real = turned;
+    }
+    bonds++;
+  }
+
+  void add(const Harmonics& other) {
+    for (int k = 0; k < 28; k++) sums[k / 14][k / 2 % 7][k % 2] += other.sums[k / 14][k / 2 % 7][k % 2];
+    bonds += other.bonds;
+  }
+
+  // Q_l² = Σ_m (l − |m|)!/(l + |m|)! |⟨P_l^|m| exp(imφ)⟩|²
+  double order(int l) const {
+    double squared = 0, ratio = 1;
+    for (int m = 0; m <= l; m++) {
+      const auto [real, imaginary] = sums[l == 6][m];
+      squared += (m > 0 ? 2 : 1) * ratio * (real * real + imaginary * imaginary);
+      if (m < l) ratio /= (l - m) * (l + m + 1);
+    }
+    return bonds > 0 ? std::sqrt(squared) / bonds : 0;
+  }
+
+private:
+  double sums[2][7][2] = {};
+  double bonds = 0;
+};
+
+// Calls visit(separation) once for each listed pair of atoms within the radius.
+template <class Visit>
+void forPairs(const Neighborhood& neighborhood, const Domain& domain, double radius, Visit visit) {
+  const SearchKernels& kernels = neighborhood.toolkit.kernels.search;
+  auto* packed = reinterpret_cast<float*>(Toolkit::scratch(16 * sizeof(float) * domain.slots.size()));
+  kernels.pack(domain.view(neighborhood.atoms, nullptr), packed);
+  std::vector<SlotRange> ranges;
+  std::vector<uint32_t> near;
+  std::vector<uint16_t> masks;
+  for (uint32_t center = 0; center < domain.ownCount; center++) {
+    ranges.assign(1, {center, center + 1});
+    for (uint32_t k = domain.firstPair[center]; k < domain.firstPair[center + 1]; k++)
+      ranges.push_back({domain.pairs[k], domain.pairs[k] + 1});
+    near.resize(ranges.size() + 1), masks.resize(near.size());
+    const uint32_t count =
+        kernels.findNear(packed, center, ranges.data(), ranges.size(), float(radius), near.data(), masks.data());
+    for (uint32_t k = 0; k < count; k++)
+      // Within a cluster, only the pairs above the diagonal.
+      for (uint32_t mask = masks[k] & (near[k] == center ? 0x08CEu : ~0u); mask != 0; mask &= mask - 1) {
+        const auto pair = uint32_t(std::countr_zero(mask));
+        const float *a = packed + size_t{16} * center + pair / 4, *b = packed + size_t{16} * near[k] + pair % 4;
+        visit(Vector3{a[0] - b[0], a[4] - b[4], a[8] - b[8]});
+      }
+  }
+}
+
+StructureReading measureListed(const Neighborhood& neighborhood, const StructureRequest& request) {
+  std::vector<Harmonics> harmonics(neighborhood.domains.size());
+  StructureReading reading{0, 0, std::vector<uint64_t>(request.bins)};
+  std::mutex countsMutex;
+  neighborhood.forDomains(2e-7, [&](const Domain& domain) {
+    std::vector<uint64_t> counts(request.bins + 1);
+    Harmonics own;
+    const double binsPerLength = request.bins / request.range;
+    forPairs(neighborhood, domain, std::max(request.range, request.bondLength), [&](const Vector3& separation) {
+      const double distance = separation.length();
+      counts[size_t(int64_t(std::min(distance * binsPerLength, double(request.bins))))]++;
+      if (distance < request.bondLength && distance > 0) own.add(separation * (1 / distance));
+    });
+    harmonics[neighborhood.indexOf(domain)] = own;
+    const std::lock_guard lock(countsMutex);
+    for (size_t bin = 0; bin < request.bins; bin++) reading.pairCounts[bin] += counts[bin];
+  });
+  Harmonics all;
+  for (const Harmonics& part : harmonics) all.add(part);
+  reading.order4 = all.order(4);
+  reading.order6 = all.order(6);
+  return reading;
+}
+
+}  // namespace
+
+StructureReading measureStructure(const Neighborhood& neighborhood, const StructureRequest& request) {
+  const double radius = std::max(request.range, request.bondLength);
+  if (neighborhood.kinds.clusterPairs && radius <= neighborhood.cutoff) return measureListed(neighborhood, request);
+  const Atoms& atoms = neighborhood.atoms;
+  Atoms copy(atoms.composition, atoms.cell);
+  atoms.forEach([&](size_t place, uint32_t id) {
+    for (int axis = 0; axis < 3; axis++) copy.position[axis][id] = atoms.position[axis][place];
+  });
+  Neighborhood wider(neighborhood.toolkit, copy, radius, 0, {true, false});
+  wider.rebuild();
+  return measureListed(wider, request);
+}
+
+}  // namespace ergodic::particles

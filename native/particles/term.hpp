@@ -1,0 +1,46 @@
+// One term of a Hamiltonian: a potential, or anything else with an energy and forces.
+#pragma once
+
+#include "particles/neighborhood.hpp"
+
+namespace ergodic::particles {
+
+// One term's share of one evaluation.
+struct Evaluation {
+  const Neighborhood& neighborhood;
+  // Forces by slot, in the toolkit's precision. The first term sets them, and later ones add.
+  std::byte* slotForces;
+  double weight;
+  bool adds;
+  // By domain; null if only forces are wanted.
+  Sums* sums;
+
+  DomainView view(const Domain& domain, size_t extraScratch = 0) const {
+    return domain.view(neighborhood.atoms, Toolkit::scratch(scratchBytes(domain) + extraScratch));
+  }
+
+  static size_t scratchBytes(const Domain& domain) { return kScratchBytesPerSlot * (domain.slots.size() + 1); }
+
+  Output output(const Domain& domain) const {
+    return {slotForces + 12 * neighborhood.toolkit.realBytes() * domain.firstSlot, weight, adds,
+            sums != nullptr ? sums + neighborhood.indexOf(domain) : nullptr};
+  }
+};
+
+class Term {
+public:
+  virtual ~Term() = default;
+  virtual double cutoff() const = 0;
+  virtual ListKinds lists() const { return {true, false}; }
+  virtual void evaluate(const Evaluation& evaluation) = 0;
+  // Whether any evaluation so far has needed the term beyond what defines it.
+  virtual bool hasExtrapolated() const { return false; }
+};
+
+// `prefix` starts the names of the term's arguments, of which "kind" says which it is.
+std::unique_ptr<Term> makeTerm(const Toolkit& toolkit, const Arguments& arguments, const std::string& prefix,
+                               int kinds);
+std::unique_ptr<Term> makeEam(const Toolkit& toolkit, const Arguments& arguments, const std::string& prefix, int kinds);
+std::unique_ptr<Term> makeSoftSpheres(double diameter);
+
+}  // namespace ergodic::particles

@@ -1,0 +1,38 @@
+#include "particles/toolkit.hpp"
+
+#include <algorithm>
+
+namespace ergodic::particles {
+
+namespace {
+
+const Kernels& kernelsFor(InstructionSet instructionSet) {
+#ifdef __x86_64__
+  if (instructionSet == InstructionSet::Avx512) return avx512::particleKernels;
+  if (instructionSet == InstructionSet::Avx2) return avx2::particleKernels;
+#endif
+  return instructionSet == InstructionSet::Plain ? plain::particleKernels : baseline::particleKernels;
+}
+
+}  // namespace
+
+Toolkit::Toolkit(Machine machine, bool wantsDouble)
+    : pool(machine.pool),
+      kernels(kernelsFor(machine.instructionSet)),
+      isDouble(wantsDouble || machine.instructionSet == InstructionSet::Plain),
+      forces(isDouble ? kernels.full : kernels.mixed) {}
+
+Buffer<std::byte> Toolkit::tableOf(std::span<const double> values) const {
+  Buffer<std::byte> table;
+  std::byte* to = table.fit(values.size() * realBytes());
+  if (isDouble) std::ranges::copy(values, reinterpret_cast<double*>(to));
+  else std::ranges::copy(values, reinterpret_cast<float*>(to));
+  return table;
+}
+
+std::byte* Toolkit::scratch(size_t bytes) {
+  thread_local Buffer<std::byte> own;
+  return own.fit(bytes);
+}
+
+}  // namespace ergodic::particles
