@@ -57,6 +57,10 @@ test.each([
     /freeEnergy is not something that this method can refine/,
   ],
   [{ until: { blocks: 0 } }, /until\.blocks must be at least 1/],
+  [
+    { model: { ...model, samples: 1e6 }, method: { ...method, temperature: { from: 1, to: 2, count: 500 } } },
+    /tables\.samples would have 500000000 rows/,
+  ],
   [{ seed: -1 }, /seed must be at least 0/],
 ])("%j", async (change, message) => {
   await expect(run({ model, method, ...change }).result).rejects.toMatchObject({

@@ -235,3 +235,42 @@ describe("relaxation", () => {
     expect(codesOf(result)).toEqual(["not-equilibrated"]);
   });
 });
+
+// Two spins that a huge coupling locks together, beside ordinary ones.
+test.each(["population-annealing", "replica-exchange"])(
+  "%s keeps the heat capacity's digits beside an energy of 1e7",
+  async (type) => {
+    const model = {
+      type: "spin-graph",
+      bonds: [
+        [0, 1, 1e7],
+        [2, 3, 1],
+        [3, 4, -1],
+        [2, 4, 1],
+      ],
+    };
+    const [exact, { tables }] = await Promise.all(
+      ["exact", type].map(
+        (each) => run({ model, method: { type: each, temperature: 2 }, until: { blocks: 32 }, seed: 1 }).result,
+      ),
+    );
+    expectAgreement(
+      tables.thermodynamics[0].heatCapacity,
+      exact.tables.thermodynamics[0].heatCapacity.value,
+      "heat capacity",
+    );
+    expect(tables.thermodynamics[0].heatCapacity.error).toBeLessThan(0.002);
+  },
+);
+
+test("the density of states stays right when the run goes far colder than its bins resolve", async () => {
+  const model = glass([4, 4], { couplings: "gaussian", disorderSeed: 2 });
+  const { tables } = await run({
+    model,
+    method: { type: "population-annealing", temperature: 1e-6 },
+    until: { blocks: 32 },
+    seed: 1,
+  }).result;
+  expectAgreement(tables.densityOfStates[0].logCount, Math.LN2, "the two ground states", 0.01);
+  expect(tables.thermodynamics[0].heatCapacity.value).toBeLessThan(1e-9);
+});

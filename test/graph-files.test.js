@@ -101,6 +101,8 @@ test.each([
   ["1 2 1\n2 3 1 4\n", /line 2: expected three numbers/],
   ["l 2 1\n2 3 1\n", /line 1: "l" is not a spin index/],
   ["None 2 1\n2 3 1\n", /line 1: "None" is not a spin index/],
+  ["l 2 1O\n2 3 1\n", /line 1: "l" is not a spin index/],
+  ["e 1 2 5\n2 3 1\n", /line 1: expected three numbers/],
   ["1 2 1\nend of file\n", /line 2/],
   ["1 2 1\n-2 3 1\n", /line 2: "-2" is not a spin index/],
   ["1 2.5 1\n", /line 1: "2.5" is not a spin index/],

@@ -108,3 +108,37 @@ test("an error that stuck chains set ends the run", async () => {
   expect(result.provenance.endedBy).toBe("unreachable");
   expect(codesOf(result)).toEqual(["not-equilibrated", "target-not-reached"]);
 });
+
+test("Metropolis on a ring is not passed off as equilibrium", async () => {
+  const result = await run({
+    model: { type: "ising", size: [16] },
+    method: { type: "relaxation", temperature: 1, sweeps: 1024 },
+    seed: 1,
+  }).result;
+  expect(result.warnings).toEqual([{ code: "not-equilibrated", message: expect.stringContaining("heat-bath") }]);
+});
+
+test("overlaps that many blocks have made more precise than their bias are flagged", async () => {
+  const method = {
+    type: "population-annealing",
+    temperature: 0.3,
+    population: 64,
+    sweepsPerStep: 2,
+    histogramOverlap: 0.7,
+  };
+  const result = await run({
+    model: { ...glass, size: [4, 4], couplings: "gaussian" },
+    method,
+    until: { blocks: 6000 },
+    seed: 1,
+  }).result;
+  expect(result.warnings.map(({ message }) => message)).toContainEqual(expect.stringContaining("overlap columns"));
+});
+
+test.each([
+  ["lowestEnergy", { ...glass, size: [4, 4], samples: 16 }, { type: "ground-state", sweeps: 20 }],
+  ["autocorrelationSweeps", { type: "ising", size: [4, 4] }, { type: "monte-carlo", temperature: 3 }],
+])("a target on %s, which blocks do not refine, ends the run", async (name, model, method) => {
+  const result = await run({ model, method, until: { error: { [name]: 1e-6 } }, seed: 1 }).result;
+  expect([result.provenance.endedBy, codesOf(result)]).toEqual(["unreachable", ["target-not-reached"]]);
+});

@@ -7,17 +7,24 @@ namespace ergodic::particles {
 double affineStiffness(Hamiltonian& hamiltonian) {
   constexpr double kStrain = 2e-3;
   Atoms& atoms = hamiltonian.neighborhood.atoms;
-  const auto meanVirialAfter = [&](double factor) {
+  const auto stretchBy = [&](double factor) {
     for (auto& column : atoms.position)
       for (size_t place = 0; place < atoms.places; place++) column[place] *= factor;
     hamiltonian.neighborhood.stretch({factor, factor, factor});
+  };
+  const auto meanVirial = [&] {
     hamiltonian.neighborhood.rebuild();
     hamiltonian.evaluate(true);
     const Sums sums = hamiltonian.sums();
     return (sums.virial[0] + sums.virial[1] + sums.virial[2]) / 3;
   };
-  const double squeezed = meanVirialAfter(1 - kStrain);
-  return std::abs(squeezed - meanVirialAfter(1 / (1 - kStrain))) / kStrain;
+  const Cell original = atoms.cell;
+  stretchBy(1 - kStrain);
+  const double squeezed = meanVirial();
+  stretchBy(1 / (1 - kStrain));
+  // An edge that no barostat moves must keep its last bit.
+  atoms.cell = original;
+  return std::abs(squeezed - meanVirial()) / kStrain;
 }
 
 void requireSoundCell(const Atoms& atoms, double firstVolume, double length, const std::string& when) {

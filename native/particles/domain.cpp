@@ -9,6 +9,15 @@ namespace {
 
 int floorDivide(int value, int divisor) { return value / divisor - (value % divisor < 0); }
 
+// Doubling can leave a list nearly half empty, which over all domains is much of the memory.
+template <class Item> void trim(std::vector<Item>& list) {
+  if (list.capacity() <= list.size() + list.size() / 4) return;
+  std::vector<Item> smaller;
+  smaller.reserve(list.size() + list.size() / 8);
+  smaller.assign(list.begin(), list.end());
+  list.swap(smaller);
+}
+
 // Finds a block's neighbours among candidates: every cluster, in every image, that could be in reach.
 // Columns are numbered on through the periodic images, so a small cell simply has more of them.
 class Search {
@@ -30,12 +39,12 @@ public:
     gatherCandidates(kinds.atomRows);
     packed = reinterpret_cast<float*>(Toolkit::scratch(16 * sizeof(float) * domain.slots.size()));
     domain.updateShifts(atoms.cell);
-    toolkit.kernels.search.pack(domain.view(atoms, nullptr), packed);
+    toolkit.kernels.search.pack(domain.view(atoms), packed);
     near.resize(domain.slots.size() + 1);
     masks.resize(near.size());
     domain.pairs.clear(), domain.rows.clear();
     domain.firstPair.assign(1, 0), domain.firstRow.assign(1, 0);
-    domain.longestGroup = 0;
+    domain.longestList = 0;
     if (kinds.clusterPairs) listClusterPairs();
     if (kinds.atomRows) listAtomRows();
     keepUsedSlots();
@@ -171,6 +180,7 @@ private:
     search(false, [this](uint32_t, uint32_t count) {
       domain.pairs.insert(domain.pairs.end(), near.begin(), near.begin() + count);
       domain.firstPair.push_back(uint32_t(domain.pairs.size()));
+      domain.longestList = std::max(domain.longestList, count);
     });
     domain.firstPair.resize(domain.ownCount + 1, domain.firstPair.back());
   }
@@ -192,7 +202,7 @@ private:
         byAtom[lane].clear();
       }
       domain.firstRow.push_back(uint32_t(domain.rows.size() / kGroupAtoms));
-      domain.longestGroup = std::max(domain.longestGroup, uint32_t(length));
+      domain.longestList = std::max(domain.longestList, uint32_t(length));
       filled = 0;
     };
     search(true, [&](uint32_t center, uint32_t count) {
@@ -227,6 +237,7 @@ private:
     for (uint32_t& atom : domain.rows)
       atom = atom == kNoAtom ? 4 * uint32_t(kept.size()) : 4 * slotOf[atom / 4] + atom % 4;
     domain.slots = std::move(kept);
+    trim(domain.slots), trim(domain.pairs), trim(domain.rows);
   }
 
   const Toolkit& toolkit;
@@ -259,7 +270,7 @@ void Domain::updateShifts(const Cell& cell) {
   for (size_t image = 0; image < shifts.size(); image++) shifts[image] = cell.combine(imageFractions[image]);
 }
 
-DomainView Domain::view(const Atoms& atoms, void* scratch) const {
+DomainView Domain::view(const Atoms& atoms) const {
   return {atoms.view(),
           slots.data(),
           uint32_t(slots.size()),
@@ -269,7 +280,9 @@ DomainView Domain::view(const Atoms& atoms, void* scratch) const {
           pairs.data(),
           firstRow.data(),
           rows.data(),
-          scratch};
+          longestList,
+          nullptr,
+          nullptr};
 }
 
 }  // namespace ergodic::particles

@@ -15,7 +15,8 @@ struct Domain {
              ListKinds kinds);
   // Follows the cell, which a barostat may have changed since the build.
   void updateShifts(const Cell& cell);
-  DomainView view(const Atoms& atoms, void* scratch) const;
+  // Without scratch.
+  DomainView view(const Atoms& atoms) const;
 
   uint32_t firstPlace() const { return kClusterAtoms * firstCluster; }
   uint32_t endPlace() const { return kClusterAtoms * (firstCluster + ownCount); }
@@ -27,7 +28,7 @@ struct Domain {
   // By image, in cell edges: the periodic shift less the domain's centre. And the same in space.
   std::vector<Vector3> imageFractions, shifts;
   std::vector<uint32_t> firstPair, pairs, firstRow, rows;
-  uint32_t longestGroup = 0;
+  uint32_t longestList = 0;
 };
 
 }  // namespace ergodic::particles

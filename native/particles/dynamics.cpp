@@ -138,7 +138,7 @@ private:
     });
   }
 
-  // g(r) is the count of pairs in a shell over that of N(N − 1)/2 pairs placed at random.
+  // g(r) is the count of pairs in a shell over that of N(N − 1) ordered pairs placed at random.
   void addStructure(double* own) {
     const StructureReading reading = measureStructure(system.neighborhood, structure);
     const double count = double(atoms.composition.count()), width = structure.range / std::max(structure.bins, 1u);
@@ -147,8 +147,7 @@ private:
     own[kOrder6] += reading.order6;
     for (size_t bin = 0; bin < structure.bins; bin++) {
       const double shell = 4 * std::numbers::pi / 3 * double(3 * bin * (bin + 1) + 1) * width * width * width;
-      own[kDynamicsSums + bin] +=
-          double(reading.pairCounts[bin]) * atoms.cell.volume() / (shell * count * (count - 1) / 2);
+      own[kDynamicsSums + bin] += double(reading.pairCounts[bin]) * atoms.cell.volume() / (shell * count * (count - 1));
     }
   }
 

@@ -49,11 +49,13 @@ struct DomainView {
   // For each group of own atoms, rows of 16 local atoms (4 × slot + place): each atom's neighbours,
   // nearest first, and then 4 × slotCount. Each pair of atoms is listed from both ends.
   const uint32_t *firstRow, *rows;
-  // Of scratchBytes(slotCount) bytes.
-  void* scratch;
+  // The most pairs of one cluster, or rows of one group.
+  uint32_t longestList;
+  // For each slot and one more, and for each entry of the longest list and two more.
+  void *scratch, *listScratch;
 };
 
-constexpr std::size_t kScratchBytesPerSlot = 384;
+constexpr std::size_t kScratchBytesPerSlot = 384, kListScratchBytes = 1024;
 
 // The virial is Σ r ⊗ f, as xx, yy, zz, xy, xz, yz.
 struct Sums {
@@ -107,15 +109,11 @@ struct ForceKernels {
   void (*eamDensities)(const DomainView& domain, const EamTable& table, const Output& densities);
   // `slopes` has F′(ρ) of each sorted atom. The sums leave out F.
   void (*eamForces)(const DomainView& domain, const EamTable& table, const double* slopes, const Output& forces);
-  // `neighborScratch` has kNeighborScratchBytes for each row of the longest group.
-  void (*stillingerWeber)(const DomainView& domain, const StillingerWeberTable& table, void* neighborScratch,
-                          const Output& forces);
+  void (*stillingerWeber)(const DomainView& domain, const StillingerWeberTable& table, const Output& forces);
   // For each cluster from `first` to `end`, adds up the values of the slots sources[firstSource[cluster]...].
   void (*collect)(const void* values, int components, const uint32_t* firstSource, const uint32_t* sources,
                   uint32_t first, uint32_t end, double* const* out);
 };
-
-constexpr std::size_t kNeighborScratchBytes = 1024;
 
 // x ← scale × x + stride × (v + v′)/2 with v′ = damping × v + kickSize × impulse/m − offset, by axis.
 struct Drift {

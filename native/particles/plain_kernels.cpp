@@ -124,7 +124,7 @@ void eamForces(const DomainView& domain, const EamTable& table, const double* sl
   });
 }
 
-void stillingerWeber(const DomainView& domain, const StillingerWeberTable& table, void*, const Output& forces) {
+void stillingerWeber(const DomainView& domain, const StillingerWeberTable& table, const Output& forces) {
   struct Bond {
     uint32_t atom;
     Vector3 direction;

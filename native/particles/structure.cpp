@@ -54,12 +54,25 @@ private:
   double bonds = 0;
 };
 
-// Calls visit(separation) once for each listed pair of atoms within the radius.
+// Calls visit(separation) for the listed pairs of atoms, at least those within the radius: once for
+// each from a list of cluster pairs, and otherwise from both ends.
 template <class Visit>
 void forPairs(const Neighborhood& neighborhood, const Domain& domain, double radius, Visit visit) {
   const SearchKernels& kernels = neighborhood.toolkit.kernels.search;
   auto* packed = reinterpret_cast<float*>(Toolkit::scratch(16 * sizeof(float) * domain.slots.size()));
-  kernels.pack(domain.view(neighborhood.atoms, nullptr), packed);
+  kernels.pack(domain.view(neighborhood.atoms), packed);
+  const auto visitAtoms = [&](uint32_t first, uint32_t second) {
+    const float *a = packed + size_t{16} * (first / 4) + first % 4,
+                *b = packed + size_t{16} * (second / 4) + second % 4;
+    visit(Vector3{a[0] - b[0], a[4] - b[4], a[8] - b[8]});
+  };
+  if (!neighborhood.kinds.clusterPairs) {
+    for (uint32_t group = 0; group + 1 < domain.firstRow.size(); group++)
+      for (size_t k = size_t{kGroupAtoms} * domain.firstRow[group];
+           k < size_t{kGroupAtoms} * domain.firstRow[group + 1]; k++)
+        if (domain.rows[k] < 4 * domain.slots.size()) visitAtoms(kGroupAtoms * group + k % kGroupAtoms, domain.rows[k]);
+    return;
+  }
   std::vector<SlotRange> ranges;
   std::vector<uint32_t> near;
   std::vector<uint16_t> masks;
@@ -74,8 +87,7 @@ void forPairs(const Neighborhood& neighborhood, const Domain& domain, double rad
       // Within a cluster, only the pairs above the diagonal.
       for (uint32_t mask = masks[k] & (near[k] == center ? 0x08CEu : ~0u); mask != 0; mask &= mask - 1) {
         const auto pair = uint32_t(std::countr_zero(mask));
-        const float *a = packed + size_t{16} * center + pair / 4, *b = packed + size_t{16} * near[k] + pair % 4;
-        visit(Vector3{a[0] - b[0], a[4] - b[4], a[8] - b[8]});
+        visitAtoms(4 * center + pair / 4, 4 * near[k] + pair % 4);
       }
   }
 }
@@ -95,7 +107,8 @@ StructureReading measureListed(const Neighborhood& neighborhood, const Structure
     });
     harmonics[neighborhood.indexOf(domain)] = own;
     const std::lock_guard lock(countsMutex);
-    for (size_t bin = 0; bin < request.bins; bin++) reading.pairCounts[bin] += counts[bin];
+    for (size_t bin = 0; bin < request.bins; bin++)
+      reading.pairCounts[bin] += (neighborhood.kinds.clusterPairs ? 2 : 1) * counts[bin];
   });
   Harmonics all;
   for (const Harmonics& part : harmonics) all.add(part);
@@ -108,7 +121,7 @@ StructureReading measureListed(const Neighborhood& neighborhood, const Structure
 
 StructureReading measureStructure(const Neighborhood& neighborhood, const StructureRequest& request) {
   const double radius = std::max(request.range, request.bondLength);
-  if (neighborhood.kinds.clusterPairs && radius <= neighborhood.cutoff) return measureListed(neighborhood, request);
+  if (radius <= neighborhood.cutoff) return measureListed(neighborhood, request);
   const Atoms& atoms = neighborhood.atoms;
   Atoms copy(atoms.composition, atoms.cell);
   atoms.forEach([&](size_t place, uint32_t id) {

@@ -16,7 +16,7 @@ struct StructureRequest {
 struct StructureReading {
   // The global Q4 and Q6 of Steinhardt, Nelson and Ronchetti (1983); 0 without bonds.
   double order4, order6;
-  // Each pair once.
+  // Each pair from both ends.
   std::vector<uint64_t> pairCounts;
 };
 

@@ -15,11 +15,14 @@ struct Evaluation {
   // By domain; null if only forces are wanted.
   Sums* sums;
 
-  DomainView view(const Domain& domain, size_t extraScratch = 0) const {
-    return domain.view(neighborhood.atoms, Toolkit::scratch(scratchBytes(domain) + extraScratch));
+  DomainView view(const Domain& domain) const {
+    DomainView view = domain.view(neighborhood.atoms);
+    const size_t slotBytes = kScratchBytesPerSlot * (view.slotCount + size_t{1});
+    std::byte* scratch = Toolkit::scratch(slotBytes + kListScratchBytes * (view.longestList + size_t{2}));
+    view.scratch = scratch;
+    view.listScratch = scratch + slotBytes;
+    return view;
   }
-
-  static size_t scratchBytes(const Domain& domain) { return kScratchBytesPerSlot * (domain.slots.size() + 1); }
 
   Output output(const Domain& domain) const {
     return {slotForces + 12 * neighborhood.toolkit.realBytes() * domain.firstSlot, weight, adds,

@@ -52,9 +52,7 @@ public:
 
   void evaluate(const Evaluation& evaluation) override {
     evaluation.neighborhood.forDomains(8e-8, [&](const Domain& domain) {
-      const DomainView view = evaluation.view(domain, kNeighborScratchBytes * (domain.longestGroup + 1));
-      void* neighborScratch = static_cast<std::byte*>(view.scratch) + Evaluation::scratchBytes(domain);
-      evaluation.neighborhood.toolkit.forces.stillingerWeber(view, table, neighborScratch, evaluation.output(domain));
+      evaluation.neighborhood.toolkit.forces.stillingerWeber(evaluation.view(domain), table, evaluation.output(domain));
     });
   }
 

@@ -24,8 +24,9 @@ template <class Real> struct PairScratch {
   Real *packed, *extra, *sums;
 };
 
-// Calls body.begin(i, place), then body.meet(j, r_i − r_j, r², sumsOfI, sumsOfJ) for each listed j,
-// then body.end(). Pairs that must not count are given a huge r².
+// Calls body.begin(i, place, forPartners), then body.meet(j, r_i − r_j, r², sumsOfI, sumsOfJ) for each
+// listed j, then body.end(). Pairs that must not count are given a huge r². With forPartners(visit),
+// `begin` may look ahead: it calls visit(j, r_i − r_j, r²) for the same pairs in the same order.
 template <class Real, int Components, class Body>
 ERGODIC_INLINE void forClusterPairs(const DomainView& domain, const PairScratch<Real>& scratch, const Output& output,
                                     Body& body) {
@@ -42,16 +43,20 @@ ERGODIC_INLINE void forClusterPairs(const DomainView& domain, const PairScratch<
       Vector center[3], own[Components] = {};
       spreadAtoms(packed + size_t{16} * i, place, center);
       const Vector placeOfI = spread(kPlaces + place), placeOfJ = repeatQuad(kPlaces);
-      body.begin(i, place);
-      const auto meet = [&](size_t j, bool isSelf) __attribute__((always_inline)) {
-        Vector separation[3];
-        FOR_AXES(axis) separation[axis] = center[axis] - repeatQuad(packed + 16 * j + 4 * axis);
-        Vector squared = dot(separation, separation);
-        if (isSelf) squared = placeOfI < placeOfJ ? squared : all<Vector>(kFarAway);
-        body.meet(uint32_t(j), separation, squared, own, sums + j * Components * lanes);
+      const auto forPartners = [&](auto visit) __attribute__((always_inline)) {
+        const auto reach = [&](size_t j, bool isSelf) __attribute__((always_inline)) {
+          Vector separation[3];
+          FOR_AXES(axis) separation[axis] = center[axis] - repeatQuad(packed + 16 * j + 4 * axis);
+          const Vector squared = dot(separation, separation);
+          visit(j, separation, isSelf ? (placeOfI < placeOfJ ? squared : all<Vector>(kFarAway)) : squared);
+        };
+        reach(i, true);
+        for (const uint32_t *j = pairs + firstPair[i], *end = pairs + firstPair[i + 1]; j != end; j++) reach(*j, false);
       };
-      meet(i, true);
-      for (const uint32_t *j = pairs + firstPair[i], *end = pairs + firstPair[i + 1]; j != end; j++) meet(*j, false);
+      body.begin(i, place, forPartners);
+      forPartners([&](size_t j, const Vector(&separation)[3], Vector squared) __attribute__((always_inline)) {
+        body.meet(uint32_t(j), separation, squared, own, sums + j * Components * lanes);
+      });
       body.end();
       ERGODIC_UNROLL
       for (int c = 0; c < Components; c++) {
@@ -69,12 +74,12 @@ template <class Real> struct Interaction {
   Reals<Real> forceOverDistance, energy;
 };
 
-// Law has begin(i, place), and at(j, r²) that returns an Interaction.
+// Law has begin(i, place, forPartners), and at(j, r²) that returns an Interaction.
 template <class Real, class Law, bool WithSums> struct CentralForces {
   using Vector = Reals<Real>;
 
-  ERGODIC_INLINE void begin(uint32_t i, int place) {
-    law.begin(i, place);
+  ERGODIC_INLINE void begin(uint32_t i, int place, auto forPartners) {
+    law.begin(i, place, forPartners);
     collector = {};
   }
 

@@ -12,7 +12,7 @@ template <class Real, bool Mixture, bool ShiftsForce> struct LennardJonesLaw {
     for (int k = 0; k < 4; k++) first[k] = all<Vector>(rows[k]), second[k] = all<Vector>(rows[4 + k]);
   }
 
-  ERGODIC_INLINE void begin(uint32_t i, int place) { pairBase = scratch.spreadKinds(i, place) * kinds; }
+  ERGODIC_INLINE void begin(uint32_t i, int place, auto) { pairBase = scratch.spreadKinds(i, place) * kinds; }
 
   ERGODIC_INLINE Interaction<Real> at(uint32_t j, Vector squared) {
     if constexpr (Mixture) {
@@ -43,7 +43,7 @@ template <class Real, bool Mixture, bool ShiftsForce> struct LennardJonesLaw {
 template <class Real> struct SoftSphereLaw {
   using Vector = Reals<Real>;
 
-  ERGODIC_INLINE void begin(uint32_t, int) {}
+  ERGODIC_INLINE void begin(uint32_t, int, auto) {}
 
   ERGODIC_INLINE Interaction<Real> at(uint32_t, Vector squared) const {
     // Random positions may coincide.

@@ -20,7 +20,7 @@ template <class Real> struct Neighbor {
   const uint32_t* atoms;
 };
 
-static_assert(sizeof(Neighbor<float>) <= kNeighborScratchBytes && sizeof(Neighbor<double>) <= kNeighborScratchBytes);
+static_assert(sizeof(Neighbor<float>) <= kListScratchBytes && sizeof(Neighbor<double>) <= kListScratchBytes);
 
 template <class Real, bool General, bool WithSums> class Group {
 public:
@@ -147,9 +147,9 @@ private:
 };
 
 template <class Real, bool General, bool WithSums>
-void runGroups(const DomainView& domain, const StillingerWeberTable& table, const Real* positions,
-               void* neighborScratch, Real* forces, Sums* sums) {
-  Group<Real, General, WithSums> group(table, positions, neighborScratch);
+void runGroups(const DomainView& domain, const StillingerWeberTable& table, const Real* positions, Real* forces,
+               Sums* sums) {
+  Group<Real, General, WithSums> group(table, positions, domain.listScratch);
   Widened<Real> totals[7] = {};
   for (uint32_t first = 0; first < domain.ownCount * kClusterAtoms; first += kLanes<Real>) {
     uint32_t own[kLanes<Real>];
@@ -164,8 +164,7 @@ void runGroups(const DomainView& domain, const StillingerWeberTable& table, cons
 }  // namespace
 
 template <class Real>
-void stillingerWeber(const DomainView& view, const StillingerWeberTable& table, void* neighborScratch,
-                     const Output& output) {
+void stillingerWeber(const DomainView& view, const StillingerWeberTable& table, const Output& output) {
   // Rows of x, y, z and kind by atom, with one more atom that is far from all, empty places included.
   const DomainView domain = view;
   const size_t numbers = size_t{16} * (domain.slotCount + 1);
@@ -183,7 +182,7 @@ void stillingerWeber(const DomainView& view, const StillingerWeberTable& table, 
   const bool general = table.kinds > 1 || !table.classicPowers;
   const auto run = output.sums != nullptr ? (general ? runGroups<Real, true, true> : runGroups<Real, false, true>)
                                           : (general ? runGroups<Real, true, false> : runGroups<Real, false, false>);
-  run(domain, table, positions, neighborScratch, forces, output.sums);
+  run(domain, table, positions, forces, output.sums);
 
   const Output copy = output;
   for (size_t slot = 0; slot < domain.slotCount; slot++) {
@@ -195,7 +194,7 @@ void stillingerWeber(const DomainView& view, const StillingerWeberTable& table, 
   }
 }
 
-template void stillingerWeber<float>(const DomainView&, const StillingerWeberTable&, void*, const Output&);
-template void stillingerWeber<double>(const DomainView&, const StillingerWeberTable&, void*, const Output&);
+template void stillingerWeber<float>(const DomainView&, const StillingerWeberTable&, const Output&);
+template void stillingerWeber<double>(const DomainView&, const StillingerWeberTable&, const Output&);
 
 }  // namespace ergodic::ERGODIC_TARGET

@@ -14,8 +14,7 @@ template <class Real> void eamDensities(const DomainView& domain, const EamTable
 template <class Real>
 void eamForces(const DomainView& domain, const EamTable& table, const double* slopes, const Output& forces);
 template <class Real>
-void stillingerWeber(const DomainView& domain, const StillingerWeberTable& table, void* neighborScratch,
-                     const Output& forces);
+void stillingerWeber(const DomainView& domain, const StillingerWeberTable& table, const Output& forces);
 
 void kick(const AtomView& atoms, uint32_t first, uint32_t end, double time, int times);
 double drift(const AtomView& atoms, uint32_t first, uint32_t end, const Drift& drift);
