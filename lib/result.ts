@@ -23,6 +23,7 @@ export type WarningCode =
   | "cutoff-step"
   | "energy-drift"
   | "outside-table"
+  | "single-precision"
   | "duplicate-bonds"
   | "isolated-spins"
   | "ignored-input"

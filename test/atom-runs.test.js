@@ -1,17 +1,10 @@
-// Runs of atoms: repeatability, trajectories, files, bad input and blow-ups.
-import { existsSync, readdirSync, readFileSync, truncateSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { readCheckpoint } from "../dist/formats/checkpoint.js";
-import { resume, run } from "../dist/index.js";
-import { box, crystal, eamFile, largestGap, xyzOf } from "./support/atoms.js";
-import { codesOf, ergodic, numbersOf, scratch, startCommand, until, withSystem } from "./support/harness.js";
-
-const lennardJones = { type: "lennard-jones", cutoff: 2.5 };
-const atoms = (structure, potential = lennardJones, more = {}) => ({ type: "atoms", structure, potential, ...more });
-const smallCrystal = atoms({ lattice: "fcc", cells: 3, density: 1 });
-const silicon = { type: "stillinger-weber", preset: "silicon" };
-const alloy = { type: "eam", file: "alloy.eam" };
+import { run } from "../dist/index.js";
+import { alloy, atoms, lennardJones, silicon, smallCrystal } from "./support/atom-models.js";
+import { box, crystal, eamFile, xyzOf } from "./support/atoms.js";
+import { codesOf, ergodic, numbersOf, scratch, withSystem } from "./support/harness.js";
 
 // The large ones have several domains, which threads share.
 test.each([
@@ -46,118 +39,6 @@ test("how a system's steps are split changes nothing", async () => {
   expect(await stateAfter([13, 1, 86])).toEqual(await stateAfter([100]));
 });
 
-test.each([
-  [
-    "run.xyz",
-    atoms({ lattice: "fcc", cells: 6, density: 0.9 }),
-    { temperature: 1, pressure: 2, timestep: 0.005, steps: 9000 },
-  ],
-  [
-    "run.dump",
-    atoms({ lattice: "diamond", cells: 4, latticeConstant: 5.43 }, silicon),
-    { temperature: 800, thermostat: "nose-hoover", timestep: 0.001, steps: 9000 },
-  ],
-])("after kills, %s has every frame once, and the result its bits", async (file, model, method) => {
-  const job = {
-    model,
-    method: {
-      type: "dynamics",
-      ...method,
-      equilibrationSteps: 100,
-      trajectory: { file, every: 450, velocities: true },
-    },
-    until: { blocks: 3 },
-    seed: 2,
-  };
-  const [broken, straight] = [scratch({ "job.json": job }), scratch()];
-  const savedWork = () =>
-    readCheckpoint(join(broken, "out/checkpoint.bin"), "").then(
-      ({ snapshots, work }) => (Object.keys(snapshots).length > 0 ? work : 0),
-      () => 0,
-    );
-  const written = () => (existsSync(join(broken, file)) ? readFileSync(join(broken, file)).length : 0);
-  for (const action of [
-    ["run", "job.json", "--out", "out"],
-    ["resume", "out"],
-  ]) {
-    const before = await savedWork();
-    const { child, ended } = startCommand([...action, "--checkpoint-seconds", "0.15", "--quiet"], broken);
-    await until(async () => child.exitCode !== null || (await savedWork()) > before);
-    // A frame that the checkpoint does not know of must not stay.
-    const length = written();
-    await until(() => child.exitCode !== null || written() > length);
-    child.kill("SIGKILL");
-    expect((await ended).signal).toBe("SIGKILL");
-  }
-  expect(numbersOf(await resume(join(broken, "out")).result)).toEqual(
-    numbersOf(await run(job, { directory: straight }).result),
-  );
-  const text = readFileSync(join(broken, file), "utf8");
-  expect(text === readFileSync(join(straight, file), "utf8")).toBe(true);
-  expect([...text.matchAll(/(?:Step=|TIMESTEP\n)(\d+)/g)].map(([, step]) => Number(step))).toEqual(
-    Array.from({ length: 61 }, (_, frame) => 450 * frame),
-  );
-});
-
-describe("files", () => {
-  const method = {
-    type: "dynamics",
-    temperature: 0.5,
-    timestep: 0.005,
-    equilibrationSteps: 0,
-    steps: 200,
-    trajectory: "frames/run.xyz",
-  };
-
-  test("the last frame and the saved structures read back as the result's configuration", async () => {
-    const start = { ...crystal({ cell: [4.8, 0, 0, 1, 4.8, 0, 0, -2, 4.8], cells: [3, 3, 3] }) };
-    const directory = scratch({ "start.xyz": xyzOf(start).replace("pbc", 'Origin="1 2 3" pbc') });
-    const { arrays } = await run(
-      { model: atoms({ file: "start.xyz" }), method, seed: 1 },
-      { directory, out: join(directory, "out") },
-    ).result;
-    for (const file of ["frames/run.xyz", "out/structure.xyz", "out/structure.data"]) {
-      const again = await run({ model: atoms({ file }), method: { type: "evaluate" } }, { directory }).result;
-      expect(largestGap(again.arrays.positions.data, arrays.positions.data), file).toBeLessThan(1e-7);
-      expect(largestGap(again.arrays.cell.data, start.cell), file).toBeLessThan(1e-7);
-    }
-  });
-
-  test("a trajectory is never overwritten, ends with its run, and goes on when that is extended", async () => {
-    const directory = scratch();
-    const job = {
-      model: smallCrystal,
-      method: { ...method, temperature: [0.5, 0.6] },
-      until: { error: { energy: 1 } },
-      seed: 1,
-    };
-    const frames = () => readFileSync(join(directory, "frames/run-T0.6.xyz"), "utf8").match(/Step=/g).length;
-    await run(job, { directory, out: join(directory, "out") }).result;
-    expect([readdirSync(join(directory, "frames")), frames()]).toEqual([["run-T0.5.xyz", "run-T0.6.xyz"], 33]);
-    await expect(run(job, { directory }).result).rejects.toThrow(/run-T0\.5\.xyz is already there/);
-    await resume(join(directory, "out"), { until: { blocks: 18 } }).result;
-    expect(frames()).toBe(37);
-    truncateSync(join(directory, "frames/run-T0.5.xyz"), 100);
-    await expect(resume(join(directory, "out"), { until: { blocks: 19 } }).result).rejects.toThrow(
-      /has 100 bytes, but the run had written/,
-    );
-  });
-
-  test("what a file holds and the model ignores earns a warning, and an unused type needs no element", async () => {
-    const data =
-      "x\n\n2 atoms\n2 atom types\n0 9 xlo xhi\n0 9 ylo yhi\n0 9 zlo zhi\n\nMasses\n\n1 1\n2 1\n\nAtoms # charge\n\n1 2 0.5 0 0 0\n2 2 -0.5 2.5 0 0\n";
-    const directory = scratch({ "in.data": data, "alloy.eam": eamFile });
-    const { warnings } = await run(
-      { model: atoms({ file: "in.data", elements: ["Au", "Al"] }, alloy), method: { type: "evaluate" } },
-      { directory },
-    ).result;
-    expect(warnings.map(({ message }) => message)).toEqual([
-      expect.stringMatching(/charge/),
-      expect.stringMatching(/Al the mass 1, but 27 is used/),
-    ]);
-  });
-});
-
 test("a run that blows up names the step and the cause, and keeps its checkpoint", async () => {
   const job = {
     model: smallCrystal,
@@ -175,6 +56,58 @@ test("a cell that nothing holds is a failure, not an endless run", async () => {
   await expect(run({ model: smallCrystal, method, seed: 1 }).result).rejects.toThrow(
     /cell grew without bound at step \d+.*method\.pressure/,
   );
+});
+
+test("a crystal that melts under a barostat for each axis is a failure, not a film", async () => {
+  const job = {
+    model: atoms({ lattice: "hcp", cells: [3, 2, 2], density: 1 }),
+    method: { type: "dynamics", temperature: 1.5, pressure: 2 },
+    seed: 1,
+  };
+  await expect(run(job).result).rejects.toThrow(/lost its shape at step \d+.*method\.barostat/);
+});
+
+test("a barostat brings a very dilute start to its pressure", async () => {
+  const method = { type: "dynamics", temperature: 1.5, pressure: 5, equilibrationSteps: 30000, steps: 10000 };
+  const { tables } = await run({ model: atoms({ count: 32, density: 0.001 }), method, seed: 1 }).result;
+  expect(Math.abs(tables.thermodynamics[0].pressure.value - 5)).toBeLessThan(0.5);
+});
+
+test.each(["nose-hoover", "velocity-rescaling"])("%s heats a system that starts at rest", (thermostat) =>
+  withSystem(smallCrystal, { seed: 1 }, async (system) => {
+    await system.step({ timestep: 0.005, steps: 2000, temperature: 0.5, thermostat });
+    // The mean is 80 and the standard deviation 6.3.
+    expect(Math.abs((await system.evaluate()).kineticEnergy - 80)).toBeLessThan(30);
+  }),
+);
+
+const brief = { type: "dynamics", temperature: 0.01, timestep: 1e-4, equilibrationSteps: 0, steps: 1 };
+
+test.each([
+  [1e2, "mixed", []],
+  [1e5, "mixed", ["single-precision"]],
+  [1e5, "double", []],
+])(
+  "an atom %d away in %s precision gives the warnings %j, and a cluster no pressure",
+  async (distance, precision, codes) => {
+    const directory = scratch({
+      "in.xyz": `3\nLattice="9 0 0 0 9 0 0 0 9" pbc="F F F"\nA 0 0 0\nA 1.1 0 0\nA 0 0 ${distance}\n`,
+    });
+    const model = atoms({ file: "in.xyz" }, lennardJones, { precision });
+    const [still, moving] = await Promise.all(
+      [{ type: "evaluate" }, brief].map((method) => run({ model, method }, { directory }).result),
+    );
+    expect([codesOf(still), codesOf(moving).filter((code) => code !== "few-blocks")]).toEqual([codes, codes]);
+    expect(Object.keys(moving.tables.thermodynamics[0]).filter((name) => /pressure|volume/.test(name))).toEqual([]);
+  },
+);
+
+test("vacuum in a file does not change which atoms are bonded", async () => {
+  const slab = { ...crystal({ cell: box(4.8), cells: [3, 3, 3] }), cell: box(4.8, 4.8, 40) };
+  const directory = scratch({ "slab.xyz": xyzOf(slab) });
+  const { tables } = await run({ model: atoms({ file: "slab.xyz" }), method: brief }, { directory }).result;
+  // That of bulk fcc is 0.5745; the faces lack some bonds.
+  expect(tables.thermodynamics[0].steinhardtQ6.value).toBeCloseTo(0.575, 1);
 });
 
 test("a system that has blown up says so until it gets a new state", () =>

@@ -10,6 +10,8 @@ export interface DataHeader {
   bonded: boolean;
   cell?: Float64Array;
   origin: Vector;
+  /** The format has no place for it, so Ergodic's own files have it in their title. */
+  periodic?: [boolean, boolean, boolean];
 }
 
 const bounds = ["xlo xhi", "ylo yhi", "zlo zhi"];
@@ -63,7 +65,9 @@ function boxOf(reader: LineReader, entries: Entries): Pick<DataHeader, "cell" | 
 
 /** Leaves the reader before the first section. */
 export function readDataHeader(reader: LineReader, isHeading: (words: string[]) => boolean): DataHeader {
-  const title = split(wordsOf(reader.nextLine() ?? ""));
+  const firstLine = reader.nextLine() ?? "";
+  const title = split(wordsOf(firstLine));
+  const [, a, b, c] = /\bboundary ([pf]) ([pf]) ([pf])\b/.exec(firstLine) ?? [];
   const entries: Entries = new Map();
   for (;;) {
     const before = reader.bookmark();
@@ -84,5 +88,5 @@ export function readDataHeader(reader: LineReader, isHeading: (words: string[]) 
       reader.fail(`the header announces no ${keyword}. Add a line such as "2 ${keyword}".`),
   );
   const bonded = [...entries].some(([keyword, [count]]) => bondedCount.test(keyword) && count > 0);
-  return { atoms, types, bonded, ...boxOf(reader, entries) };
+  return { atoms, types, bonded, ...(a && { periodic: [a === "p", b === "p", c === "p"] }), ...boxOf(reader, entries) };
 }

@@ -54,8 +54,8 @@ class DataReader {
       else await this.passOver(heading, isKnownHeading(words));
     }
     if (!seen.has("atoms")) reader.failAtEnd('an "Atoms" section');
-    const { cell, origin } = this.header;
-    return this.atoms.finish(cell ? { cell, origin } : { origin });
+    const { cell, origin, periodic } = this.header;
+    return this.atoms.finish({ ...(cell && { cell }), ...(periodic && { periodic }), origin });
   }
 
   /** Hands over each line up to the next heading, and counts them. */

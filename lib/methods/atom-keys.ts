@@ -53,7 +53,7 @@ export interface Evaluation extends NativeConfiguration {
   virial: Float64Array;
   volume: number;
   forces: Float64Array;
-  extrapolated: number;
+  concerns: number;
 }
 
 export type EvaluationOutcome = {
@@ -92,10 +92,22 @@ export function stressOf(
   );
 }
 
-export function extrapolationWarnings(extrapolated: number | boolean): Warning[] {
-  const message =
-    "Some atoms reached an electron density beyond the potential's table, where its embedding energy was continued as a straight line. The potential was not made for such compression.";
-  return extrapolated ? [{ code: "outside-table", message }] : [];
+/** By bit of the native side's `concerns`. */
+const concernsByBit: Warning[] = [
+  {
+    code: "outside-table",
+    message:
+      "Some atoms reached an electron density beyond the potential's table, where its embedding energy was continued as a straight line. The potential was not made for such compression.",
+  },
+  {
+    code: "single-precision",
+    message:
+      'Atoms were spread over thousands of bond lengths, in a very large cell or by escaping through an open edge. Single precision cannot resolve their distances then, so the numbers may be wrong. Set model.precision to "double".',
+  },
+];
+
+export function concernWarnings(concerns: number): Warning[] {
+  return concernsByBit.filter((_, bit) => concerns & (1 << bit)).map((warning) => ({ ...warning }));
 }
 
 export function presentEvaluation(model: GradientModel, evaluation: Evaluation): Findings {
@@ -120,7 +132,7 @@ export function presentEvaluation(model: GradientModel, evaluation: Evaluation):
     tables: {},
     arrays: { forces: { shape: [model.size, 3], data: evaluation.forces }, ...ofCell.arrays, ...arrays },
     files,
-    warnings: extrapolationWarnings(evaluation.extrapolated),
+    warnings: concernWarnings(evaluation.concerns),
   };
 }
 

@@ -77,7 +77,8 @@ export function dynamicsColumns(model: GradientModel, { thermostat, barostat }: 
       unit: temperature,
       of: (mean) => (2 * mean(Sum.kineticEnergy)) / (3 * size - 3) / units.boltzmann,
     },
-    ...(model.hasCell ? ofCell : []),
+    // Atoms with no periodic edge do not stay in their cell.
+    ...(model.periodic.includes(true) ? ofCell : []),
     ...(barostat
       ? ["A", "B", "C"].map(
           (edge, k): Column => ({ name: `edge${edge}`, unit: length, of: (mean) => mean(Sum.edges + k) }),
@@ -140,7 +141,7 @@ export function estimateState(
   const thermodynamics: Record<string, Estimate> = Object.fromEntries(
     columns.map(({ name }, k) => [name, estimates[k]]),
   );
-  if (model.hasCell && !state.barostat)
+  if (thermodynamics.volume && !state.barostat)
     thermodynamics.volume = { value: Number(thermodynamics.volume.value.toPrecision(13)) };
 
   const structures = joined.map((segments) =>
@@ -174,9 +175,9 @@ export function displacementRows(
   blocks: readonly number[],
   times: readonly number[],
 ): Row[] {
-  const weights = replicas.flatMap(() => blocks);
-  return times.map((time, segment) => {
-    const totals = replicas.flat().map((trace) => trace.displacements[segment]);
-    return { time, meanSquareDisplacement: ratioEstimate(totals, weights) };
-  });
+  const series = replicas.map((traces) =>
+    traces.map(({ displacements }, bin) => Float64Array.of(blocks[bin], ...displacements)),
+  );
+  const estimates = seriesEstimates(series, 0, (sums) => times.map((_, segment) => sums[segment + 1] / sums[0]));
+  return times.map((time, segment) => ({ time, meanSquareDisplacement: estimates[segment] }));
 }

@@ -96,7 +96,7 @@ export interface DynamicsReply extends Partial<NativeConfiguration> {
   displacements: Float64Array;
   /** With `stiffness`: by species, Σ f²/m and Σ m v². */
   stiffnessSums: Float64Array;
-  extrapolated: number;
+  concerns: number;
 }
 
 /** The start, then the end of each of `segments` parts of a stretch. */

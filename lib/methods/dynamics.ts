@@ -10,8 +10,8 @@ import type { Estimate, NumericArray, Row, Warning } from "../result.js";
 import {
   barostatKey,
   chooseBarostat,
+  concernWarnings,
   configurationUnits,
-  extrapolationWarnings,
   presentConfiguration,
   structureFiles,
 } from "./atom-keys.js";
@@ -99,7 +99,7 @@ type Spec = z.output<typeof schema>;
 interface Evidence {
   /** By part. */
   traces: Trace[];
-  extrapolated: boolean;
+  concerns: number;
   /** Of the first trajectory, kept in the latest bin alone. */
   last?: NativeConfiguration;
 }
@@ -229,7 +229,7 @@ class Dynamics implements Protocol<DynamicsTuning, Evidence, DynamicsReply> {
         origin: enthalpyOrigin,
         displacements,
       })),
-      extrapolated: replies.some((reply) => reply.extrapolated),
+      concerns: replies.reduce((all, reply) => all | reply.concerns, 0),
       last: cell && positions && { cell, positions, velocities },
     };
   }
@@ -240,7 +240,7 @@ class Dynamics implements Protocol<DynamicsTuning, Evidence, DynamicsReply> {
       origin: trace.origin,
       displacements: trace.displacements.map((total, segment) => total + later.traces[part].displacements[segment]),
     }));
-    return { traces, extrapolated: earlier.extrapolated || later.extrapolated, last: later.last };
+    return { traces, concerns: earlier.concerns | later.concerns, last: later.last };
   }
 
   supersede(evidence: Evidence): Evidence {
@@ -295,7 +295,7 @@ class Dynamics implements Protocol<DynamicsTuning, Evidence, DynamicsReply> {
       warnings: [
         ...warnings,
         ...this.model.motionWarnings,
-        ...extrapolationWarnings(bins.some((bin) => bin.evidence.extrapolated)),
+        ...concernWarnings(bins.reduce((all, bin) => all | bin.evidence.concerns, 0)),
       ],
     };
   }

@@ -1,6 +1,7 @@
 // Which files the frames of dynamics go to, and in which format.
 import { parse } from "node:path";
 import * as z from "zod";
+import { jobError } from "../errors.js";
 import { dumpLines, extendedXyzLines } from "../formats/write-structure.js";
 import { keys, whole } from "../job/fields.js";
 import type { GradientModel, NativeConfiguration } from "../models/gradient-model.js";
@@ -21,6 +22,9 @@ export type TrajectorySettings = Required<z.output<typeof settingsSchema>>;
 
 export function trajectorySettings(given: z.output<typeof trajectoryKey>): TrajectorySettings {
   const settings = typeof given === "string" ? settingsSchema.parse({ file: given }) : given;
+  const [foreign] = /\.(gz|bz2|xz|zst|zip|dcd|xtc|trr|nc|traj|gsd|h5|h5md|pdb|gro)$/i.exec(settings.file) ?? [];
+  if (foreign)
+    throw jobError("method.trajectory", `cannot be a ${foreign} file. Frames are plain text: name it .xyz or .dump.`);
   return {
     ...settings,
     format: settings.format ?? (/\.(dump|lammpstrj)$/i.test(settings.file) ? "lammps-dump" : "xyz"),

@@ -3,11 +3,13 @@ import * as z from "zod";
 import { InputError, jobError } from "../errors.js";
 import { boxCell, volumeOf, widthsOf } from "../formats/cell-vectors.js";
 import { standardMass } from "../formats/elements.js";
+import type { Frame } from "../formats/structure.js";
 import { keys, suggest } from "../job/fields.js";
 import { requireMemory } from "../machine.js";
 import type { Warning } from "../result.js";
 import type { GradientModel } from "./gradient-model.js";
 import type { ReadInput } from "./model.js";
+import { nearestNeighborDistance } from "./nearest-neighbors.js";
 import { findOverlap } from "./overlaps.js";
 import { buildPotential, potentialSchema } from "./potentials/index.js";
 import type { Potential, PresentSpecies } from "./potentials/potential.js";
@@ -65,7 +67,7 @@ function namedMasses(
   sites: Sites,
   present: PresentSpecies[],
   potential: Potential,
-): { species: { name: string; mass: number }[]; warnings: Warning[] } {
+): { species: Frame["species"]; types: Frame["species"]; warnings: Warning[] } {
   const names = sites.species.map(
     ({ name }, index) =>
       name ?? potential.species[present.findIndex(({ type }) => type === index + 1)]?.name ?? String(index + 1),
@@ -99,7 +101,15 @@ function namedMasses(
     }
     return { name, mass };
   });
-  return { species, warnings };
+  // Written files keep the numbers of the types, so they also list those that no atom has.
+  const types = names.map(
+    (name, index) =>
+      species[present.findIndex(({ type }) => type === index + 1)] ?? {
+        name,
+        mass: sites.species[index].mass ?? standardMass(name) ?? 1,
+      },
+  );
+  return { species, types, warnings };
 }
 
 /** Inside the reach of the lists. An open edge counts as at least that thick. */
@@ -155,6 +165,14 @@ async function requireNoOverlap(
   throw new InputError("invalid-file", message);
 }
 
+async function firstShellOf(sites: Sites, cell: Float64Array, potential: Potential, spacing: number): Promise<number> {
+  const { shell, positions, periodic, kinds } = sites;
+  if (shell) return shell * Math.cbrt(volumeOf(cell) / kinds.length);
+  if (!positions) return (potential.shell ?? 1.36) * spacing;
+  // Past bcc's second shell at 1.15, and short of close packing's at 1.41.
+  return Math.min(1.28 * (await nearestNeighborDistance(positions, cell, periodic)), potential.cutoff);
+}
+
 export async function build(spec: Spec, readInput: ReadInput): Promise<GradientModel> {
   const sites = await buildSites(spec.structure, readInput, reserve);
   const { origin, periodic, positions, ids } = sites;
@@ -164,7 +182,7 @@ export async function build(spec: Spec, readInput: ReadInput): Promise<GradientM
   const periodicWidths = widthsOf(cell).filter((_, edge) => periodic[edge]);
   const potential = await buildPotential(spec.potential, { species: present, periodicWidths, readInput });
   const { units, cutoff, energy, length: bond } = potential;
-  const { species, warnings } = namedMasses(spec, sites, present, potential);
+  const { species, types, warnings } = namedMasses(spec, sites, present, potential);
   requireUsableCell(cell, sites, potential, "model.structure");
   await requireNoOverlap(spec, sites, cell, potential);
 
@@ -219,7 +237,7 @@ export async function build(spec: Spec, readInput: ReadInput): Promise<GradientM
       bond *
       Math.sqrt(lightestMass) *
       Math.min(0.003 / Math.sqrt(thermalEnergy), 0.002 / Math.sqrt(energy) / Math.max(1, bond / spacing) ** 7),
-    bondLength: sites.shell ? sites.shell * Math.cbrt(volumeOf(cell) / size) : (potential.shell ?? 1.36) * spacing,
+    bondLength: await firstShellOf(sites, cell, potential, spacing),
     barostat: spec.structure.lattice === "hcp" ? "per-axis" : "isotropic",
     barostatObstacle: periodic.includes(false) ? "the structure has an open edge" : potential.barostatObstacle,
     motionWarnings: potential.motionWarnings ?? [],
@@ -234,8 +252,8 @@ export async function build(spec: Spec, readInput: ReadInput): Promise<GradientM
       velocities: configuration.velocities,
       origin,
       periodic: [periodic[0], periodic[1], periodic[2]],
-      kinds: speciesOf,
-      species,
+      kinds: sites.kinds,
+      species: types,
       ids,
     }),
   };

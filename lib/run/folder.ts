@@ -1,8 +1,8 @@
 // The output folder of a run. Every file is written under another name, flushed, and renamed, so
 // that a kill leaves either the old file or the new one.
-import { existsSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { mkdir, open, readdir, rename, rm, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { InputError, messageOf, systemCode } from "../errors.js";
 import { checkpointPieces, readCheckpoint } from "../formats/checkpoint.js";
 import { csvLines } from "../formats/csv.js";
@@ -36,12 +36,13 @@ export class Folder {
   private constructor(
     readonly path: string,
     readonly unlock: () => Promise<void>,
+    private readonly files: readonly string[] = [],
   ) {}
 
   /** For a new run, which must overwrite nothing. */
   static async create(path: string, files: readonly string[]): Promise<Folder> {
-    const folder = new Folder(path, await claim(path, true));
     const ours = [checkpointName, previousName, "result.json", "arrays.npz", ...files];
+    const folder = new Folder(path, await claim(path, true), ours);
     const present = await readdir(path);
     const taken = ours.find((name) => present.includes(name));
     if (!taken) return folder;
@@ -78,6 +79,12 @@ export class Folder {
             `Cannot read the checkpoint in ${path}: ${messageOf(error)}. Make it a readable file.`,
           );
     }
+  }
+
+  /** Whether a new run will put a file of its own at this absolute path. */
+  writes(path: string): boolean {
+    const home = dirname(path);
+    return this.files.includes(basename(path)) && existsSync(home) && realpathSync(home) === realpathSync(this.path);
   }
 
   /** The state is captured at once, and written after `settle` has flushed what it speaks of. */

@@ -161,7 +161,8 @@ export class Scheduler {
       const { finished, work, carried, ...reply } = await this.runToEnd(native, task, streamedText);
       this.state.replies[this.nameOf(task)] = reply;
       if (carried) this.state.carried[task.part] = carried;
-      if (this.schedule.streams) this.state.streamed[task.part] = this.schedule.streams.lengthOf(task.part);
+      const mark = this.schedule.streams?.markOf(task.part);
+      if (mark) this.state.streams[task.part].mark = mark;
       this.countDone(task);
     } catch (error) {
       if (!this.closed) this.failure ??= { error };
@@ -186,7 +187,7 @@ export class Scheduler {
       if (task.savers.length === 0) continue;
       const saving = native
         .call<{ snapshot: Snapshot }>("save")
-        .then(({ snapshot }) => ({ part, snapshot, streamed: streams?.lengthOf(part) ?? 0 }));
+        .then(({ snapshot }) => ({ part, snapshot, streamed: streams?.markOf(part) }));
       for (const saver of task.savers.splice(0)) saver(saving);
       await saving;
     }
@@ -195,7 +196,8 @@ export class Scheduler {
   private async restore(native: NativeObject, task: LiveTask): Promise<void> {
     const saved: SavedTask | undefined = this.state.snapshots[this.nameOf(task)];
     if (saved) await native.call("load", { snapshot: saved.snapshot });
-    await this.schedule.streams?.rewind(task.part, saved?.streamed ?? this.state.streamed[task.part] ?? 0);
+    const mark = saved?.streamed ?? this.state.streams[task.part]?.mark;
+    if (mark) await this.schedule.streams?.rewind(task.part, mark.length);
     delete this.state.snapshots[this.nameOf(task)];
   }
 }

@@ -1,6 +1,5 @@
 // Everything that is checked before a run computes or writes anything.
 import { randomInt } from "node:crypto";
-import { resolve } from "node:path";
 import { listValues } from "../job/fields.js";
 import type { ParsedJob } from "../job/schema.js";
 import { planMethod } from "../methods/index.js";
@@ -42,11 +41,10 @@ export function drawSeed(): number {
   return randomInt(2 ** 48 - 1);
 }
 
-export function initialState(job: ParsedJob, { protocol, inputs }: Setup, directory = "."): RunState {
+export function initialState(job: ParsedJob, { protocol, inputs }: Setup): RunState {
   return {
     version,
     job: { ...job, seed: job.seed ?? drawSeed() },
-    directory: resolve(directory),
     inputs,
     tuning: protocol.initialTuning,
     rounds: 0,
@@ -55,7 +53,7 @@ export function initialState(job: ParsedJob, { protocol, inputs }: Setup, direct
     replies: {},
     snapshots: {},
     carried: {},
-    streamed: {},
+    streams: {},
     seconds: 0,
     work: 0,
   };

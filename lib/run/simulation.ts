@@ -109,10 +109,11 @@ export function run<Type extends MethodType>(job: Job<Type>, options: RunOptions
     const { out, directory, checkpointSeconds, signal, ...rest } = parseOptions(runOptionsSchema, options);
     const hardware = chooseHardware(rest);
     const setup = await setUp(parsed, { directory, checkpoints: out !== undefined });
-    const state = initialState(parsed, setup, directory);
+    const state = initialState(parsed, setup);
     const folder = out === undefined ? undefined : await Folder.create(out, fileNames(setup.protocol));
     return holding(folder, async () => {
-      const streams = setup.protocol.streams && (await Streams.open(setup.protocol.streams, state, true));
+      const streams =
+        setup.protocol.streams && (await Streams.create(setup.protocol.streams, state, directory, folder));
       // From here on, a killed run can be resumed.
       await folder?.saveCheckpoint(state);
       return { setup, state, hardware, folder, streams, checkpointSeconds, signal, warnings: setup.model.warnings };
@@ -136,7 +137,7 @@ export function resume<Type extends MethodType = MethodType>(
       state.job = { ...parseJob(state.job), seed: state.job.seed, ...(until && { until }) };
       const setup = await setUp(state.job, { inputs: state.inputs, checkpoints: true });
       const warnings = [...setup.model.warnings, ...(await changedInputs(state.inputs))];
-      const streams = setup.protocol.streams && (await Streams.open(setup.protocol.streams, state, false));
+      const streams = setup.protocol.streams && (await Streams.reopen(state, reopened.folder));
       return { ...reopened, setup, hardware, streams, checkpointSeconds, signal, warnings };
     });
   });

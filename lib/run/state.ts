@@ -4,19 +4,23 @@ import type { Bin, Protocol } from "../methods/protocol.js";
 import type { Snapshot } from "../native/addon.js";
 import type { Input } from "./inputs.js";
 
+/** How far a streamed file had got. */
+export interface StreamMark {
+  length: number;
+  fingerprint: string;
+}
+
 export interface SavedTask {
   part: number;
   snapshot: Snapshot;
-  /** The length of its part's streamed file at that moment. */
-  streamed: number;
+  /** Of its part's streamed file at that moment. */
+  streamed?: StreamMark;
 }
 
 export interface RunState {
   /** Of the package that wrote it. */
   version: string;
   job: ParsedJob & { seed: number };
-  /** The base of the job's relative paths. */
-  directory: string;
   inputs: Input[];
   tuning: unknown;
   /** Rounds of preparation that are done. */
@@ -27,9 +31,9 @@ export interface RunState {
   /** By `taskName`: replies whose round or block is not yet complete, and tasks that were under way. */
   replies: Record<string, unknown>;
   snapshots: Record<string, SavedTask>;
-  /** By part: what its last finished task left for the next, and the length of its streamed file then. */
+  /** By part: what its last finished task left for the next, and its streamed file then. */
   carried: Record<number, Snapshot>;
-  streamed: Record<number, number>;
+  streams: Record<number, { path: string; fromFolder: string; mark: StreamMark }>;
   seconds: number;
   work: number;
 }

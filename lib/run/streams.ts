@@ -1,54 +1,148 @@
-// Files that grow while a run goes on, such as trajectories. A checkpoint records how long each was,
-// and a task first cuts its file back to that, so a resumed run neither repeats nor drops anything.
+// Files that grow while a run goes on, such as trajectories. A checkpoint records how far each had
+// got, and a task first cuts its file back to that, so a resumed run neither repeats nor drops anything.
 import { type FileHandle, mkdir, open, rm } from "node:fs/promises";
-import { dirname, resolve } from "node:path";
+import { dirname, relative, resolve } from "node:path";
 import { InputError, messageOf, systemCode } from "../errors.js";
 import { batched } from "../formats/text.js";
-import type { RunState } from "./state.js";
+import type { Folder } from "./folder.js";
+import type { RunState, StreamMark } from "./state.js";
+
+interface OpenFile {
+  path: string;
+  handle: FileHandle;
+  mark: StreamMark;
+}
+
+const endingBytes = 120;
+
+/** Tells the file from another of its name: by its last bytes or, while it has none, by its place on the disk. */
+async function markAt(handle: FileHandle, length: number): Promise<StreamMark> {
+  if (length === 0) {
+    const { ino, birthtimeNs } = await handle.stat({ bigint: true });
+    return { length, fingerprint: `${ino}/${birthtimeNs}` };
+  }
+  const ending = Buffer.alloc(Math.min(length, endingBytes));
+  await handle.read(ending, 0, ending.length, length - ending.length);
+  return { length, fingerprint: ending.toString("base64") };
+}
+
+function unwritable(path: string, error: unknown): InputError {
+  return new InputError(
+    "unwritable-folder",
+    `Cannot write ${path}: ${messageOf(error)}. Mend that, or name another file in method.trajectory.`,
+  );
+}
+
+async function createFile(path: string): Promise<OpenFile> {
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    const handle = await open(path, "ax+");
+    return { path, handle, mark: await markAt(handle, 0) };
+  } catch (error) {
+    if (systemCode(error) !== "EEXIST") throw unwritable(path, error);
+    throw new InputError(
+      "folder-in-use",
+      `${path} is already there, and is never overwritten. Move it, or name another file in method.trajectory.`,
+    );
+  }
+}
+
+/** The first of the paths that has the file which the run was writing. */
+async function findFile(paths: string[], mark: StreamMark): Promise<OpenFile> {
+  const faults: string[] = [];
+  for (const path of new Set(paths)) {
+    const handle = await open(path, "r+").catch((error) => {
+      if (!["ENOENT", "ENOTDIR"].includes(systemCode(error) ?? "")) throw unwritable(path, error);
+    });
+    if (!handle) continue;
+    const { size } = await handle.stat();
+    const found = await markAt(handle, Math.min(size, mark.length));
+    if (size === 0 ? mark.length === 0 : size >= mark.length && found.fingerprint === mark.fingerprint)
+      return { path, handle, mark: found };
+    await handle.close();
+    faults.push(
+      size < mark.length
+        ? `${path} has ${size} bytes, but the run had written ${mark.length}`
+        : `${path} is not the file that this run wrote, and is never overwritten`,
+    );
+  }
+  if (faults.length === 0 && mark.length === 0) return createFile(paths[0]);
+  const remedy = mark.length > 0 ? "Put the run's whole file there, so that no frame is missing." : "Move it away.";
+  throw new InputError("invalid-checkpoint", `${faults[0] ?? `${paths[0]} is missing`}. ${remedy}`);
+}
 
 export class Streams {
-  private readonly files = new Map<number, { path: string; handle: FileHandle; length: number }>();
+  private readonly files = new Map<number, OpenFile>();
 
   /** @param names by part */
-  static async open(names: readonly (string | undefined)[], state: RunState, isNew: boolean): Promise<Streams> {
+  static async create(
+    names: readonly (string | undefined)[],
+    state: RunState,
+    directory = ".",
+    folder?: Folder,
+  ): Promise<Streams> {
     const streams = new Streams();
     try {
       for (const [part, name] of names.entries()) {
         if (name === undefined) continue;
-        const path = resolve(state.directory, name);
-        const saved = Object.values(state.snapshots).filter((snapshot) => snapshot.part === part);
-        await streams.add(
-          part,
-          path,
-          isNew ? undefined : Math.max(state.streamed[part] ?? 0, ...saved.map((snapshot) => snapshot.streamed)),
-        );
+        const path = resolve(directory, name);
+        if (folder?.writes(path))
+          throw new InputError(
+            "folder-in-use",
+            `${path} is one of the run's own output files. Name another in method.trajectory.`,
+          );
+        streams.add(part, await createFile(path), state, folder);
       }
     } catch (error) {
-      await streams.close(isNew);
+      await streams.close();
+      for (const { path } of streams.files.values()) await rm(path, { force: true });
       throw error;
     }
     return streams;
   }
 
-  lengthOf(part: number): number {
-    return this.files.get(part)?.length ?? 0;
+  /** A file may have been moved or copied along with the folder, or have stayed where it was. */
+  static async reopen(state: RunState, folder: Folder): Promise<Streams> {
+    const streams = new Streams();
+    try {
+      for (const [name, { path, fromFolder, mark }] of Object.entries(state.streams)) {
+        const part = Number(name);
+        const saved = Object.values(state.snapshots).find((snapshot) => snapshot.part === part);
+        const file = await findFile([resolve(folder.path, fromFolder), path], saved?.streamed ?? mark);
+        streams.add(part, file, state, folder);
+        // A task that starts over goes back to where the one before it ended.
+        state.streams[part].mark = await markAt(file.handle, mark.length);
+      }
+    } catch (error) {
+      await streams.close();
+      throw error;
+    }
+    return streams;
+  }
+
+  markOf(part: number): StreamMark | undefined {
+    return this.files.get(part)?.mark;
   }
 
   async rewind(part: number, length: number): Promise<void> {
     const file = this.files.get(part);
     if (!file) return;
     await file.handle.truncate(length);
-    file.length = length;
+    file.mark = await markAt(file.handle, length);
   }
 
   async append(part: number, pieces: Iterable<string>): Promise<void> {
     const file = this.files.get(part);
     if (!file) return;
     try {
+      let { length } = file.mark;
       for (const text of batched(pieces)) {
-        await file.handle.appendFile(text);
-        file.length += Buffer.byteLength(text);
+        const bytes = Buffer.from(text);
+        for (let done = 0; done < bytes.length; )
+          done += (await file.handle.write(bytes, done, bytes.length - done, length + done)).bytesWritten;
+        length += bytes.length;
       }
+      if (length > file.mark.length) file.mark = await markAt(file.handle, length);
     } catch (cause) {
       throw new Error(`Cannot write ${file.path}: ${messageOf(cause)}. Make room, then resume.`, { cause });
     }
@@ -59,38 +153,12 @@ export class Streams {
     for (const { handle } of this.files.values()) await handle.sync();
   }
 
-  async close(discard = false): Promise<void> {
-    for (const { handle, path } of this.files.values()) {
-      await handle.close();
-      if (discard) await rm(path, { force: true });
-    }
-    this.files.clear();
+  async close(): Promise<void> {
+    for (const { handle } of this.files.values()) await handle.close();
   }
 
-  /** @param expected the bytes that a resumed run has written */
-  private async add(part: number, path: string, expected: number | undefined): Promise<void> {
-    let handle: FileHandle;
-    try {
-      await mkdir(dirname(path), { recursive: true });
-      handle = await open(path, expected === undefined ? "ax" : "a");
-    } catch (error) {
-      if (systemCode(error) === "EEXIST")
-        throw new InputError(
-          "folder-in-use",
-          `${path} is already there, and is never overwritten. Move it, or name another file in method.trajectory.`,
-        );
-      throw new InputError(
-        "unwritable-folder",
-        `Cannot write ${path}: ${messageOf(error)}. Name another file in method.trajectory.`,
-      );
-    }
-    const { size } = await handle.stat();
-    this.files.set(part, { path, handle, length: size });
-    if (size < (expected ?? 0)) {
-      throw new InputError(
-        "invalid-checkpoint",
-        `${path} has ${size} bytes, but the run had written ${expected}. Put the whole file back there, so that no frame is missing.`,
-      );
-    }
+  private add(part: number, file: OpenFile, state: RunState, folder: Folder | undefined): void {
+    this.files.set(part, file);
+    state.streams[part] = { path: file.path, fromFolder: relative(folder?.path ?? ".", file.path), mark: file.mark };
   }
 }

@@ -32,9 +32,15 @@ private:
     Arguments::require(system.atoms.composition.count() > 1 && !isBroken, "steps");
     const Conditions conditions = Conditions::of(arguments);
     const uint64_t count = arguments.whole("steps", 0, uint64_t{1} << 47);
+    if (count > 0 && conditions.scalesVelocities() && isAtRest()) integrator.drawVelocities(conditions.temperature);
     isBroken = true;
     for (uint64_t left = count; left > 0; left--) integrator.step(conditions, left == 1);
     isBroken = false;
+  }
+
+  bool isAtRest() const {
+    const Moments moments = integrator.moments();
+    return moments.kinetic[0] + moments.kinetic[1] + moments.kinetic[2] == 0;
   }
 
   void evaluate(Reply& reply) {
@@ -83,7 +89,7 @@ void reportEvaluation(const ParticleSystem& system, Reply& reply) {
   reply["energy"] = sums.energy;
   reply["virial"] = std::vector<double>(sums.virial, sums.virial + 6);
   reply["volume"] = system.atoms.cell.volume();
-  reply["extrapolated"] = double(system.hamiltonian.hasExtrapolated());
+  reply["concerns"] = double(system.concerns());
   reply["forces"] = std::move(forces);
 }
 

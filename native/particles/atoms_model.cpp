@@ -82,6 +82,12 @@ void ParticleSystem::start(Key key) {
   neighborhood.rebuild();
 }
 
+// Coordinates are measured from a domain's centre. At this size, single precision rounds them to 10⁻⁴ of a bond.
+uint32_t ParticleSystem::concerns() const {
+  const bool isTooWide = !toolkit.isDouble && neighborhood.widestDomain > 4000 * model->length;
+  return uint32_t{hamiltonian.hasExtrapolated()} | uint32_t{isTooWide} << 1;
+}
+
 void ParticleSystem::report(Reply& reply) const {
   std::vector<double> edges;
   for (const Vector3& edge : atoms.cell.edges) edges.insert(edges.end(), edge.begin(), edge.end());

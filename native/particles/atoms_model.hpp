@@ -29,6 +29,8 @@ struct ParticleSystem {
   void start(Key key);
   // Sets "cell", and "positions" unwrapped.
   void report(Reply& reply) const;
+  // What may have spoilt any evaluation so far, as the bits that lib/methods/atom-keys.ts explains.
+  uint32_t concerns() const;
 
   const std::shared_ptr<const AtomsModel> model;
   const Toolkit toolkit;

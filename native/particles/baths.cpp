@@ -57,8 +57,11 @@ double GlobalThermostat::chainFactor(const Conditions& conditions, double twiceK
 // The ideal gas and the load give a floor, so that a dilute start does not get a piston too light to hold.
 void Piston::calibrate(Hamiltonian& hamiltonian, const Conditions& conditions) {
   const Atoms& atoms = hamiltonian.neighborhood.atoms;
+  const double before = stiffness;
   stiffness = affineStiffness(hamiltonian) + 3 * (double(atoms.composition.count() + 1) * conditions.temperature +
                                                   std::abs(conditions.pressure) * atoms.cell.volume());
+  // The piston keeps its kinetic energy.
+  strainRates = strainRates * std::sqrt(before / stiffness);
 }
 
 void Piston::kick(const Conditions& conditions, const Sums& sums, const Atoms& atoms, double time) {

@@ -11,6 +11,10 @@ enum class ThermostatKind { None, Langevin, NoseHoover, Rescaling };
 struct Conditions {
   static Conditions of(const Arguments& arguments);
 
+  bool scalesVelocities() const {
+    return thermostat == ThermostatKind::NoseHoover || thermostat == ThermostatKind::Rescaling;
+  }
+
   double timestep;
   ThermostatKind thermostat;
   // k_B T, and the time in which the thermostat acts.

@@ -1,5 +1,6 @@
 #include "particles/cell_motion.hpp"
 
+#include <algorithm>
 #include <stdexcept>
 
 namespace ergodic::particles {
@@ -25,6 +26,14 @@ double affineStiffness(Hamiltonian& hamiltonian) {
   // An edge that no barostat moves must keep its last bit.
   atoms.cell = original;
   return std::abs(squeezed - meanVirial()) / kStrain;
+}
+
+void requireSolidShape(const Cell& cell, const Cell& first, uint64_t step) {
+  Vector3 stretches;
+  for (int edge = 0; edge < 3; edge++) stretches[edge] = cell.edges[edge].length() / first.edges[edge].length();
+  if (std::ranges::max(stretches) > 2 * std::ranges::min(stretches))
+    throw std::runtime_error("The cell lost its shape at step " + std::to_string(step) +
+                             ", so the atoms are a fluid or have melted. Set method.barostat to isotropic.");
 }
 
 void requireSoundCell(const Atoms& atoms, double firstVolume, double length, const std::string& when) {

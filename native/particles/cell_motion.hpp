@@ -23,6 +23,10 @@ inline Vector3 allowedPart(CellMotion motion, const Vector3& vector) {
 // stiffest way for a cell to move. Leaves the system as it was, but for rounding and its forces.
 double affineStiffness(Hamiltonian& hamiltonian);
 
+// Throws if one edge has stretched twice as much as another. Under a barostat for each axis, that is
+// the free wandering of a fluid's cell, which ends in a film a few atoms thick.
+void requireSolidShape(const Cell& cell, const Cell& first, uint64_t step);
+
 // Throws if a cell has run away from its first volume, which would exhaust the memory or never end.
 void requireSoundCell(const Atoms& atoms, double firstVolume, double length, const std::string& when);
 

@@ -87,6 +87,12 @@ private:
           imageAt(edge, (block.endColumn[edge] + columnReach[edge] - 0.5) / grid.columns[edge]) - firstImage[edge] + 1;
       center[edge] = 0.5 * (block.firstColumn[edge] + block.endColumn[edge]) / grid.columns[edge];
     }
+    const auto share = [&](int edge) {
+      return double(block.endColumn[edge] - block.firstColumn[edge]) / grid.columns[edge];
+    };
+    domain.diagonal = std::hypot(atoms.cell.edges[0].length() * grid.extent[0] * share(0),
+                                 atoms.cell.edges[1].length() * grid.extent[1] * share(1),
+                                 atoms.cell.edges[2].length() * grid.extent[2] * (own.top - own.bottom));
     domain.imageFractions.clear();
     for (int image = 0; image < imageCount[0] * imageCount[1] * imageCount[2]; image++) {
       const int offsets[3] = {image / imageCount[2] / imageCount[1], image / imageCount[2] % imageCount[1],

@@ -22,6 +22,8 @@ struct Domain {
   uint32_t endPlace() const { return kClusterAtoms * (firstCluster + ownCount); }
 
   uint32_t firstCluster = 0, ownCount = 0;
+  // Between opposite corners, at the last build.
+  double diagonal = 0;
   // Where its slots start among those of all domains.
   size_t firstSlot = 0;
   std::vector<Slot> slots;

@@ -63,6 +63,8 @@ private:
     if (arguments.has("carried")) {
       Archive archive(arguments.pieces("carried"));
       integrator.transfer(archive);
+      // The start may have been far from the density that the pressure leads to.
+      if (!isProduction && conditions.barostat != CellMotion::Fixed) integrator.calibratePiston(conditions);
     } else {
       system.start(key);
       integrator.drawVelocities(firstTemperature);
@@ -87,6 +89,7 @@ private:
     const auto isDue = [&](uint64_t interval) { return interval > 0 && (next - firstFrameStep) % interval == 0; };
     double* own = &sums[segment * (kDynamicsSums + structure.bins)];
     integrator.step(conditions, left % stepsPerMeasurement == 0);
+    if (conditions.barostat == CellMotion::PerAxis) requireSolidShape(atoms.cell, system.model->cell, next);
     if (left % stepsPerMeasurement == 0) measure(own);
     if (isDue(stepsPerStructure)) addStructure(own);
     if (left == 0 && isProduction) displacements.push_back(meanSquareDisplacement());
@@ -190,8 +193,8 @@ private:
 
   void transfer(Archive& archive) override {
     integrator.transfer(archive);
-    extrapolated |= system.hamiltonian.hasExtrapolated();
-    archive.numbers(enthalpyOrigin, owesFirstFrame, extrapolated);
+    concerns |= system.concerns();
+    archive.numbers(enthalpyOrigin, owesFirstFrame, concerns);
     archive.fixedList(sums);
     archive.fixedList(stiffnessSums);
     archive.list(origins);
@@ -205,7 +208,7 @@ private:
                 {"enthalpyOrigin", enthalpyOrigin},
                 {"displacements", displacements},
                 {"stiffnessSums", stiffnessSums}};
-    reply["extrapolated"] = double(extrapolated || system.hamiltonian.hasExtrapolated());
+    reply["concerns"] = double(concerns | system.concerns());
     origins = std::vector<double>();
     if (reportsState) reportState(reply);
     if (carries) {
@@ -230,7 +233,8 @@ private:
   Integrator integrator;
   std::vector<double> sums, stiffnessSums, origins, displacements;
   double enthalpyOrigin = 0;
-  bool owesFirstFrame = false, extrapolated = false;
+  bool owesFirstFrame = false;
+  uint32_t concerns = 0;
 };
 
 }  // namespace

@@ -128,19 +128,21 @@ void Integrator::requireSoundMoves(const std::vector<double>& squaredMoves) cons
                            ", where an atom moved half a bond length at once. " + cause);
 }
 
+void Integrator::calibratePiston(const Conditions& conditions) {
+  synchronize();
+  piston.calibrate(system.hamiltonian, conditions);
+  hasForces = false;
+}
+
 void Integrator::step(const Conditions& conditions, bool withSums) {
   const double half = conditions.timestep / 2;
   const bool hasPiston = conditions.barostat != CellMotion::Fixed;
   if (owedKick != half) synchronize();
-  if (hasPiston && !piston.isCalibrated()) {
-    synchronize();
-    piston.calibrate(system.hamiltonian, conditions);
-    hasForces = false;
-  }
+  if (hasPiston && !piston.isCalibrated()) calibratePiston(conditions);
   if (!hasForces || (hasPiston && !hasSums)) refresh();
 
   const bool isLangevin = conditions.thermostat == ThermostatKind::Langevin;
-  const bool isGlobal = !isLangevin && conditions.thermostat != ThermostatKind::None;
+  const bool isGlobal = conditions.scalesVelocities();
   Drift drift{{1, 1, 1}, {}, {}, 1, 0, {}, {}};
   if (isLangevin) applyLangevin(conditions, drift);
   if (isGlobal) applyGlobalThermostat(conditions, drift);

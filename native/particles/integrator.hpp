@@ -17,6 +17,8 @@ public:
   // The last half kick is left for the next step, whose pass over the atoms it shares. Until
   // `synchronize`, velocities are those of the middle of the step, and forces are not collected.
   void step(const Conditions& conditions, bool withSums);
+  // Fits the piston's mass to the present state. The first step under a barostat does so itself.
+  void calibratePiston(const Conditions& conditions);
   // Changes no bit of what follows.
   void synchronize();
   // Makes the forces and the Hamiltonian's sums those of the present positions.

@@ -25,6 +25,7 @@ void Neighborhood::build() {
   slotCount = 0;
   firstSource.assign(atoms.places / kClusterAtoms + 2, 0);
   for (Domain& domain : domains) {
+    widestDomain = std::max(widestDomain, domain.diagonal);
     domain.firstSlot = slotCount;
     slotCount += domain.slots.size();
     for (const Slot& slot : domain.slots) firstSource[slot.cluster + 2]++;

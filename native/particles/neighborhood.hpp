@@ -41,6 +41,8 @@ public:
   Vector3 stretchSinceBuild{1, 1, 1};
   // Changes whenever atoms change places.
   uint64_t builds = 0;
+  // The longest diagonal that a domain has had.
+  double widestDomain = 0;
 
 private:
   void build();

@@ -15,7 +15,7 @@ std::shared_ptr<Service> openMinimization(const AtomsModel& model, const Argumen
 // evaluating the model, which one "advance" finishes.
 std::shared_ptr<Service> openAtomSystem(const AtomsModel& model, const Arguments& arguments);
 
-// Sets "energy", "virial", "volume", "extrapolated" and "forces", which must be up to date.
+// Sets "energy", "virial", "volume", "concerns" and "forces", which must be up to date.
 void reportEvaluation(const ParticleSystem& system, Reply& reply);
 
 }  // namespace ergodic::particles
