@@ -17,20 +17,29 @@ public:
   AlignedArray() = default;
 
   explicit AlignedArray(size_t count) {
-    constexpr size_t hugePage = size_t{2} << 20;
-    const size_t wanted = count * sizeof(Element), alignment = wanted >= hugePage / 2 ? hugePage : 64;
+    const size_t wanted = count * sizeof(Element), alignment = wanted >= kHugePage / 2 ? kHugePage : 64;
     const size_t bytes = (wanted / alignment + 1) * alignment;
     elements.reset(static_cast<Element*>(std::aligned_alloc(alignment, bytes)));
     if (!elements) throw std::bad_alloc();
 #ifdef __linux__
-    if (alignment == hugePage) madvise(elements.get(), bytes, MADV_HUGEPAGE);
+    if (alignment == kHugePage) madvise(elements.get(), bytes, MADV_HUGEPAGE);
 #endif
   }
 
   Element* data() const { return elements.get(); }
   Element& operator[](size_t index) const { return elements.get()[index]; }
 
+  // Frees the `count` elements. The allocator would keep their pages for this thread alone.
+  void returnToSystem([[maybe_unused]] size_t count) {
+#ifdef __linux__
+    madvise(elements.get(), count * sizeof(Element) / kHugePage * kHugePage, MADV_DONTNEED);
+#endif
+    elements.reset();
+  }
+
 private:
+  static constexpr size_t kHugePage = size_t{2} << 20;
+
   struct Free {
     void operator()(Element* pointer) const { std::free(pointer); }
   };

@@ -209,7 +209,10 @@ private:
                 {"displacements", displacements},
                 {"stiffnessSums", stiffnessSums}};
     reply["concerns"] = double(concerns | system.concerns());
+    // The copies below are the peak of the memory, so what they do not need goes first.
     origins = std::vector<double>();
+    integrator.synchronize();
+    for (auto& column : atoms.force) column.release();
     if (reportsState) reportState(reply);
     if (carries) {
       Archive archive;

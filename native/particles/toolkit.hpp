@@ -2,6 +2,7 @@
 #pragma once
 
 #include <span>
+#include <utility>
 
 #include "core/aligned_array.hpp"
 #include "core/service.hpp"
@@ -20,6 +21,8 @@ public:
     }
     return data();
   }
+
+  void release() { elements.returnToSystem(std::exchange(capacity, 0)); }
 
   Element* data() const { return elements.data(); }
   Element& operator[](size_t index) const { return elements[index]; }
