@@ -45,6 +45,11 @@ function reserve(atoms: number, key: string): void {
   requireMemory(atoms * (modelBytesPerAtom + systemBytesPerAtom), `Lower ${key}.`);
 }
 
+/** Where the structure's type of this index stands among those present, or −1. */
+function placeAmong(present: PresentSpecies[], index: number): number {
+  return present.findIndex(({ type }) => type === index + 1);
+}
+
 /** Leaves out the types that no atom has, so that they need no potential and no mass. */
 function presentSpecies({ species, kinds }: Sites): { present: PresentSpecies[]; speciesOf: Uint16Array } {
   const counts = species.map(() => 0);
@@ -57,7 +62,7 @@ function presentSpecies({ species, kinds }: Sites): { present: PresentSpecies[];
       "model.structure",
       `has ${present.length} species, and the limit is ${mostSpecies}. Give equal atoms equal names.`,
     );
-  const renumbered = species.map((_, index) => present.findIndex(({ type }) => type === index + 1));
+  const renumbered = species.map((_, index) => placeAmong(present, index));
   return { present, speciesOf: present.length === species.length ? kinds : kinds.map((kind) => renumbered[kind]) };
 }
 
@@ -69,8 +74,7 @@ function namedMasses(
   potential: Potential,
 ): { species: Frame["species"]; types: Frame["species"]; warnings: Warning[] } {
   const names = sites.species.map(
-    ({ name }, index) =>
-      name ?? potential.species[present.findIndex(({ type }) => type === index + 1)]?.name ?? String(index + 1),
+    ({ name }, index) => name ?? potential.species[placeAmong(present, index)]?.name ?? String(index + 1),
   );
   const stray = Object.keys(masses).find(
     (given) => !names.some((name, index) => given === name || given === String(index + 1)),
@@ -104,7 +108,7 @@ function namedMasses(
   // Written files keep the numbers of the types, so they also list those that no atom has.
   const types = names.map(
     (name, index) =>
-      species[present.findIndex(({ type }) => type === index + 1)] ?? {
+      species[placeAmong(present, index)] ?? {
         name,
         mass: sites.species[index].mass ?? standardMass(name) ?? 1,
       },

@@ -9,9 +9,10 @@ export async function nearestNeighborDistance(
   periodic: readonly boolean[],
 ): Promise<number> {
   const count = positions.length / 3;
+  const reciprocals = reciprocalsOf(cell);
   const edges = [0, 1, 2]
     .filter((edge) => periodic[edge])
-    .map((edge) => ({ vector: vectorAt(cell, edge), reciprocal: reciprocalsOf(cell)[edge] }));
+    .map((edge) => ({ vector: vectorAt(cell, edge), reciprocal: reciprocals[edge] }));
   const ownImage = Math.min(...edges.map(({ vector: [x, y, z] }) => x * x + y * y + z * z));
   const samples = Math.min(count, Math.max(Math.floor(4e6 / count), 7), 101);
   const distances = new Float64Array(samples);
