@@ -23,9 +23,21 @@
     {
       "target_name": "ergodic",
       "sources": ["<@(portable_sources)", "<@(vector_sources)"],
+      "actions": [
+        {
+          "action_name": "kernel_text",
+          "inputs": ["native/gpu/flatten.mjs", "<!@(node native/gpu/flatten.mjs --inputs)"],
+          "outputs": ["<(INTERMEDIATE_DIR)/kernel_text.cpp"],
+          "action": ["node", "native/gpu/flatten.mjs", "--host", "<@(_outputs)"],
+          "process_outputs_as_sources": 1
+        }
+      ],
       "defines": ["ERGODIC_TARGET=baseline", "NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS", "NODE_ADDON_API_CPP_EXCEPTIONS_ALL", "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS"],
       "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],
-      "conditions": [["target_arch=='x64'", { "dependencies": ["avx2", "avx512"] }]]
+      "conditions": [
+        ["target_arch=='x64'", { "dependencies": ["avx2", "avx512"] }],
+        ["OS=='linux'", { "libraries": ["-ldl"] }]
+      ]
     }
   ],
   "conditions": [

@@ -1,12 +1,19 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
+const project = (name, include, testTimeout) => ({
   test: {
-    include: ["test/**/*.test.js"],
-    maxWorkers: 2,
+    name,
+    include: [include],
     // A guard against hangs. No test asserts on speed.
-    testTimeout: 240_000,
+    testTimeout,
     // The compiled package is loaded by Node itself, as users load it.
     server: { deps: { external: [/\/dist\//] } },
+  },
+});
+
+export default defineConfig({
+  test: {
+    maxWorkers: 2,
+    projects: [project("main", "test/*.test.js", 240_000), project("gpu", "test/gpu/*.test.js", 900_000)],
   },
 });

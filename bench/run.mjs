@@ -1,9 +1,11 @@
-// npm run bench -- [NAME...] [--pairs N] [--peer PROGRAM] [--graph FILE=CUT]...
+// npm run bench -- [NAME...] [--pairs N] [--peer PROGRAM] [--graph FILE=CUT]... [--device NAME]
 // docs/performance.md says what is measured.
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { benchmarkAtoms } from "./atoms.mjs";
 import { benchmarkCuts } from "./cuts.mjs";
+import { benchmarkDevice } from "./device.mjs";
+import { benchmarkRoofline } from "./roofline.mjs";
 import { benchmarkSpins } from "./spins.mjs";
 
 const { values, positionals } = parseArgs({
@@ -11,6 +13,7 @@ const { values, positionals } = parseArgs({
   options: {
     pairs: { type: "string", default: "5" },
     peer: { type: "string" },
+    device: { type: "string" },
     graph: { type: "string", multiple: true, default: [] },
   },
 });
@@ -18,6 +21,7 @@ const settings = {
   wanted: (name) => positionals.length === 0 || positionals.some((start) => name.startsWith(start)),
   pairs: Number(values.pairs),
   peer: values.peer,
+  device: values.device,
   graphs: values.graph,
 };
 
@@ -25,3 +29,5 @@ console.log(`${cpus()[0].model.trim()}; one thread; medians of ${settings.pairs}
 await benchmarkSpins(settings);
 await benchmarkCuts(settings);
 await benchmarkAtoms(settings);
+await benchmarkDevice(settings);
+benchmarkRoofline(settings);

@@ -49,7 +49,9 @@ export type Ending = "blocks" | "error" | "seconds" | "target" | "unreachable" |
 export interface Provenance {
   version: string;
   instructionSet: string;
+  /** `cpu`, or as in `cuda:0,1`; and then what the driver calls the devices. */
   device: string;
+  deviceName?: string;
   threads: number;
   inputs: { file: string; sha256: string }[];
   /** How many blocks the estimates rest on, and why there are no more. */

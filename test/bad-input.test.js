@@ -72,7 +72,7 @@ test.each([
 test.each([
   [{ thread: 2 }, /"threads"/],
   [{ threads: 0 }, /threads must be at least 1/],
-  [{ device: "cuda" }, /device "cuda" cannot be used/],
+  [{ device: "gpu" }, /device "gpu" cannot be used: it must be cpu, cuda or opencl/],
 ])("options %j", async (options, message) => {
   await expect(run({ model, method }, options).result).rejects.toMatchObject({
     code: "invalid-option",

@@ -20,7 +20,7 @@ function withRunFlags(command: Command): Command {
   return command
     .option("--json", "print the result as JSON, and nothing else, on standard output")
     .option("--threads <count>", "threads to compute on (default: every core allowed)", numberArgument)
-    .option("--device <name>", "where to compute (default: cpu)")
+    .option("--device <name>", "cpu (the default), cuda or opencl; cuda:0,2 picks devices")
     .option("--checkpoint-seconds <seconds>", "time between checkpoints (default: 300)", numberArgument)
     .option("--quiet", "show no progress");
 }
@@ -55,7 +55,7 @@ program
 
 program
   .command("devices")
-  .description("list the hardware that can be used")
+  .description("list the hardware, and why any of it cannot be used")
   .action(async () => (await import("./devices.js")).devicesCommand());
 
 program

@@ -47,12 +47,13 @@ export function summary(
     if (rows) sections.push(`${name}\n${tableText(rows, process.stdout.columns || 100)}`);
   }
 
-  const { blocks, threads, instructionSet } = provenance;
+  const { blocks, threads, instructionSet, device, deviceName } = provenance;
+  const place = deviceName
+    ? `${device} (${deviceName})`
+    : `${threads} ${threads === 1 ? "thread" : "threads"} (${instructionSet})`;
   const { seconds, work, unit } = performance;
   const rate = work > 0 ? `, ${(work / seconds).toPrecision(2)} ${unit} per second` : "";
-  const footer = [
-    `${blocks} ${blocks === 1 ? "block" : "blocks"} in ${durationText(seconds)} on ${threads} ${threads === 1 ? "thread" : "threads"} (${instructionSet})${rate}`,
-  ];
+  const footer = [`${blocks} ${blocks === 1 ? "block" : "blocks"} in ${durationText(seconds)} on ${place}${rate}`];
   const unshown = [...Object.keys(tables).filter((name) => !shownTables.includes(name)), ...Object.keys(arrays)];
   if (folder !== undefined) footer.push(`Saved in ${folder}`);
   else if (unshown.length > 0) footer.push(`With --out or --json you also get: ${unshown.join(", ")}`);

@@ -71,7 +71,7 @@ export function nativeConditions({ units }: GradientModel, conditions: Condition
   };
 }
 
-/** As native/particles/dynamics.cpp lists them. */
+/** As native/shared/dynamics_sums.h lists them. */
 export const Sum = {
   measurements: 0,
   time: 1,
@@ -127,6 +127,8 @@ export function dynamicsTask(
     settings: { ...nativeConditions(model, conditions), times: Float64Array.from(times), ...unmeasured, ...more },
     bytes: model.systemBytes + model.size * (stateBytesPerAtom + 48),
     keptBytes: model.size * stateBytesPerAtom,
+    // A million atoms fill any device.
+    batchLimit: Math.min(Math.ceil(2 ** 20 / model.size), 4096),
     seconds: (times[times.length - 1] - times[0]) * model.stepSeconds,
   };
 }

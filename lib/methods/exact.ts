@@ -19,6 +19,7 @@ export const schema = keys({
 });
 
 export const needs = ["population"];
+export const deviceObstacle = "it has no kernels that enumerate states";
 
 export type Outcome = { values: { lowestEnergy: Estimate }; tables: Tables<FreeEnergyRow>; arrays: None };
 

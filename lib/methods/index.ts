@@ -46,6 +46,19 @@ export const methodSchema = z.discriminatedUnion(
 
 export type MethodType = z.output<typeof methodSchema>["type"];
 
+/** A job that a device cannot run is refused, never moved to the CPU. */
+export function requireDeviceSupport(spec: z.output<typeof methodSchema>): void {
+  const remedy = 'Run this job with the device "cpu"';
+  const method = methods.find(({ schema }) => schema.shape.type.value === spec.type);
+  if (method && "deviceObstacle" in method)
+    throw jobError("method.type", `cannot be "${spec.type}" on a device: ${method.deviceObstacle}. ${remedy}.`);
+  if ("update" in spec && spec.update === "cluster")
+    throw jobError(
+      "method.update",
+      `cannot be "cluster" on a device, which has no kernels that find clusters. ${remedy}, or use another update.`,
+    );
+}
+
 type Plan = (spec: z.output<typeof methodSchema>, model: Model) => Protocol;
 
 export function planMethod(spec: z.output<typeof methodSchema>, model: Model): Protocol {

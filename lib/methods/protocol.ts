@@ -12,6 +12,8 @@ export interface TaskPlan extends Blueprint {
   seconds: number;
   /** What stays in memory between this part's tasks. */
   keptBytes?: number;
+  /** How many tasks of one round or block a device may take as one batch. By default, one. */
+  batchLimit?: number;
   /** What a slice of this task adds to its part's file in `Protocol.streams`. */
   streamedText?(slice: unknown): Iterable<string>;
 }

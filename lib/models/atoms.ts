@@ -214,6 +214,7 @@ export async function build(spec: Spec, readInput: ReadInput): Promise<GradientM
     // Scattered atoms are pushed apart as spheres that just about jam.
     diameter: Math.min(1.1 * spacing, 1.15 * bond),
     length: bond,
+    energy,
     skin,
     double: spec.precision === "double",
   };

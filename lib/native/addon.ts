@@ -5,7 +5,10 @@ import { packageRoot } from "../package.js";
 /** Opaque saved state, in pieces that each fit in a buffer. */
 export type Snapshot = Uint8Array[];
 
-export type Arguments = Record<string, number | boolean | string | Float64Array | Snapshot | undefined>;
+/** A list of arguments goes under the name `members` alone. */
+export type Arguments = {
+  [name: string]: number | boolean | string | Float64Array | Snapshot | Arguments[] | undefined;
+};
 
 export interface RawEngine {
   open(kind: string, settings: Arguments, parent?: number): Promise<{ handle: number }>;

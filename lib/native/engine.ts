@@ -1,9 +1,16 @@
+import { InputError, type InputErrorCode, messageOf, systemCode } from "../errors.js";
 import { type Arguments, addon, type RawEngine } from "./addon.js";
 
 /** What to build natively: a model, or a task on a model. */
 export interface Blueprint {
   kind: string;
   settings: Arguments;
+}
+
+/** The addon gives a code to the faults that the user can mend. */
+function rethrow(error: unknown): never {
+  const code = systemCode(error);
+  throw code === undefined ? error : new InputError(code as InputErrorCode, messageOf(error));
 }
 
 /** An object in the addon. It takes one call at a time, which runs on the engine's threads. */
@@ -14,11 +21,11 @@ export class NativeObject {
   ) {}
 
   call<Reply>(verb: string, settings: Arguments = {}): Promise<Reply> {
-    return this.engine.call(this.handle, verb, settings) as Promise<Reply>;
+    return this.engine.call(this.handle, verb, settings).catch(rethrow) as Promise<Reply>;
   }
 
   async open({ kind, settings }: Blueprint): Promise<NativeObject> {
-    return new NativeObject(this.engine, (await this.engine.open(kind, settings, this.handle)).handle);
+    return new NativeObject(this.engine, (await this.engine.open(kind, settings, this.handle).catch(rethrow)).handle);
   }
 
   release(): void {
@@ -35,7 +42,7 @@ export class Engine {
   }
 
   async open({ kind, settings }: Blueprint): Promise<NativeObject> {
-    return new NativeObject(this.raw, (await this.raw.open(kind, settings)).handle);
+    return new NativeObject(this.raw, (await this.raw.open(kind, settings).catch(rethrow)).handle);
   }
 
   /** Holds every call where it is, within milliseconds. */

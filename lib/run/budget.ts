@@ -4,6 +4,7 @@ import { InputError } from "../errors.js";
 import { requireMemory, runtimeBytes } from "../machine.js";
 import type { Protocol, TaskPlan } from "../methods/protocol.js";
 import type { Model } from "../models/index.js";
+import type { Device } from "../native/devices.js";
 
 /** Blocks are merged into at most this many bins, which bounds checkpoints and the cost of an estimate. */
 export function binLimit(evidenceBytes: number): number {
@@ -24,8 +25,8 @@ export interface Workload {
 /** Throws unless one task at a time fits. */
 export function budget(
   { model, protocol, tuning, task, parts, checkpoints }: Workload,
-  threads: number,
-): { tasksAtOnce: number; leastBytes: number } {
+  { threads, devices }: { threads: number; devices: readonly Device[] },
+): { tasksAtOnce: number; batchSize: number; leastBytes: number } {
   const evidenceBytes = protocol.evidenceBytes(tuning);
   const taskBytes = task.bytes * (checkpoints ? 2 : 1);
   // Estimating takes a few copies of the evidence beside the bins.
@@ -36,10 +37,18 @@ export function budget(
     taskBytes;
   const spare = requireMemory(leastBytes, protocol.memoryAdvice);
   // Threads without a task of their own help with the others, so it costs little to leave room.
-  return {
-    tasksAtOnce: Math.min(threads, 1 + Math.floor(spare / 2 / taskBytes)),
+  const fitOnHost = 1 + Math.floor(spare / 2 / taskBytes);
+  const sized = (tasks: number, batchSize: number): ReturnType<typeof budget> => ({
+    tasksAtOnce: Math.max(Math.min(threads, tasks, Math.floor(fitOnHost / batchSize)), 1),
+    batchSize,
     leastBytes: runtimeBytes + leastBytes,
-  };
+  });
+  if (devices.length === 0) return sized(threads, 1);
+  // With full neighbour lists or scratch space, a task takes up to three times as much on a device.
+  const fitOnDevice = Math.max(Math.floor(Math.min(...devices.map(({ bytes }) => bytes)) / 4 / task.bytes), 1);
+  const batchSize = Math.min(task.batchLimit ?? 1, Math.ceil(parts / devices.length), fitOnDevice, fitOnHost);
+  // A few tasks at once hide each other's waits.
+  return sized(devices.length * Math.min(Math.floor(fitOnDevice / batchSize), 4), batchSize);
 }
 
 /** Rows of a table are objects on the JavaScript heap, which has a limit of its own. */

@@ -9,6 +9,7 @@ import type { Control } from "./control.js";
 import type { EventStream, ProgressEvent } from "./events.js";
 import type { Folder } from "./folder.js";
 import type { Hardware } from "./options.js";
+import { placeModel } from "./placement.js";
 import { publish } from "./publish.js";
 import { type Schedule, Scheduler } from "./scheduler.js";
 import { blockLimit, type Setup } from "./setup.js";
@@ -104,13 +105,13 @@ export class RunLoop {
     const finished = await this.judge();
     this.checkClock();
     if (finished || this.control.interruption) return finished;
-    const opening = this.engine.open(setup.model.native);
-    const model = await Promise.race([opening, this.interrupted]);
-    if (!model) return undefined;
+    const opening = placeModel(this.engine, setup.model, this.session.hardware.devices);
+    const models = await Promise.race([opening, this.interrupted]);
+    if (!models) return undefined;
 
     for (let round = protocol.prepare?.(state.tuning); round; round = protocol.prepare?.(state.tuning)) {
       const { task, parts, stage, review } = round;
-      const scheduler = this.schedule(model, stage, {
+      const scheduler = this.schedule(models, stage, {
         parts,
         firstBlock: 0,
         endBlock: 1,
@@ -128,7 +129,7 @@ export class RunLoop {
     const { tuning } = state;
     const { parts, chained = false } = protocol;
     const task: Schedule["task"] = (block, part) => protocol.block(tuning, block, part);
-    const scheduler = this.schedule(model, "sampling", {
+    const scheduler = this.schedule(models, "sampling", {
       parts,
       firstBlock: state.blocks,
       endBlock: this.limit,
@@ -148,9 +149,9 @@ export class RunLoop {
   }
 
   private schedule(
-    model: NativeObject,
+    models: NativeObject[],
     stage: ProgressEvent["stage"],
-    schedule: Omit<Schedule, "tasksAtOnce">,
+    schedule: Omit<Schedule, "tasksAtOnce" | "batchSize">,
   ): Scheduler {
     const { setup, state, hardware, folder } = this.session;
     const workload = {
@@ -160,10 +161,8 @@ export class RunLoop {
       parts: schedule.parts,
       checkpoints: folder !== undefined,
     };
-    this.scheduler = new Scheduler(model, state, {
-      ...schedule,
-      tasksAtOnce: budget(workload, hardware.threads).tasksAtOnce,
-    });
+    const { tasksAtOnce, batchSize } = budget(workload, hardware);
+    this.scheduler = new Scheduler(models, state, { ...schedule, tasksAtOnce, batchSize });
     if (this.control.interruption) this.scheduler.close();
     this.stage = stage;
     this.reportProgress();

@@ -1,14 +1,15 @@
 import * as z from "zod";
-import { InputError } from "../errors.js";
 import { keys, whole } from "../job/fields.js";
 import { untilSchema } from "../job/schema.js";
 import { validate } from "../job/validate.js";
 import { defaultThreads } from "../machine.js";
 import { chooseInstructionSet } from "../native/addon.js";
+import { chooseDevices, type Device } from "../native/devices.js";
 
 export const hardwareKeys = {
   /** By default, every core that the process may use. */
   threads: whole(1, 4096).optional(),
+  /** `cpu` by default; or `cuda` or `opencl`, perhaps with numbers, as in `cuda:0,2`. */
   device: z.string().optional(),
 };
 
@@ -44,20 +45,18 @@ export function parseOptions<Schema extends z.ZodType>(schema: Schema, options: 
 }
 
 export interface Hardware {
-  device: string;
+  /** None for the CPU. */
+  devices: Device[];
   threads: number;
   instructionSet: string;
 }
 
-export function chooseHardware({
+export async function chooseHardware({
   device = "cpu",
   threads = defaultThreads(),
-}: z.output<z.ZodObject<typeof hardwareKeys>>): Hardware {
-  if (device !== "cpu") {
-    throw new InputError(
-      "invalid-option",
-      `device "${device}" cannot be used: this version computes on the CPU alone. Use "cpu", or leave the option out.`,
-    );
-  }
-  return { device, threads, instructionSet: chooseInstructionSet() };
+}: z.output<z.ZodObject<typeof hardwareKeys>>): Promise<Hardware> {
+  const instructionSet = chooseInstructionSet();
+  const devices = await chooseDevices(device);
+  // Each device needs a thread to feed it.
+  return { devices, threads: Math.max(threads, devices.length), instructionSet };
 }

@@ -49,6 +49,7 @@ export async function assembleResult(
 ): Promise<{ result: Result; files: Findings["files"] }> {
   const { protocol, model, targets } = setup;
   const { job, tuning, bins, blocks, work } = state;
+  const { devices, threads, instructionSet } = hardware;
   const findings = blocks > 0 ? await protocol.estimate(tuning, bins, true) : nothingFound;
   // An exact answer has no error bar, and meets every target.
   const missed = shortfalls(targets, findings).filter(({ error }) => !protocol.exhaustive || Number.isFinite(error));
@@ -68,7 +69,10 @@ export async function assembleResult(
     warnings: [...early, ...findings.warnings, ...unmet],
     provenance: {
       version,
-      ...hardware,
+      device: devices.length === 0 ? "cpu" : `${devices[0].driver}:${devices.map(({ index }) => index).join(",")}`,
+      ...(devices.length > 0 && { deviceName: devices[0].name }),
+      threads,
+      instructionSet,
       inputs: state.inputs.map(({ file, sha256 }) => ({ file, sha256 })),
       blocks,
       endedBy,

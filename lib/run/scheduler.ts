@@ -12,7 +12,9 @@ export interface Schedule {
   /** The first block not to start. */
   endBlock: number;
   chained: boolean;
+  /** A batch, which is up to `batchSize` parts of one block, counts as one task. */
   tasksAtOnce: number;
+  batchSize: number;
   /** If tasks write files, no block may start before it is known to be wanted. */
   streams?: Streams;
   task(block: number, part: number): TaskPlan;
@@ -22,7 +24,7 @@ interface Slice {
   finished: number;
   fraction: number;
   work: number;
-  carried?: Snapshot;
+  members: { carried?: Snapshot }[];
 }
 
 interface Place {
@@ -30,10 +32,13 @@ interface Place {
   part: number;
 }
 
-interface LiveTask extends Place {
+interface LiveTask {
+  block: number;
+  parts: number[];
+  model: NativeObject;
   fraction: number;
-  /** Each gets a snapshot at the end of the current slice, or nothing if the task ends there. */
-  savers: ((saved?: Promise<SavedTask>) => void)[];
+  /** Each gets the parts' snapshots at the end of the current slice, or nothing if the task ends there. */
+  savers: ((saved?: Promise<SavedTask[]>) => void)[];
 }
 
 export class Scheduler {
@@ -42,15 +47,16 @@ export class Scheduler {
   /** The block to hand over next, and the first task that has not been considered. */
   private nextBlock: number;
   private cursor: Place;
-  /** Tasks that wait for the one before them in their chain. */
-  private waiting: Place[] = [];
+  /** Tasks that wait for the one before them in their chain, or for a batch of their own. */
+  private readonly waiting: Place[] = [];
   private readonly doneByBlock = new Map<number, number>();
   private failure: { error: unknown } | undefined;
   private closed = false;
   private wake = (): void => {};
 
+  /** @param models the same model on each device */
   constructor(
-    private readonly model: NativeObject,
+    private readonly models: readonly NativeObject[],
     private readonly state: RunState,
     private readonly schedule: Schedule,
   ) {
@@ -79,7 +85,8 @@ export class Scheduler {
   /** In blocks, the work done that has not been handed over. */
   progress(): number {
     return (
-      (sum([...this.doneByBlock.values()]) + sum([...this.live].map((task) => task.fraction))) / this.schedule.parts
+      (sum([...this.doneByBlock.values()]) + sum([...this.live].map((task) => task.fraction * task.parts.length))) /
+      this.schedule.parts
     );
   }
 
@@ -93,7 +100,7 @@ export class Scheduler {
     // The wrapper keeps the race on the end of the slice, not on the saving, which takes what it takes.
     const begun = tasks.map(
       (task) =>
-        new Promise<{ saving?: Promise<SavedTask> }>((resolve) => task.savers.push((saving) => resolve({ saving }))),
+        new Promise<{ saving?: Promise<SavedTask[]> }>((resolve) => task.savers.push((saving) => resolve({ saving }))),
     );
     const taken = await Promise.all(
       begun.map(async (each) =>
@@ -102,10 +109,13 @@ export class Scheduler {
     );
     const late: string[] = [];
     for (const [index, task] of tasks.entries()) {
-      const own = taken[index];
-      if (own && this.live.has(task)) saved[this.nameOf(task)] = own;
-      else if (this.live.has(task)) late.push(this.nameOf(task));
-      else delete saved[this.nameOf(task)];
+      for (const [member, part] of task.parts.entries()) {
+        const name = this.nameOf({ block: task.block, part });
+        const own = taken[index]?.[member];
+        if (own && this.live.has(task)) saved[name] = own;
+        else if (this.live.has(task)) late.push(name);
+        else delete saved[name];
+      }
     }
     return { saved, late };
   }
@@ -132,38 +142,64 @@ export class Scheduler {
     this.doneByBlock.set(block, (this.doneByBlock.get(block) ?? 0) + 1);
   }
 
-  private fill(): void {
+  /** Takes the first task that can start and that `fits`. */
+  private take(fits: (place: Place) => boolean): Place | undefined {
     const { parts, endBlock, chained, tasksAtOnce, streams } = this.schedule;
-    const hasRoom = (): boolean => this.live.size < tasksAtOnce && !this.closed && !this.failure;
-    const started = (place: Place): boolean => {
-      if (!hasRoom() || (chained && !this.isDone({ block: place.block - 1, part: place.part }))) return false;
-      void this.runTask({ ...place, fraction: 0, savers: [] });
-      return true;
-    };
-    this.waiting = this.waiting.filter((place) => !started(place));
+    const isWanted = (place: Place): boolean =>
+      (!chained || this.isDone({ block: place.block - 1, part: place.part })) && fits(place);
+    const index = this.waiting.findIndex(isWanted);
+    if (index >= 0) return this.waiting.splice(index, 1)[0];
     // Far enough ahead that no thread waits for a slow task or an estimate, and no further.
     const horizon = Math.min(endBlock, this.nextBlock + 1 + (streams ? 0 : Math.ceil((2 * tasksAtOnce) / parts)));
-    while (this.cursor.block < horizon && (hasRoom() || this.isDone(this.cursor))) {
+    while (this.cursor.block < horizon) {
       const place = this.cursor;
       this.cursor =
         place.part + 1 < parts ? { block: place.block, part: place.part + 1 } : { block: place.block + 1, part: 0 };
       if (this.isDone(place)) this.countDone(place);
-      else if (!started(place)) this.waiting.push(place);
+      else if (isWanted(place)) return place;
+      else this.waiting.push(place);
+    }
+    return undefined;
+  }
+
+  private fill(): void {
+    const savedFraction = (place: Place): number | undefined => this.state.snapshots[this.nameOf(place)]?.fraction;
+    const loadOf = (model: NativeObject): number => [...this.live].filter((task) => task.model === model).length;
+    while (this.live.size < this.schedule.tasksAtOnce && !this.closed && !this.failure) {
+      const first = this.take(() => true);
+      if (!first) return;
+      const parts = [first.part];
+      while (parts.length < this.schedule.batchSize) {
+        const next = this.take((place) => place.block === first.block && savedFraction(place) === savedFraction(first));
+        if (!next) break;
+        parts.push(next.part);
+      }
+      const model = this.models.reduce((least, each) => (loadOf(each) < loadOf(least) ? each : least));
+      void this.runTask({ block: first.block, parts, model, fraction: 0, savers: [] });
     }
   }
 
   private async runTask(task: LiveTask): Promise<void> {
+    const { block, parts } = task;
     this.live.add(task);
     let native: NativeObject | undefined;
     try {
-      const { kind, settings, streamedText } = this.schedule.task(task.block, task.part);
-      native = await this.model.open({ kind, settings: { ...settings, seed: this.state.job.seed } });
-      const { finished, work, carried, ...reply } = await this.runToEnd(native, task, streamedText);
-      this.state.replies[this.nameOf(task)] = reply;
-      if (carried) this.state.carried[task.part] = carried;
-      const mark = this.schedule.streams?.markOf(task.part);
-      if (mark) this.state.streams[task.part].mark = mark;
-      this.countDone(task);
+      const plans = parts.map((part) => this.schedule.task(block, part));
+      const members = plans.map(({ settings }) => ({ ...settings, seed: this.state.job.seed }));
+      native = await task.model.open({
+        kind: plans[0].kind,
+        settings: { ...members[0], members: members.length > 1 ? members : undefined },
+      });
+      await this.restore(native, task);
+      const replies = await this.runToEnd(native, task, plans);
+      for (const [member, part] of parts.entries()) {
+        const { carried, ...reply } = replies[member];
+        this.state.replies[this.nameOf({ block, part })] = reply;
+        if (carried) this.state.carried[part] = carried;
+        const mark = this.schedule.streams?.markOf(part);
+        if (mark) this.state.streams[part].mark = mark;
+        this.countDone({ block, part });
+      }
     } catch (error) {
       if (!this.closed) this.failure ??= { error };
     }
@@ -174,30 +210,37 @@ export class Scheduler {
     this.wake();
   }
 
-  private async runToEnd(native: NativeObject, task: LiveTask, streamedText: TaskPlan["streamedText"]): Promise<Slice> {
-    const { part } = task;
+  private async runToEnd(native: NativeObject, task: LiveTask, plans: TaskPlan[]): Promise<Slice["members"]> {
+    const { parts } = task;
     const { streams } = this.schedule;
-    await this.restore(native, task);
     while (true) {
-      const slice = await native.call<Slice>("advance", { carried: this.state.carried[part] });
+      const members = parts.map((part) => ({ carried: this.state.carried[part] }));
+      const slice = await native.call<Slice>("advance", { members });
       this.state.work += slice.work;
-      if (streamedText) await streams?.append(part, streamedText(slice));
-      if (slice.finished) return slice;
-      task.fraction = slice.fraction;
+      for (const [member, { streamedText }] of plans.entries())
+        if (streamedText) await streams?.append(parts[member], streamedText(slice.members[member]));
+      if (slice.finished) return slice.members;
+      const { fraction } = slice;
+      task.fraction = fraction;
       if (task.savers.length === 0) continue;
       const saving = native
-        .call<{ snapshot: Snapshot }>("save")
-        .then(({ snapshot }) => ({ part, snapshot, streamed: streams?.markOf(part) }));
+        .call<{ members: { snapshot: Snapshot }[] }>("save")
+        .then((saved) =>
+          parts.map((part, member) => ({ part, ...saved.members[member], fraction, streamed: streams?.markOf(part) })),
+        );
       for (const saver of task.savers.splice(0)) saver(saving);
       await saving;
     }
   }
 
-  private async restore(native: NativeObject, task: LiveTask): Promise<void> {
-    const saved: SavedTask | undefined = this.state.snapshots[this.nameOf(task)];
-    if (saved) await native.call("load", { snapshot: saved.snapshot });
-    const mark = saved?.streamed ?? this.state.streams[task.part]?.mark;
-    if (mark) await this.schedule.streams?.rewind(task.part, mark.length);
-    delete this.state.snapshots[this.nameOf(task)];
+  private async restore(native: NativeObject, { block, parts }: LiveTask): Promise<void> {
+    const names = parts.map((part) => this.nameOf({ block, part }));
+    const saved: (SavedTask | undefined)[] = names.map((name) => this.state.snapshots[name]);
+    if (saved[0]) await native.call("load", { members: saved.map((each) => ({ snapshot: each?.snapshot })) });
+    for (const [member, part] of parts.entries()) {
+      const mark = saved[member]?.streamed ?? this.state.streams[part]?.mark;
+      if (mark) await this.schedule.streams?.rewind(part, mark.length);
+    }
+    for (const name of names) delete this.state.snapshots[name];
   }
 }

@@ -2,10 +2,11 @@
 import { randomInt } from "node:crypto";
 import { listValues } from "../job/fields.js";
 import type { ParsedJob } from "../job/schema.js";
-import { planMethod } from "../methods/index.js";
+import { planMethod, requireDeviceSupport } from "../methods/index.js";
 import type { Protocol, TaskPlan } from "../methods/protocol.js";
 import type { Model } from "../models/index.js";
 import { buildModel } from "../models/index.js";
+import type { Device } from "../native/devices.js";
 import { version } from "../package.js";
 import { budget, requireHeap } from "./budget.js";
 import { type Input, inputReader } from "./inputs.js";
@@ -24,16 +25,20 @@ export interface Setup {
 
 export async function setUp(
   job: ParsedJob,
-  context: { inputs?: Input[]; directory?: string; checkpoints: boolean },
+  context: { inputs?: Input[]; directory?: string; checkpoints: boolean; devices?: readonly Device[] },
 ): Promise<Setup> {
-  const { inputs = [], directory, checkpoints } = context;
+  const { inputs = [], directory, checkpoints, devices = [] } = context;
+  if (devices.length > 0) requireDeviceSupport(job.method);
   const model = await buildModel(job.model, inputReader(inputs, directory));
   const protocol = planMethod(job.method, model);
   const targets = resolveTargets(job.until, protocol.units);
   requireHeap(model.samples * ("temperature" in job.method ? listValues(job.method.temperature).length : 1));
   const tuning = protocol.initialTuning;
   const firstTask = protocol.block(tuning, 0, 0);
-  const { leastBytes } = budget({ model, protocol, tuning, task: firstTask, parts: protocol.parts, checkpoints }, 1);
+  const { leastBytes } = budget(
+    { model, protocol, tuning, task: firstTask, parts: protocol.parts, checkpoints },
+    { threads: 1, devices },
+  );
   return { model, protocol, targets, inputs, firstTask, leastBytes };
 }
 

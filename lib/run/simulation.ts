@@ -107,8 +107,8 @@ export function run<Type extends MethodType>(job: Job<Type>, options: RunOptions
   return simulate(async () => {
     const parsed = parseJob(job);
     const { out, directory, checkpointSeconds, signal, ...rest } = parseOptions(runOptionsSchema, options);
-    const hardware = chooseHardware(rest);
-    const setup = await setUp(parsed, { directory, checkpoints: out !== undefined });
+    const hardware = await chooseHardware(rest);
+    const setup = await setUp(parsed, { directory, checkpoints: out !== undefined, devices: hardware.devices });
     const state = initialState(parsed, setup);
     const folder = out === undefined ? undefined : await Folder.create(out, fileNames(setup.protocol));
     return holding(folder, async () => {
@@ -130,12 +130,12 @@ export function resume<Type extends MethodType = MethodType>(
     if (typeof folder !== "string" || folder === "")
       throw new InputError("invalid-option", "resume needs the path of the folder that the run was given as out.");
     const { until, checkpointSeconds, signal, ...rest } = parseOptions(resumeOptionsSchema, options);
-    const hardware = chooseHardware(rest);
+    const hardware = await chooseHardware(rest);
     const reopened = await Folder.reopen(folder);
     return holding(reopened.folder, async () => {
       const { state } = reopened;
       state.job = { ...parseJob(state.job), seed: state.job.seed, ...(until && { until }) };
-      const setup = await setUp(state.job, { inputs: state.inputs, checkpoints: true });
+      const setup = await setUp(state.job, { inputs: state.inputs, checkpoints: true, devices: hardware.devices });
       const warnings = [...setup.model.warnings, ...(await changedInputs(state.inputs))];
       const streams = setup.protocol.streams && (await Streams.reopen(state, reopened.folder));
       return { ...reopened, setup, hardware, streams, checkpointSeconds, signal, warnings };

@@ -13,6 +13,8 @@ export interface StreamMark {
 export interface SavedTask {
   part: number;
   snapshot: Snapshot;
+  /** Of the task that was done. Tasks can go on as one batch if theirs is the same. */
+  fraction: number;
   /** Of its part's streamed file at that moment. */
   streamed?: StreamMark;
 }

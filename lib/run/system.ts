@@ -9,6 +9,7 @@ import { Engine } from "../native/engine.js";
 import { type AtomSystem, openAtomSystem } from "./atom-system.js";
 import { inputReader } from "./inputs.js";
 import { chooseHardware, directoryKey, hardwareKeys, parseOptions } from "./options.js";
+import { placeModel } from "./placement.js";
 import { drawSeed } from "./setup.js";
 import { openSpinSystem, type SpinSystem } from "./spin-system.js";
 
@@ -39,7 +40,7 @@ export async function createSystem(
 ): Promise<AtomSystem | SpinSystem> {
   const spec = validate(keys({ model: modelSchema }), { model: modelSpec }, "The model", "invalid-job").model;
   const { replicas, temperature, seed = drawSeed(), directory, ...rest } = parseOptions(optionsSchema, options);
-  const { threads, instructionSet } = chooseHardware(rest);
+  const { threads, instructionSet, devices } = await chooseHardware(rest);
   const model = await buildModel(spec, inputReader([], directory));
   if ((model.capability === "gradient" ? replicas : temperature) !== undefined) {
     throw new InputError(
@@ -51,7 +52,8 @@ export async function createSystem(
 
   const engine = new Engine(threads, instructionSet);
   try {
-    const opened = { engine, seed, native: await engine.open(model.native) };
+    const [native] = await placeModel(engine, model, devices.slice(0, 1));
+    const opened = { engine, seed, native };
     return await (model.capability === "gradient"
       ? openAtomSystem({ ...opened, model }, temperature)
       : openSpinSystem({ ...opened, model }, replicas ?? 1));

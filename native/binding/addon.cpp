@@ -17,6 +17,8 @@ struct Call {
   std::shared_ptr<Service> opened{};
   Reply reply{};
   std::string failure{};
+  // Of a Refusal.
+  const char* code = nullptr;
 };
 
 // Shared by the JavaScript object and the completion queue, either of which may go first.
@@ -80,8 +82,10 @@ private:
     if (call->opened && core->pool) core->services[call->handle] = std::move(call->opened);
     try {
       if (core->calls.empty() && core->pool) core->completions.Unref(env);
-      if (call->failure.empty()) call->promise.Resolve(toObject(env, std::move(call->reply)));
-      else call->promise.Reject(Napi::Error::New(env, call->failure).Value());
+      if (call->failure.empty()) return call->promise.Resolve(toObject(env, std::move(call->reply)));
+      Napi::Error error = Napi::Error::New(env, call->failure);
+      if (call->code != nullptr) error.Set("code", call->code);
+      call->promise.Reject(error.Value());
     } catch (const Napi::Error&) {
       // JavaScript can no longer run: the worker is being terminated.
     }
@@ -123,6 +127,9 @@ private:
         body(*call, *arguments);
       } catch (const std::bad_alloc&) {
         call->failure = "out of memory";
+      } catch (const Refusal& refusal) {
+        call->failure = refusal.what();
+        call->code = refusal.code;
       } catch (const std::exception& error) {
         call->failure = error.what();
       }

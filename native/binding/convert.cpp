@@ -19,6 +19,11 @@ Arguments::Value toValue(const std::string& name, Napi::Value value) {
   }
   Arguments::require(value.IsArray(), name);
   const auto list = value.As<Napi::Array>();
+  if (name == "members") {
+    std::vector<Arguments> members;
+    for (uint32_t i = 0; i < list.Length(); i++) members.push_back(toArguments(list.Get(i)));
+    return members;
+  }
   PieceViews pieces;
   for (uint32_t i = 0; i < list.Length(); i++) {
     Arguments::require(isArrayOf(list.Get(i), napi_uint8_array), name);
@@ -29,6 +34,8 @@ Arguments::Value toValue(const std::string& name, Napi::Value value) {
 }
 
 Napi::Value toJavaScript(Napi::Env env, double number) { return Napi::Number::New(env, number); }
+
+Napi::Value toJavaScript(Napi::Env env, std::string& text) { return Napi::String::New(env, text); }
 
 template <class Element> Napi::Value toJavaScript(Napi::Env env, std::vector<Element>& list) {
   constexpr size_t kLargestCopy = size_t{4} << 20;
@@ -47,6 +54,12 @@ template <class Element> Napi::Value toJavaScript(Napi::Env env, std::vector<Ele
 Napi::Value toJavaScript(Napi::Env env, Pieces& pieces) {
   Napi::Array list = Napi::Array::New(env);
   for (auto& piece : pieces) list.Set(list.Length(), toJavaScript(env, piece));
+  return list;
+}
+
+Napi::Value toJavaScript(Napi::Env env, Replies& replies) {
+  Napi::Array list = Napi::Array::New(env);
+  for (Reply& reply : replies) list.Set(list.Length(), toObject(env, std::move(reply)));
   return list;
 }
 

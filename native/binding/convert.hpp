@@ -9,7 +9,8 @@
 
 namespace ergodic {
 
-// Takes numbers, booleans, strings, Float64Arrays (copied) and lists of Uint8Arrays (borrowed).
+// Takes numbers, booleans, strings, Float64Arrays (copied), lists of Uint8Arrays (borrowed), and a list
+// of such objects under the name "members".
 Arguments toArguments(Napi::Value object);
 
 // Large arrays are handed over without a copy.

@@ -1,5 +1,8 @@
 #include "binding/services.hpp"
 
+#include "gpu/atoms/device_atoms.hpp"
+#include "gpu/drivers.hpp"
+#include "gpu/spins/device_spins.hpp"
 #include "particles/tasks.hpp"
 #include "sampling/annealing.hpp"
 #include "sampling/chains.hpp"
@@ -23,9 +26,14 @@ std::shared_ptr<Service> openService(const std::string& kind, Machine machine, c
                                      const Arguments& arguments) {
   if (kind == "spins") return std::make_shared<SpinModel>(machine, arguments);
   if (kind == "atoms") return std::make_shared<particles::AtomsModel>(machine, arguments);
-  if (kind == "dynamics") return openDynamics(*modelWith<particles::AtomsModel>(parent), arguments);
+  if (kind == "drivers") return gpu::openDrivers();
+  if (kind == "spins-on-device")
+    return gpu::openSpins(modelWith<SpinModel>(parent), gpu::Workplace(machine, arguments));
+  if (kind == "atoms-on-device")
+    return gpu::openAtoms(modelWith<particles::AtomsModel>(parent), gpu::Workplace(machine, arguments));
+  if (kind == "dynamics") return openDynamics(*modelWith<particles::TrajectoryModel>(parent), arguments);
   if (kind == "minimization") return openMinimization(*modelWith<particles::AtomsModel>(parent), arguments);
-  if (kind == "atom-system") return openAtomSystem(*modelWith<particles::AtomsModel>(parent), arguments);
+  if (kind == "atom-system") return openAtomSystem(*modelWith<particles::TrajectoryModel>(parent), arguments);
   if (kind == "enumeration") return openEnumeration(*modelWith<SpinModel>(parent), arguments);
   if (kind == "annealing") return openAnnealing(machine, *modelWith<PopulationModel>(parent), arguments);
   if (kind == "chains") return openChains(machine, *modelWith<PopulationModel>(parent), arguments);

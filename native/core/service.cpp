@@ -57,6 +57,13 @@ std::vector<uint64_t> Arguments::wholes(const std::string& name, uint64_t least,
 
 const PieceViews& Arguments::pieces(const std::string& name) const { return get<PieceViews>(name); }
 
+std::span<const Arguments> Arguments::members() const {
+  if (!has("members")) return {this, 1};
+  const auto& list = get<std::vector<Arguments>>("members");
+  require(!list.empty(), "members");
+  return list;
+}
+
 Key Arguments::key() const {
   return taskKey(whole("seed", 0, kLargestWhole), uint32_t(whole("stage", 0, UINT32_MAX)),
                  whole("block", 0, kLargestWhole), uint32_t(whole("part", 0, UINT32_MAX)));

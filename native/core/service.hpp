@@ -3,6 +3,7 @@
 
 #include <map>
 #include <memory>
+#include <stdexcept>
 #include <string>
 #include <variant>
 #include <vector>
@@ -17,7 +18,7 @@ namespace ergodic {
 // Every getter throws std::invalid_argument, naming the argument, unless it is present and in range.
 class Arguments {
 public:
-  using Value = std::variant<double, std::string, std::vector<double>, PieceViews>;
+  using Value = std::variant<double, std::string, std::vector<double>, PieceViews, std::vector<Arguments>>;
 
   void set(const std::string& name, Value value) { values[name] = std::move(value); }
   bool has(const std::string& name) const { return values.contains(name); }
@@ -31,6 +32,8 @@ public:
   const std::vector<double>& numbers(const std::string& name) const;
   std::vector<uint64_t> wholes(const std::string& name, uint64_t least, uint64_t most) const;
   const PieceViews& pieces(const std::string& name) const;
+  // The list "members"; or, without one, these arguments alone.
+  std::span<const Arguments> members() const;
   // From `seed`, `stage`, `block` and `part`.
   Key key() const;
 
@@ -44,7 +47,18 @@ private:
 
 constexpr uint64_t kLargestWhole = (uint64_t{1} << 53) - 1;
 
-using Reply = std::map<std::string, std::variant<double, std::vector<double>, std::vector<int8_t>, Pieces>>;
+struct Reply;
+using Replies = std::vector<Reply>;
+struct Reply : std::map<std::string,
+                        std::variant<double, std::string, std::vector<double>, std::vector<int8_t>, Pieces, Replies>> {
+  using map::map;
+};
+
+// A fault that the user can mend. `code` is one of InputErrorCode in lib/errors.ts.
+struct Refusal : std::runtime_error {
+  Refusal(const char* errorCode, const std::string& message) : std::runtime_error(message), code(errorCode) {}
+  const char* code;
+};
 
 // What a run computes with.
 struct Machine {

@@ -1,40 +1,55 @@
 #include "core/task.hpp"
 
+#include <algorithm>
 #include <chrono>
 
 namespace ergodic {
 
-Reply Task::call(const std::string& verb, const Arguments& arguments) {
-  if (verb == "advance") return advance(arguments);
+Reply Batch::call(const std::string& verb, const Arguments& arguments) {
   Reply reply;
-  if (verb == "load") {
-    Archive archive(arguments.pieces("snapshot"));
-    transfer(archive);
-    begun = true;
-  } else {
-    Arguments::require(verb == "save" && begun, "verb");
-    Archive archive;
-    transfer(archive);
-    reply["snapshot"] = archive.takePieces();
+  if (verb == "save") {
+    Arguments::require(begun, "verb");
+    Replies members(streamed.size());
+    for (size_t member = 0; member < members.size(); member++) {
+      Archive archive;
+      transferOf(member, archive);
+      members[member]["snapshot"] = archive.takePieces();
+    }
+    reply["members"] = std::move(members);
+    return reply;
   }
+  const auto members = arguments.members();
+  Arguments::require(members.size() == streamed.size(), "members");
+  if (verb == "advance") return advance(members);
+  Arguments::require(verb == "load", "verb");
+  for (size_t member = 0; member < members.size(); member++) {
+    Archive archive(members[member].pieces("snapshot"));
+    transferOf(member, archive);
+  }
+  begun = true;
   return reply;
 }
 
 // The clock decides only where a slice ends, which leaves no trace in the result.
-Reply Task::advance(const Arguments& arguments) {
+Reply Batch::advance(std::span<const Arguments> members) {
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(50);
-  if (!begun) begin(arguments);
+  if (!begun) beginAll(members);
   begun = true;
   double work = 0;
   while (!finished()) {
     work += step();
-    if (!streamed.empty() || std::chrono::steady_clock::now() >= deadline) break;
+    if (!std::ranges::all_of(streamed, &Reply::empty) || std::chrono::steady_clock::now() >= deadline) break;
   }
-  Reply reply = finished() ? result() : Reply{{"fraction", fraction()}};
-  reply.merge(streamed);
-  streamed.clear();
-  reply["finished"] = double(finished());
-  reply["work"] = work;
+  Replies replies(members.size());
+  replies.swap(streamed);
+  for (size_t member = 0; finished() && member < members.size(); member++) {
+    Reply result = resultOf(member);
+    result.merge(replies[member]);
+    replies[member] = std::move(result);
+  }
+  Reply reply{{"finished", double(finished())}, {"work", work}};
+  if (!finished()) reply["fraction"] = fraction();
+  reply["members"] = std::move(replies);
   return reply;
 }
 

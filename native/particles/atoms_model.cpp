@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "particles/minimizer.hpp"
+#include "particles/integrator.hpp"
 
 namespace ergodic::particles {
 
@@ -14,25 +14,6 @@ std::vector<Hamiltonian::WeightedTerm> termsOf(const AtomsModel& model, const To
     terms.push_back(
         {makeTerm(toolkit, model.description, "term" + std::to_string(terms.size()) + ".", model.kinds), weight});
   return terms;
-}
-
-// Random positions, relaxed as soft spheres until none is deep inside another.
-void scatter(const Toolkit& toolkit, Atoms& atoms, double diameter, Key key) {
-  atoms.forEach([&](size_t place, uint32_t id) {
-    const Draw bits = draw(key, Purpose::Start, 0, id, 0);
-    const Vector3 position =
-        atoms.cell.combine(Vector3{bits.word[0] * 0x1p-32, bits.word[1] * 0x1p-32, bits.word[2] * 0x1p-32});
-    for (int axis = 0; axis < 3; axis++) atoms.position[axis][place] = position[axis];
-  });
-  std::vector<Hamiltonian::WeightedTerm> terms;
-  terms.push_back({makeSoftSpheres(diameter), 1});
-  Hamiltonian soft(toolkit, atoms, std::move(terms), diameter / 2);
-  soft.neighborhood.rebuild();
-  Minimizer minimizer(soft, {diameter, CellMotion::Fixed, 0});
-  for (int step = 0; step < 300 && minimizer.evaluate().force > 1e-3 / diameter; step++) minimizer.move();
-  for (auto& column : atoms.velocity) std::fill_n(column.data(), atoms.places, 0.0);
-  atoms.wrap(toolkit.pool);
-  std::ranges::fill(atoms.imageOf, std::array<int32_t, 3>{});
 }
 
 }  // namespace
@@ -57,6 +38,8 @@ AtomsModel::AtomsModel(Machine where, const Arguments& arguments)
   composition.speciesOf.resize(species[0].size() / 2);
   std::ranges::copy(species[0], reinterpret_cast<uint8_t*>(composition.speciesOf.data()));
   Arguments::require(std::ranges::max(composition.speciesOf) < composition.speciesMass.size(), "species");
+  bulk.count = double(composition.count());
+  for (uint32_t id = 0; id < composition.count(); id++) bulk.totalMass += composition.massOf(id);
 
   const auto periodic = arguments.wholes("periodic", 0, 1);
   Arguments::require(arguments.numbers("cell").size() == 9 && periodic.size() == 3, "cell");
@@ -70,15 +53,22 @@ Reply AtomsModel::call(const std::string&, const Arguments&) {
   return {};
 }
 
+std::unique_ptr<Trajectories> AtomsModel::trajectories(std::span<const Key> keys) const {
+  Arguments::require(keys.size() == 1, "members");
+  return std::make_unique<Integrator>(shared_from_this(), keys[0]);
+}
+
 ParticleSystem::ParticleSystem(std::shared_ptr<const AtomsModel> source, bool forcesDouble)
     : model(std::move(source)),
       toolkit(model->machine, forcesDouble || model->description.flag("double")),
       atoms(model->composition, model->cell),
       hamiltonian(toolkit, atoms, termsOf(*model, toolkit), model->description.number("skin")) {}
 
-void ParticleSystem::start(Key key) {
-  if (model->description.has("positions")) atoms.setById(atoms.position, model->description.numbers("positions"));
-  else scatter(toolkit, atoms, model->description.number("diameter"), key);
+void ParticleSystem::place(const Configuration& configuration) {
+  atoms.cell = configuration.cell;
+  atoms.setById(atoms.position, configuration.positions);
+  atoms.setById(atoms.velocity, configuration.velocities);
+  std::ranges::fill(atoms.imageOf, std::array<int32_t, 3>{});
   neighborhood.rebuild();
 }
 
@@ -86,13 +76,6 @@ void ParticleSystem::start(Key key) {
 uint32_t ParticleSystem::concerns() const {
   const bool isTooWide = !toolkit.isDouble && neighborhood.widestDomain > 4000 * model->length;
   return uint32_t{hamiltonian.hasExtrapolated()} | uint32_t{isTooWide} << 1;
-}
-
-void ParticleSystem::report(Reply& reply) const {
-  std::vector<double> edges;
-  for (const Vector3& edge : atoms.cell.edges) edges.insert(edges.end(), edge.begin(), edge.end());
-  reply["cell"] = std::move(edges);
-  reply["positions"] = atoms.unwrappedById();
 }
 
 }  // namespace ergodic::particles

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <bit>
 #include <span>
 
 #include "particles/vector3.hpp"
+#include "shared/box.h"
 
 namespace ergodic::particles {
 
@@ -11,13 +13,11 @@ struct Cell {
   std::array<Vector3, 3> edges;
   std::array<bool, 3> periodic;
 
-  double volume() const { return std::abs(edges[0].dot(edges[1].cross(edges[2]))); }
-
-  // A position's fraction of edge k is its product with this. One over its length is the cell's width.
-  Vector3 reciprocal(int k) const {
-    const Vector3 normal = edges[(k + 1) % 3].cross(edges[(k + 2) % 3]);
-    return normal * (1 / edges[k].dot(normal));
-  }
+  Box box() const { return std::bit_cast<Box>(edges); }
+  void setBox(const Box& box) { edges = std::bit_cast<std::array<Vector3, 3>>(box); }
+  double volume() const { return volumeOf(box()); }
+  // Row k of reciprocalsOf.
+  Vector3 reciprocal(int k) const { return std::bit_cast<Vector3>(reciprocalsOf(box()).edge[k]); }
 
   template <class Number> Vector3 combine(const std::array<Number, 3>& amounts) const {
     return edges[0] * amounts[0] + edges[1] * amounts[1] + edges[2] * amounts[2];

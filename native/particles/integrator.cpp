@@ -1,9 +1,9 @@
 #include "particles/integrator.hpp"
 
 #include <algorithm>
-#include <stdexcept>
 
-#include "core/distributions.hpp"
+#include "particles/faults.hpp"
+#include "particles/snapshot.hpp"
 
 namespace ergodic::particles {
 
@@ -18,38 +18,40 @@ Moments total(const std::vector<Moments>& parts) {
   return sum;
 }
 
-// Σ m v² in the frame of the centre of mass.
-double internalTwiceKinetic(const Moments& moments, double totalMass) {
-  double sum = 0;
-  for (int axis = 0; axis < 3; axis++)
-    sum += moments.kinetic[axis] - moments.momentum[axis] * moments.momentum[axis] / totalMass;
-  return std::max(sum, 0.0);
-}
-
 }  // namespace
 
-Integrator::Integrator(ParticleSystem& source, Key noiseKey)
-    : system(source),
-      atoms(source.atoms),
-      neighborhood(source.neighborhood),
-      kernels(source.toolkit.kernels.motion),
-      key(noiseKey) {
-  for (uint32_t id = 0; id < atoms.composition.count(); id++) totalMass += atoms.composition.massOf(id);
+Integrator::Integrator(std::shared_ptr<const AtomsModel> model, Key noiseKey)
+    : system(std::move(model)),
+      atoms(system.atoms),
+      neighborhood(system.neighborhood),
+      kernels(system.toolkit.kernels.motion),
+      key(noiseKey) {}
+
+void Integrator::setConfiguration(size_t, Configuration configuration) {
+  owedKick = 0;
+  hasForces = false;
+  baths = {};
+  system.place(configuration);
 }
 
-void Integrator::drawVelocities(double temperature) {
-  forRanges(system.toolkit.pool, atoms.places, 1e-7, [this](size_t begin, size_t end) {
-    for (size_t place = begin; place < end; place++)
-      for (uint32_t axis = 0; axis < 3; axis++)
-        atoms.velocity[axis][place] =
-            std::sqrt(atoms.inverseMass[place]) * standardNormal(key, Purpose::Velocities, 0, atoms.id[place], axis);
-  });
-  const Moments drawn = moments();
-  const double factor = std::sqrt(degreesOfFreedom() * temperature / internalTwiceKinetic(drawn, totalMass));
-  atoms.forEach([&](size_t place, uint32_t) {
-    for (int axis = 0; axis < 3; axis++)
-      atoms.velocity[axis][place] = factor * (atoms.velocity[axis][place] - drawn.momentum[axis] / totalMass);
-  });
+Configuration Integrator::configuration(size_t) {
+  synchronize();
+  return {atoms.cell, atoms.unwrappedById(), atoms.byId(atoms.velocity)};
+}
+
+ForceReading Integrator::forces(size_t) {
+  refresh();
+  return system.forces();
+}
+
+double Integrator::kineticEnergy(size_t) {
+  synchronize();
+  return twiceKineticOf(moments()) / 2;
+}
+
+void Integrator::retire() {
+  synchronize();
+  for (auto& column : atoms.force) column.release();
 }
 
 Moments Integrator::moments() const {
@@ -82,36 +84,30 @@ void Integrator::kickDomain(const Domain& domain, double time) const {
 
 void Integrator::drawImpulses(const Domain& domain, uint64_t step) {
   float* const to[3] = {impulses[0].data(), impulses[1].data(), impulses[2].data()};
-  kernels.drawImpulses(atoms.view(), domain.firstPlace(), domain.endPlace(), draw(key, Purpose::Langevin, step, 0, 0),
-                       to, impulseTotals[neighborhood.indexOf(domain)].data());
+  kernels.drawImpulses(atoms.view(), domain.firstPlace(), domain.endPlace(), draw(key, kForLangevin, step, 0, 0), to,
+                       impulseTotals[neighborhood.indexOf(domain)].data());
 }
 
-void Integrator::applyLangevin(const Conditions& conditions, Drift& drift) {
-  if (impulseStep != stepCount || impulseBuild != neighborhood.builds) {
-    for (auto& column : impulses) column.fit(atoms.places);
-    impulseTotals.resize(neighborhood.domains.size());
-    neighborhood.forDomains(3e-9, [this](const Domain& domain) { drawImpulses(domain, stepCount); });
+// A thermostat that scales velocities needs those after the kick, so then this does the kick too.
+BathInput Integrator::bathInput() {
+  BathInput input{{}, {}, system.hamiltonian.sums(), atoms.cell.volume()};
+  if (conditions.thermostat == kLangevin) {
+    if (impulseStep != stepCount || impulseBuild != neighborhood.builds) {
+      for (auto& column : impulses) column.fit(atoms.places);
+      impulseTotals.resize(neighborhood.domains.size());
+      neighborhood.forDomains(3e-9, [this](const Domain& domain) { drawImpulses(domain, stepCount); });
+    }
+    for (const Vector3& part : impulseTotals)
+      for (int axis = 0; axis < 3; axis++) input.totalImpulse[axis] += part[axis];
+  } else if (scalesVelocities(conditions)) {
+    std::vector<Moments> parts(neighborhood.domains.size());
+    neighborhood.forDomains(6e-9, [&](const Domain& domain) {
+      kickDomain(domain, conditions.timestep / 2);
+      parts[neighborhood.indexOf(domain)] = kernels.moments(atoms.view(), domain.firstPlace(), domain.endPlace());
+    });
+    input.moments = total(parts);
   }
-  drift.damping = portable::exp(-conditions.timestep / conditions.thermostatTime);
-  drift.kickSize = std::sqrt((1 - drift.damping * drift.damping) * conditions.temperature);
-  for (int axis = 0; axis < 3; axis++) {
-    drift.impulse[axis] = impulses[axis].data();
-    for (const Vector3& part : impulseTotals) drift.offset[axis] += drift.kickSize * part[axis] / totalMass;
-  }
-}
-
-// Also does the kick, since the factor depends on the velocities after it.
-void Integrator::applyGlobalThermostat(const Conditions& conditions, Drift& drift) {
-  std::vector<Moments> parts(neighborhood.domains.size());
-  neighborhood.forDomains(6e-9, [&](const Domain& domain) {
-    kickDomain(domain, conditions.timestep / 2);
-    parts[neighborhood.indexOf(domain)] = kernels.moments(atoms.view(), domain.firstPlace(), domain.endPlace());
-  });
-  const Moments sum = total(parts);
-  drift.damping =
-      thermostat.velocityFactor(conditions, internalTwiceKinetic(sum, totalMass), degreesOfFreedom(), key, stepCount);
-  // Rounding leaves a little momentum, which scaling would let grow.
-  for (int axis = 0; axis < 3; axis++) drift.offset[axis] = drift.damping * sum.momentum[axis] / totalMass;
+  return input;
 }
 
 // Before this step no atom had moved over half the skin, so any more is one step's doing.
@@ -119,45 +115,45 @@ void Integrator::requireSoundMoves(const std::vector<double>& squaredMoves) cons
   const double limit =
       neighborhood.skin / 2 + system.model->length / 2 +
       std::max(std::ranges::min(neighborhood.stretchSinceBuild) - 1, 0.0) * (neighborhood.cutoff + neighborhood.skin);
-  if (std::ranges::all_of(squaredMoves, [limit](double squared) { return squared < limit * limit; })) return;
-  const std::string cause = stepCount < 3 ? "Atoms start too close together, or the time step is far too long: "
-                                            "minimize the structure first, or lower method.timestep."
-                                          : "The time step is most likely too long for this temperature and potential: "
-                                            "lower method.timestep, or leave it out.";
-  throw std::runtime_error("The run blew up at step " + std::to_string(stepCount + 1) +
-                           ", where an atom moved half a bond length at once. " + cause);
+  if (!std::ranges::all_of(squaredMoves, [limit](double squared) { return squared < limit * limit; }))
+    requireSound(kMovedTooFar, stepCount + 1);
 }
 
-void Integrator::calibratePiston(const Conditions& conditions) {
+void Integrator::calibratePistons() {
   synchronize();
-  piston.calibrate(system.hamiltonian, conditions);
+  const Cell original = atoms.cell;
+  const auto sumsAfterStretching = [&](double factor, bool restoresCell) {
+    for (auto& column : atoms.position)
+      for (size_t place = 0; place < atoms.places; place++) column[place] *= factor;
+    neighborhood.stretch({factor, factor, factor});
+    // An edge that no barostat moves must keep its last bit.
+    if (restoresCell) atoms.cell = original;
+    neighborhood.rebuild();
+    system.hamiltonian.evaluate(true);
+    return system.hamiltonian.sums();
+  };
+  const Sums squeezed = sumsAfterStretching(1 - TRIAL_STRAIN, false);
+  const Sums sums = sumsAfterStretching(1 / (1 - TRIAL_STRAIN), true);
+  calibratePiston(&baths, conditions, system.model->bulk, squeezed, sums, atoms.cell.volume());
   hasForces = false;
 }
 
-void Integrator::step(const Conditions& conditions, bool withSums) {
+void Integrator::step(bool withSums) {
+  const AtomsModel& model = *system.model;
   const double half = conditions.timestep / 2;
-  const bool hasPiston = conditions.barostat != CellMotion::Fixed;
+  const bool hasPiston = conditions.barostat != kFixedCell, isLangevin = conditions.thermostat == kLangevin;
   if (owedKick != half) synchronize();
-  if (hasPiston && !piston.isCalibrated()) calibratePiston(conditions);
+  if (hasPiston && baths.stiffness == 0) calibratePistons();
   if (!hasForces || (hasPiston && !hasSums)) refresh();
 
-  const bool isLangevin = conditions.thermostat == ThermostatKind::Langevin;
-  const bool isGlobal = conditions.scalesVelocities();
-  Drift drift{{1, 1, 1}, {}, {}, 1, 0, {}, {}};
-  if (isLangevin) applyLangevin(conditions, drift);
-  if (isGlobal) applyGlobalThermostat(conditions, drift);
-  if (hasPiston) {
-    piston.kick(conditions, system.hamiltonian.sums(), atoms, half);
-    const Vector3 factors = piston.drift(conditions, key, stepCount);
-    neighborhood.stretch(factors);
-    std::ranges::copy(factors, drift.scale);
-  }
-  for (int axis = 0; axis < 3; axis++) drift.stride[axis] = conditions.timestep * std::sqrt(drift.scale[axis]);
+  Drift drift{planMotion(&baths, conditions, model.bulk, bathInput(), key, stepCount), {}, {}};
+  for (int axis = 0; isLangevin && axis < 3; axis++) drift.impulse[axis] = impulses[axis].data();
+  if (hasPiston) neighborhood.stretch({drift.scale[0], drift.scale[1], drift.scale[2]});
   std::ranges::copy(neighborhood.stretchSinceBuild, drift.scaleSinceBuild);
 
   std::vector<double> squaredMoves(neighborhood.domains.size());
   neighborhood.forDomains(8e-9, [&](const Domain& domain) {
-    if (!isGlobal) kickDomain(domain, half);
+    if (!scalesVelocities(conditions)) kickDomain(domain, half);
     squaredMoves[neighborhood.indexOf(domain)] =
         kernels.drift(atoms.view(), domain.firstPlace(), domain.endPlace(), drift);
     if (isLangevin) drawImpulses(domain, stepCount + 1);
@@ -167,24 +163,21 @@ void Integrator::step(const Conditions& conditions, bool withSums) {
   hasForces = false;
   requireSoundMoves(squaredMoves);
   if (hasPiston)
-    requireSoundCell(atoms, system.model->cell.volume(), system.model->length,
-                     "at step " + std::to_string(stepCount + 1));
+    requireSound(cellFault(atoms.cell.box(), model.cell.volume(), model.bulk.count, model.length), stepCount + 1);
   neighborhood.update(std::ranges::max(squaredMoves));
 
   hasSums = withSums || hasPiston;
   system.hamiltonian.evaluate(hasSums);
   hasForces = true;
   owedKick = half;
-  if (hasPiston) piston.kick(conditions, system.hamiltonian.sums(), atoms, half);
+  if (hasPiston) kickPiston(&baths, conditions, model.bulk, system.hamiltonian.sums(), atoms.cell.volume());
   stepCount++;
 }
 
-void Integrator::transfer(Archive& archive) {
+void Integrator::transfer(size_t, Archive& archive) {
   synchronize();
   neighborhood.transfer(archive);
-  thermostat.transfer(archive);
-  piston.transfer(archive);
-  archive.numbers(stepCount);
+  transferBaths(archive, baths, stepCount);
   if (archive.loading()) hasForces = false;
 }
 

@@ -1,52 +1,51 @@
-// Velocity Verlet with the baths in the middle of the drift: half kick, half drift, thermostat and
-// piston, half drift, half kick. With Langevin noise that is BAOAB (Leimkuhler and Matthews 2013).
-// The total momentum stays zero under every thermostat, which leaves 3N − 3 degrees of freedom.
+// One trajectory on the CPU.
 #pragma once
 
 #include "particles/atoms_model.hpp"
-#include "particles/baths.hpp"
 
 namespace ergodic::particles {
 
-class Integrator {
+class Integrator : public Trajectories {
 public:
-  Integrator(ParticleSystem& system, Key key);
+  Integrator(std::shared_ptr<const AtomsModel> model, Key key);
 
-  // Maxwell's distribution, scaled to exactly this temperature with no net momentum.
-  void drawVelocities(double temperature);
+  void setConfiguration(size_t, Configuration configuration) override;
+  void setConditions(std::span<const Conditions> each) override { conditions = each[0]; }
+  void calibratePistons() override;
   // The last half kick is left for the next step, whose pass over the atoms it shares. Until
   // `synchronize`, velocities are those of the middle of the step, and forces are not collected.
-  void step(const Conditions& conditions, bool withSums);
-  // Fits the piston's mass to the present state. The first step under a barostat does so itself.
-  void calibratePiston(const Conditions& conditions);
+  void step(bool withSums) override;
+  uint64_t steps() const override { return stepCount; }
+
+  Configuration configuration(size_t) override;
+  ForceReading forces(size_t) override;
+  double kineticEnergy(size_t) override;
+  uint32_t concerns(size_t) override { return system.concerns(); }
+  void transfer(size_t, Archive& archive) override;
+  void retire() override;
+  std::unique_ptr<Recorder> newRecorder(Recorder::Plan plan) override;
+
   // Changes no bit of what follows.
   void synchronize();
-  // Makes the forces and the Hamiltonian's sums those of the present positions.
-  void refresh();
-  // For when the caller has replaced the state: forgets the forces, and puts the baths at rest.
-  void restart() { hasForces = false, thermostat = {}, piston = {}; }
-
   Moments moments() const;
-  double degreesOfFreedom() const { return 3 * double(atoms.composition.count()) - 3; }
-  uint64_t steps() const { return stepCount; }
-  void transfer(Archive& archive);
+
+  ParticleSystem system;
+  Conditions conditions{};
 
 private:
+  // Makes the forces and the Hamiltonian's sums those of the present positions.
+  void refresh();
   void kickDomain(const Domain& domain, double time) const;
   void drawImpulses(const Domain& domain, uint64_t step);
-  void applyLangevin(const Conditions& conditions, Drift& drift);
-  void applyGlobalThermostat(const Conditions& conditions, Drift& drift);
+  BathInput bathInput();
   void requireSoundMoves(const std::vector<double>& squaredMoves) const;
 
-  ParticleSystem& system;
   Atoms& atoms;
   Neighborhood& neighborhood;
   const MotionKernels& kernels;
   Key key;
-  double totalMass = 0;
   uint64_t stepCount = 0;
-  GlobalThermostat thermostat;
-  Piston piston;
+  Baths baths{};
 
   bool hasForces = false, hasSums = false;
   // The length of the half kick that is still owed, or 0.

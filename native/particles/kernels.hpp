@@ -10,6 +10,7 @@
 #include <cstdint>
 
 #include "core/random.hpp"
+#include "shared/motion.h"
 
 namespace ergodic::particles {
 
@@ -56,11 +57,6 @@ struct DomainView {
 };
 
 constexpr std::size_t kScratchBytesPerSlot = 384, kListScratchBytes = 1024;
-
-// The virial is Σ r ⊗ f, as xx, yy, zz, xy, xz, yz.
-struct Sums {
-  double energy, virial[6];
-};
 
 // Where a kernel puts its results.
 struct Output {
@@ -115,18 +111,11 @@ struct ForceKernels {
                   uint32_t first, uint32_t end, double* const* out);
 };
 
-// x ← scale × x + stride × (v + v′)/2 with v′ = damping × v + kickSize × impulse/m − offset, by axis.
-struct Drift {
-  double scale[3], stride[3], offset[3], damping, kickSize;
+struct Drift : Motion {
   // Null without noise.
   const float* impulse[3];
   // Of the cell since the lists were built.
   double scaleSinceBuild[3];
-};
-
-// Σ m v, and Σ m v ⊗ v in the order of the virial.
-struct Moments {
-  double momentum[3], kinetic[6];
 };
 
 // Each works on the sorted atoms from `first` to `end`, which are multiples of kGroupAtoms.

@@ -1,5 +1,7 @@
 #include "core/task.hpp"
+#include "particles/faults.hpp"
 #include "particles/minimizer.hpp"
+#include "particles/start.hpp"
 #include "particles/tasks.hpp"
 
 namespace ergodic::particles {
@@ -17,7 +19,7 @@ public:
         minimizer(system.hamiltonian, {model.length, motion, arguments.number("pressure")}) {}
 
 private:
-  void begin(const Arguments&) override { system.start(key); }
+  void begin(const Arguments&) override { system.place(startingConfiguration(*system.model, key)); }
   bool finished() const override { return converged || steps > mostSteps; }
   double fraction() const override { return double(steps) / double(mostSteps + 1); }
 
@@ -26,9 +28,9 @@ private:
     converged = residual.force <= tolerance.force && residual.pressure <= tolerance.pressure;
     steps++;
     if (!finished()) minimizer.move();
-    if (motion != CellMotion::Fixed)
-      requireSoundCell(system.atoms, system.model->cell.volume(), system.model->length,
-                       "at step " + std::to_string(steps));
+    const AtomsModel& model = *system.model;
+    if (motion != kFixedCell)
+      requireSound(cellFault(system.atoms.cell.box(), model.cell.volume(), model.bulk.count, model.length), steps);
     return double(system.atoms.composition.count());
   }
 
@@ -41,8 +43,9 @@ private:
   Reply result() override {
     Reply reply{{"converged", double(converged)}, {"steps", double(steps - 1)}, {"largestForce", residual.force}};
     system.hamiltonian.computeForces(true);
-    reportEvaluation(system, reply);
-    system.report(reply);
+    reply["concerns"] = double(system.concerns());
+    report(system.forces(), reply);
+    report({system.atoms.cell, system.atoms.unwrappedById(), {}}, reply);
     return reply;
   }
 

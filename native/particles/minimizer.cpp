@@ -18,7 +18,7 @@ Minimizer::Minimizer(Hamiltonian& source, Settings wanted)
       cellLength(settings.length * std::sqrt(double(atoms.composition.count()))) {}
 
 Minimizer::Residual Minimizer::evaluate() {
-  const bool movesCell = settings.motion != CellMotion::Fixed;
+  const bool movesCell = settings.motion != kFixedCell;
   hamiltonian.evaluate(movesCell);
   std::vector<Totals> parts(neighborhood.domains.size());
   neighborhood.forDomains(8e-9, [&](const Domain& domain) {
@@ -35,8 +35,8 @@ Minimizer::Residual Minimizer::evaluate() {
 
   const Sums sums = hamiltonian.sums();
   const double volume = atoms.cell.volume(), load = settings.pressure * volume;
-  const Vector3 imbalance =
-      allowedPart(settings.motion, {sums.virial[0] - load, sums.virial[1] - load, sums.virial[2] - load});
+  Vector3 imbalance{sums.virial[0] - load, sums.virial[1] - load, sums.virial[2] - load};
+  keepAllowedPart(settings.motion, imbalance.data());
   cellForce = imbalance * (1 / cellLength);
   totals = {cellForce.dot(cellVelocity), cellVelocity.dot(cellVelocity), cellForce.dot(cellForce), 0, 0};
   for (const Totals& part : parts)

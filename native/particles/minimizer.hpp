@@ -2,7 +2,8 @@
 // energies, so a potential with a step at its cutoff does not stop it.
 #pragma once
 
-#include "particles/cell_motion.hpp"
+#include "particles/hamiltonian.hpp"
+#include "shared/baths.h"
 
 namespace ergodic::particles {
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "particles/snapshot.hpp"
+
 namespace ergodic::particles {
 
 Neighborhood::Neighborhood(const Toolkit& kit, Atoms& source, double range, double margin, ListKinds wanted)
@@ -48,33 +50,36 @@ void Neighborhood::stretch(const Vector3& factors) {
   for (Domain& domain : domains) domain.updateShifts(atoms.cell);
 }
 
-// An unlisted pair was at least cutoff + skin apart. Stretching shortens that by the smallest factor
-// at most, and each atom's own move by its length.
 void Neighborhood::update(double largestSquaredMove) {
-  if (2 * std::sqrt(largestSquaredMove) > std::ranges::min(stretchSinceBuild) * (cutoff + skin) - cutoff) rebuild();
+  if (std::sqrt(largestSquaredMove) > allowedMove(stretchSinceBuild.data(), cutoff, skin)) rebuild();
 }
 
 void Neighborhood::transfer(Archive& archive) {
-  Cell cell = atoms.cell, built = cellAtBuild;
-  Vector3 stretched = stretchSinceBuild;
-  for (Cell* each : {&cell, &built}) archive.bytes(each->edges.data(), sizeof each->edges);
-  archive.bytes(stretched.data(), sizeof stretched);
-  archive.bytes(atoms.imageOf.data(), atoms.imageOf.size() * sizeof atoms.imageOf[0]);
   const auto transferColumns = [&](const Columns& saved, Columns& loaded) {
     auto values = archive.loading() ? std::vector<double>(3 * atoms.composition.count()) : atoms.byId(saved);
     archive.fixedList(values);
     if (archive.loading()) atoms.setById(loaded, values);
   };
-  transferColumns(atoms.reference, atoms.position);
-  if (archive.loading()) {
-    atoms.cell.edges = built.edges;
+  Cell cell = atoms.cell;
+  const bool hasListMemory = transferCell(archive, cell, true);
+  ListMemory memory{archive.loading() ? cell : cellAtBuild, stretchSinceBuild};
+  if (hasListMemory) {
+    transferListMemory(archive, memory, atoms.imageOf);
+    transferColumns(atoms.reference, atoms.position);
+  }
+  if (archive.loading() && hasListMemory) {
+    atoms.cell = memory.cellAtBuild;
     build();
     atoms.cell = cell;
     stretch({1, 1, 1});
-    stretchSinceBuild = stretched;
+    stretchSinceBuild = memory.stretchSinceBuild;
   }
   transferColumns(atoms.position, atoms.position);
   transferColumns(atoms.velocity, atoms.velocity);
+  if (hasListMemory) return;
+  atoms.cell = cell;
+  std::ranges::fill(atoms.imageOf, std::array<int32_t, 3>{});
+  rebuild();
 }
 
 }  // namespace ergodic::particles

@@ -3,55 +3,24 @@
 #include <algorithm>
 #include <bit>
 
+#include "shared/bond_order.h"
+
 namespace ergodic::particles {
 
 namespace {
 
-// Sums of P_l^m(cos θ) exp(imφ) over bonds, for l = 4 and 6 and m ≥ 0, without normalisation.
-class Harmonics {
-public:
-  void add(const Vector3& direction) {
-    const double z = direction[2], z2 = z * z;
-    // The m-th derivatives of the Legendre polynomials.
-    const double fourth[7] = {
-        ((35 * z2 - 30) * z2 + 3) / 8, (35 * z2 - 15) * z / 2, (105 * z2 - 15) / 2, 105 * z, 105, 0, 0};
-    const double sixth[7] = {(((231 * z2 - 315) * z2 + 105) * z2 - 5) / 16,
-                             ((693 * z2 - 630) * z2 + 105) * z / 8,
-                             ((3465 * z2 - 1890) * z2 + 105) / 8,
-                             (3465 * z2 - 945) * z / 2,
-                             (10395 * z2 - 945) / 2,
-                             10395 * z,
-                             10395};
-    double real = 1, imaginary = 0;
-    for (int m = 0; m < 7; m++) {
-      sums[0][m][0] += fourth[m] * real, sums[0][m][1] += fourth[m] * imaginary;
-      sums[1][m][0] += sixth[m] * real, sums[1][m][1] += sixth[m] * imaginary;
-      const double turned = real * direction[0] - imaginary * direction[1];
-      imaginary = real * direction[1] + imaginary * direction[0];
-      real = turned;
-    }
-    bonds++;
+struct Harmonics {
+  void add(const double* more) {
+    for (int k = 0; k < kHarmonics; k++) sums[k] += more[k];
   }
 
-  void add(const Harmonics& other) {
-    for (int k = 0; k < 28; k++) sums[k / 14][k / 2 % 7][k % 2] += other.sums[k / 14][k / 2 % 7][k % 2];
-    bonds += other.bonds;
+  void addBond(const Vector3& direction) {
+    double own[kHarmonics];
+    harmonicsOf(direction[0], direction[1], direction[2], own);
+    add(own);
   }
 
-  // Q_l² = Σ_m (l − |m|)!/(l + |m|)! |⟨P_l^|m| exp(imφ)⟩|²
-  double order(int l) const {
-    double squared = 0, ratio = 1;
-    for (int m = 0; m <= l; m++) {
-      const auto [real, imaginary] = sums[l == 6][m];
-      squared += (m > 0 ? 2 : 1) * ratio * (real * real + imaginary * imaginary);
-      if (m < l) ratio /= (l - m) * (l + m + 1);
-    }
-    return bonds > 0 ? std::sqrt(squared) / bonds : 0;
-  }
-
-private:
-  double sums[2][7][2] = {};
-  double bonds = 0;
+  double sums[kHarmonics] = {};
 };
 
 // Calls visit(separation) for the listed pairs of atoms, at least those within the radius: once for
@@ -103,7 +72,7 @@ StructureReading measureListed(const Neighborhood& neighborhood, const Structure
     forPairs(neighborhood, domain, std::max(request.range, request.bondLength), [&](const Vector3& separation) {
       const double distance = separation.length();
       counts[size_t(int64_t(std::min(distance * binsPerLength, double(request.bins))))]++;
-      if (distance < request.bondLength && distance > 0) own.add(separation * (1 / distance));
+      if (distance < request.bondLength && distance > 0) own.addBond(separation * (1 / distance));
     });
     harmonics[neighborhood.indexOf(domain)] = own;
     const std::lock_guard lock(countsMutex);
@@ -111,9 +80,9 @@ StructureReading measureListed(const Neighborhood& neighborhood, const Structure
       reading.pairCounts[bin] += (neighborhood.kinds.clusterPairs ? 2 : 1) * counts[bin];
   });
   Harmonics all;
-  for (const Harmonics& part : harmonics) all.add(part);
-  reading.order4 = all.order(4);
-  reading.order6 = all.order(6);
+  for (const Harmonics& part : harmonics) all.add(part.sums);
+  reading.order4 = bondOrder(all.sums, 4);
+  reading.order6 = bondOrder(all.sums, 6);
   return reading;
 }
 

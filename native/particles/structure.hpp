@@ -2,19 +2,11 @@
 #pragma once
 
 #include "particles/neighborhood.hpp"
+#include "particles/trajectories.hpp"
 
 namespace ergodic::particles {
 
-struct StructureRequest {
-  // The histogram of distances has `bins` equal bins up to `range`.
-  double range;
-  uint32_t bins;
-  // Atoms closer than this are bonded.
-  double bondLength;
-};
-
 struct StructureReading {
-  // The global Q4 and Q6 of Steinhardt, Nelson and Ronchetti (1983); 0 without bonds.
   double order4, order6;
   // Each pair from both ends.
   std::vector<uint64_t> pairCounts;

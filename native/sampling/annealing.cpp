@@ -2,12 +2,9 @@
 
 #include <cmath>
 #include <limits>
-#include <numeric>
 #include <optional>
 
 #include "core/task.hpp"
-#include "sampling/multi_histogram.hpp"
-#include "sampling/resampling.hpp"
 
 namespace ergodic {
 
@@ -30,22 +27,6 @@ enum StepField : size_t {
   kStepFields,
 };
 
-struct Spread {
-  double lowest, highest, mean, variance, correlation;
-};
-
-Spread spreadOf(const std::vector<double>& now, const std::vector<double>& before) {
-  double lowest = now[0], highest = now[0], x = 0, xx = 0, y = 0, yy = 0, xy = 0;
-  for (size_t replica = 0; replica < now.size(); replica++) {
-    const double a = now[replica] - now[0], b = before[replica] - before[0];
-    lowest = std::min(lowest, now[replica]);
-    highest = std::max(highest, now[replica]);
-    x += a, xx += a * a, y += b, yy += b * b, xy += a * b;
-  }
-  const double n = double(now.size()), scatter = std::max(xx - x * x / n, 0.0), product = scatter * (yy - y * y / n);
-  return {lowest, highest, now[0] + x / n, scatter / n, product > 0 ? (xy - x * y / n) / std::sqrt(product) : 0};
-}
-
 class Annealing : public Task {
 public:
   Annealing(Machine machine, PopulationModel& model, const Arguments& arguments)
@@ -59,10 +40,10 @@ public:
         sweepsPerStep(arguments.whole("sweepsPerStep", 1, uint64_t{1} << 32)),
         wantedOverlap(arguments.has("histogramOverlap") ? arguments.number("histogramOverlap") : 0),
         energyTolerance(arguments.number("energyTolerance")),
-        histogramBins(uint32_t(arguments.whole("histogramBins", 0, 65536))),
         keepsState(arguments.flag("keepState")),
         population(model.populate(shape, key)),
-        reachedLowest(shape.width) {
+        lineage(population->newLineage()),
+        tally(population->newTally({{0}, 1, uint32_t(arguments.whole("histogramBins", 0, 65536)), false})) {
     Arguments::require(
         !stops.empty() && stops[0] > 0 && std::ranges::is_sorted(stops) && measured.size() == stops.size(), "betas");
     Arguments::require(wantedOverlap >= 0 && wantedOverlap <= 0.9999, "histogramOverlap");
@@ -76,9 +57,6 @@ private:
 
   void begin(const Arguments&) override {
     population->randomize();
-    families.resize(shape.width);
-    std::iota(families.begin(), families.end(), 0u);
-    energies.assign(shape.width, 0);
     steps.assign(kStepFields, 0);
     lastStep()[kHistogramOverlap] = 1;
     record();
@@ -101,9 +79,31 @@ private:
     sweepsLeft -= count;
     if (sweepsLeft == 0) {
       record();
-      if (beta == stops[nextStop] && measured[nextStop++] == 1) measure();
+      if (beta == stops[nextStop] && measured[nextStop++] == 1) {
+        tally->measure();
+        tally->moveTo(measurements);
+      }
     }
     return population->workPerSweep() * double(count);
+  }
+
+  // Of the energy histograms before and after a step (Barash et al. 2017, Eq. 8).
+  double overlapOf(Lineage::Weighing weighing) const { return double(weighing.kept) / (population->width() * 0x1p32); }
+
+  // The largest step up to `limit` that keeps the wanted overlap.
+  double stepWithOverlap(double limit) {
+    const auto suffices = [this](double betaStep) {
+      return overlapOf(lineage->weigh(lowestNow, betaStep, population->width())) >= wantedOverlap;
+    };
+    if (suffices(limit)) return limit;
+    double low = limit / 2;
+    while (!suffices(low)) low /= 2;
+    double high = 2 * low;
+    for (int halving = 0; halving < 8; halving++) {
+      const double middle = (low + high) / 2;
+      (suffices(middle) ? low : high) = middle;
+    }
+    return low;
   }
 
   // The next stop; or, with adaptive steps, as far towards it as the overlap allows.
@@ -112,7 +112,7 @@ private:
     if (wantedOverlap == 0) return stops[nextStop];
     // A population that has frozen to one energy would allow any step.
     const double limit = beta > 0 ? std::min(remaining, beta / 2) : remaining;
-    const double betaStep = resampler.stepWithOverlap(energies, wantedOverlap, limit);
+    const double betaStep = stepWithOverlap(limit);
     return betaStep >= remaining ? stops[nextStop] : beta + std::min(betaStep, remaining / 2);
   }
 
@@ -123,85 +123,65 @@ private:
     sweepsLeft = sweepsPerStep;
     if (scheme == Resampling::None) return;
 
-    resampler.weigh(energies, beta - previous, shape.width);
-    lastStep()[kLogPartition] = logPartition + resampler.logMeanWeight();
-    lastStep()[kHistogramOverlap] = resampler.histogramOverlap();
-    const uint32_t size = resampler.drawCopies(scheme, key, stepCount());
-    population->copy(resampler.moves(), size);
-    const auto follow = [&](auto& byReplica) {
-      byReplica.resize(std::max<size_t>(size, byReplica.size()));
-      for (const Move& move : resampler.moves()) byReplica[move.to] = byReplica[move.from];
-      byReplica.resize(size);
-    };
-    follow(energies);
-    follow(families);
+    const auto weighing = lineage->weigh(lowestNow, beta - previous, shape.width);
+    const double meanWeight = double(weighing.total) / (population->width() * 0x1p32);
+    lastStep()[kLogPartition] = logPartition + (portableLog(meanWeight) - (beta - previous) * lowestNow);
+    lastStep()[kHistogramOverlap] = overlapOf(weighing);
+    lineage->resample(scheme, key, stepCount());
   }
 
   void record() {
-    energiesBefore.swap(energies);
-    energies.resize(energiesBefore.size());
-    population->energies(population->whole(), energies);
-    const Spread spread = spreadOf(energies, energiesBefore);
+    const Lineage::Census census = lineage->takeCensus();
+    const double size = population->width(), x = census[kSumX], y = census[kSumY];
+    const double scatter = std::max(census[kSumXX] - x * x / size, 0.0),
+                 product = scatter * (census[kSumYY] - y * y / size);
     double* row = lastStep();
-    row[kSize] = double(energies.size());
-    row[kMeanEnergy] = spread.mean;
-    row[kEnergyVariance] = spread.variance;
-    row[kEnergyCorrelation] = spread.correlation;
-    countFamilies(row);
-    if (histogram) histogram->add(row[kBeta], energies, spread.lowest, spread.highest);
-    if (spread.lowest <= lowestEnergy + energyTolerance) noteLowest(spread.lowest);
+    row[kSize] = size;
+    row[kMeanEnergy] = census[kFirstEnergy] + x / size;
+    row[kEnergyVariance] = scatter / size;
+    row[kEnergyCorrelation] = product > 0 ? (census[kSumXY] - x * y / size) / std::sqrt(product) : 0;
+    row[kFamilies] = census[kLivingFamilies];
+    row[kMeanSquareFamilySize] = census[kSquaredFamilySizes] / size;
+    lowestNow = census[kLowestEnergy];
+    if (histogram && histogram->admit(row[kBeta], lowestNow, -census[kNegatedHighestEnergy]))
+      lineage->addTo(*histogram);
+    if (lowestNow <= lowestEnergy + energyTolerance) noteLowest();
   }
 
-  void countFamilies(double* row) {
-    familySizes.assign(shape.width, 0);
-    for (const uint32_t family : families) familySizes[family]++;
-    uint64_t living = 0, squares = 0;
-    for (const uint32_t size : familySizes) living += size > 0, squares += uint64_t{size} * size;
-    row[kFamilies] = double(living);
-    row[kMeanSquareFamilySize] = double(squares) / double(families.size());
-  }
-
-  void noteLowest(double energy) {
-    const bool improved = energy < lowestEnergy - energyTolerance;
-    if (improved) lowestEnergy = energy;
+  void noteLowest() {
+    const bool improved = lowestNow < lowestEnergy - energyTolerance;
+    if (improved) lowestEnergy = lowestNow;
     if (!keepsState) return;
-    if (improved) {
-      lowestState.resize(population->stateLength());
-      population->readState(uint32_t(std::ranges::find(energies, energy) - energies.begin()), lowestState.data());
-      std::ranges::fill(reachedLowest, 0);
-    }
-    for (size_t replica = 0; replica < energies.size(); replica++)
-      if (energies[replica] <= lowestEnergy + energyTolerance) reachedLowest[families[replica]] = 1;
-  }
-
-  void measure() {
-    const size_t first = sums.size();
-    sums.resize(first + population->sumsPerUnit(histogramBins));
-    population->measure(0, energies, {1, histogramBins, &sums[first], nullptr});
+    if (improved) lineage->keepState(lowestNow);
+    lineage->markFamiliesUpTo(lowestEnergy + energyTolerance);
   }
 
   void transfer(Archive& archive) override {
+    Lineage::Records& records = lineage->records();
+    if (histogram) lineage->settle(*histogram);
     population->transfer(archive);
-    archive.numbers(nextStop, sweepsLeft, lowestEnergy);
+    archive.numbers(nextStop, sweepsLeft, lowestEnergy, lowestNow);
     archive.list(steps);
-    archive.list(sums);
-    archive.list(energies);
-    archive.list(families);
-    archive.list(lowestState);
-    archive.fixedList(reachedLowest);
+    archive.list(measurements.sums);
+    archive.list(records.energies);
+    archive.list(records.families);
+    archive.list(records.lowestState);
+    archive.fixedList(records.reachedLowest);
     if (histogram) histogram->transfer(archive);
     Archive::require(nextStop <= stops.size() && sweepsLeft <= sweepsPerStep && steps.size() >= kStepFields);
-    Archive::require(energies.size() == population->width() && families.size() == energies.size() &&
-                     std::ranges::max(families) < shape.width);
+    Archive::require(records.energies.size() == population->width() && records.families.size() == population->width() &&
+                     std::ranges::max(records.families) < shape.width);
   }
 
   Reply result() override {
-    Reply reply{{"steps", steps}, {"sums", sums}, {"lowestEnergy", lowestEnergy}, {"state", lowestState}};
-    reply["timesFound"] = double(std::ranges::count(reachedLowest, 1));
+    Reply reply{{"steps", steps}, {"sums", measurements.sums}, {"lowestEnergy", lowestEnergy}};
+    reply["state"] = keepsState ? lineage->records().lowestState : std::vector<int8_t>();
+    reply["timesFound"] = keepsState ? double(std::ranges::count(lineage->records().reachedLowest, 1)) : 0;
     if (histogram) {
       std::vector<MultiHistogram::Ensemble> ensembles;
       for (size_t row = 0; row < steps.size(); row += kStepFields)
         ensembles.push_back({steps[row + kBeta], steps[row + kLogPartition], steps[row + kSize]});
+      lineage->settle(*histogram);
       histogram->report(pool, ensembles, reply);
     }
     return reply;
@@ -217,24 +197,17 @@ private:
   const std::vector<uint64_t> measured;
   const uint64_t sweepsPerStep;
   const double wantedOverlap, energyTolerance;
-  const uint32_t histogramBins;
   const bool keepsState;
 
-  std::unique_ptr<Population> population;
+  const std::unique_ptr<Population> population;
+  const std::unique_ptr<Lineage> lineage;
+  const std::unique_ptr<Tally> tally;
   uint64_t nextStop = 0, sweepsLeft = 0;
-  std::vector<double> steps, sums, energies;
-  // The replica at β = 0 that each descends from.
-  std::vector<uint32_t> families;
-  double lowestEnergy = std::numeric_limits<double>::infinity();
-  std::vector<int8_t> lowestState;
-  // By family.
-  std::vector<uint8_t> reachedLowest;
+  std::vector<double> steps;
+  Tally::Totals measurements;
+  // Of all steps so far, and of the last census.
+  double lowestEnergy = std::numeric_limits<double>::infinity(), lowestNow = 0;
   std::optional<MultiHistogram> histogram;
-
-  // Scratch space.
-  Resampler resampler;
-  std::vector<double> energiesBefore;
-  std::vector<uint32_t> familySizes;
 };
 
 }  // namespace

@@ -1,7 +1,6 @@
 #include "sampling/chains.hpp"
 
 #include "core/task.hpp"
-#include "sampling/exchange.hpp"
 
 namespace ergodic {
 
@@ -12,27 +11,23 @@ public:
   Chains(Machine machine, PopulationModel& model, const Arguments& arguments)
       : pool(machine.pool),
         shape(PopulationShape::of(arguments, arguments.numbers("betas").size())),
-        measuredRows(arguments.wholes("measuredRows", 0, shape.rows - 1)),
         times(arguments.wholes("times", 0, kLargestWhole)),
         sweepsPerSwap(arguments.whole("sweepsPerSwap", 0, kLargestWhole)),
         sweepsPerMeasurement(arguments.whole("sweepsPerMeasurement", 1, kLargestWhole)),
-        units(uint32_t(arguments.whole("units", 1, shape.width))),
-        histogramBins(uint32_t(arguments.whole("histogramBins", 0, 65536))),
-        keepsContrasts(arguments.flag("keepContrasts")),
         carries(arguments.flag("carry")),
         population(model.populate(shape, arguments.key())),
-        exchange(pool, shape, arguments.numbers("betas"), arguments.key()),
-        energies(size_t{shape.rows} * shape.width) {
+        exchange(population->newExchange(arguments.numbers("betas"), arguments.key())),
+        tally(population->newTally(
+            {arguments.wholes("measuredRows", 0, shape.rows - 1), uint32_t(arguments.whole("units", 1, shape.width)),
+             uint32_t(arguments.whole("histogramBins", 0, 65536)), arguments.flag("keepContrasts")})) {
     Arguments::require(times.size() >= 2 && std::ranges::adjacent_find(times, std::greater_equal{}) == times.end(),
                        "times");
     population->setTemperatures(arguments.numbers("betas"), updateOf(arguments));
     time = times[0];
-    sums.resize((times.size() - 1) * measuredRows.size() * sumsPerRow());
+    ended.sums.reserve((times.size() - 1) * tally->totals().sums.size());
   }
 
 private:
-  size_t sumsPerRow() const { return size_t{units} * population->sumsPerUnit(histogramBins); }
-
   void begin(const Arguments& arguments) override {
     if (!arguments.has("carried")) return population->start();
     Archive archive(arguments.pieces("carried"));
@@ -54,7 +49,8 @@ private:
     pool.forEach(strands.size(), population->secondsPerSweep() * double(count),
                  [&](size_t k) { advance(strands[k], time + count, measures); });
     time += count;
-    if (measures) measure(segment);
+    if (measures) tally->measure();
+    if (time == times[segment + 1]) tally->moveTo(ended);
     return population->workPerSweep() * double(count);
   }
 
@@ -65,41 +61,36 @@ private:
       const uint64_t count = std::min(end - now, untilSwap);
       population->sweep(strand, now, count);
       now += count;
-      if (count == untilSwap || needsEnergies) population->energies(strand, energies);
-      if (count == untilSwap) exchange.swap(*population, strand, energies, now / sweepsPerSwap);
+      if (count == untilSwap || (needsEnergies && now == end)) population->updateEnergies(strand);
+      if (count == untilSwap) exchange->swap(strand, now / sweepsPerSwap);
     }
-  }
-
-  void measure(size_t segment) {
-    constexpr size_t perRow = Tally::kContrasts * Tally::kContrastSeries;
-    const size_t rows = measuredRows.size(), first = contrasts.size();
-    if (keepsContrasts) contrasts.resize(first + rows * perRow);
-    pool.forEach(rows, (5e-6 + population->secondsPerSweep() / shape.rows) * double(rows), [&](size_t k) {
-      const Tally tally{units, histogramBins, &sums[(segment * rows + k) * sumsPerRow()],
-                        keepsContrasts ? &contrasts[first + k * perRow] : nullptr};
-      population->measure(uint32_t(measuredRows[k]),
-                          std::span(energies).subspan(measuredRows[k] * shape.width, shape.width), tally);
-    });
   }
 
   void transferCarried(Archive& archive) {
     population->transfer(archive);
     Archive::require(population->width() == shape.width);
-    exchange.transferHeadings(archive);
+    archive.fixedList(exchange->ledger().headings);
   }
 
   void transfer(Archive& archive) override {
     transferCarried(archive);
-    exchange.transferCounts(archive);
+    Exchange::Ledger& ledger = exchange->ledger();
+    for (auto* counts : {&ledger.attempts, &ledger.swaps, &ledger.roundTrips}) archive.fixedList(*counts);
     archive.numbers(time);
-    archive.fixedList(sums);
-    archive.list(contrasts);
+    archive.fixedList(tally->totals().sums);
+    for (auto* list : {&tally->totals().contrasts, &ended.sums, &ended.contrasts}) archive.list(*list);
     Archive::require(time >= times[0]);
   }
 
   Reply result() override {
-    Reply reply{{"sums", sums}, {"contrasts", contrasts}};
-    exchange.report(reply);
+    const auto reals = [](const std::vector<uint64_t>& counts) {
+      return std::vector<double>(counts.begin(), counts.end());
+    };
+    const Exchange::Ledger& ledger = exchange->ledger();
+    Reply reply{
+        {"attempts", reals(ledger.attempts)}, {"swaps", reals(ledger.swaps)}, {"roundTrips", reals(ledger.roundTrips)}};
+    reply["sums"] = std::move(ended.sums);
+    reply["contrasts"] = std::move(ended.contrasts);
     if (carries) {
       Archive archive;
       transferCarried(archive);
@@ -110,19 +101,17 @@ private:
 
   ThreadPool& pool;
   const PopulationShape shape;
-  const std::vector<uint64_t> measuredRows;
   // In sweeps since the chains began: the start of this stretch, then the end of each segment.
   const std::vector<uint64_t> times;
   const uint64_t sweepsPerSwap, sweepsPerMeasurement;
-  const uint32_t units, histogramBins;
-  const bool keepsContrasts, carries;
+  const bool carries;
 
-  std::unique_ptr<Population> population;
-  Exchange exchange;
+  const std::unique_ptr<Population> population;
+  const std::unique_ptr<Exchange> exchange;
+  const std::unique_ptr<Tally> tally;
   uint64_t time = 0;
-  // By segment, measured row and unit; and by measurement and measured row.
-  std::vector<double> sums, contrasts;
-  std::vector<double> energies;
+  // Of the segments that have ended, one after the other.
+  Tally::Totals ended;
 };
 
 }  // namespace

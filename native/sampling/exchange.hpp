@@ -2,37 +2,35 @@
 // of rows take turns, so a replica keeps its direction until a swap is refused.
 #pragma once
 
-#include "sampling/population.hpp"
+#include <cstdint>
+#include <vector>
 
 namespace ergodic {
 
+// The replicas first to first + count − 1 of every row. Different strands may be worked on at once.
+struct Strand {
+  uint32_t first, count;
+};
+
 class Exchange {
 public:
-  Exchange(ThreadPool& pool, const PopulationShape& shape, std::vector<double> betas, Key key);
+  struct Ledger {
+    Ledger(uint32_t rows, uint32_t width)
+        : headings(size_t{rows} * width), attempts(rows - 1), swaps(rows - 1), roundTrips(width) {}
 
-  // Swaps the energies along with the replicas.
-  void swap(Population& population, Strand strand, std::span<double> energies, uint64_t round);
+    // By row and replica. They outlive a block; the counts do not.
+    std::vector<uint8_t> headings;
+    // By pair of rows.
+    std::vector<uint64_t> attempts, swaps;
+    // By replica of a row.
+    std::vector<uint64_t> roundTrips;
+  };
 
-  // Where each replica is heading outlives a block; the counts do not.
-  void transferHeadings(Archive& archive) { archive.fixedList(headings); }
-  void transferCounts(Archive& archive);
-  // Sets "attempts" and "swaps" by pair of rows, and "roundTrips" by replica of a row.
-  void report(Reply& reply) const;
-
-private:
-  enum Heading : uint8_t { kUnknown, kColder, kHotter };
-
-  void decide(Strand strand, std::span<double> energies, uint64_t round, uint32_t row, uint8_t* verdicts);
-
-  ThreadPool& pool;
-  uint32_t rows, width;
-  std::vector<double> betas;
-  Key key;
-  std::vector<uint8_t> headings;
-  // Strands add to these at once. They are whole numbers, so the order does not matter.
-  std::mutex countsMutex;
-  std::vector<double> attempts, swaps;
-  std::vector<double> roundTrips;
+  virtual ~Exchange() = default;
+  // The strand's energies must be up to date, and are swapped along with the replicas.
+  virtual void swap(Strand strand, uint64_t round) = 0;
+  // The caller may change it, and later swaps go on from what it leaves.
+  virtual Ledger& ledger() = 0;
 };
 
 }  // namespace ergodic

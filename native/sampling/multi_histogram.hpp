@@ -16,16 +16,25 @@ public:
   // denominator is taken as constant. `histogramMerge` of them make one reported bin.
   explicit MultiHistogram(const Arguments& arguments);
 
-  // Ensembles beyond `histogramLargestBeta`, for which the fine bins are too coarse, are left out.
-  void add(double beta, std::span<const double> energies, double lowest, double highest);
+  // Makes room for an ensemble's energies. False for one beyond `histogramLargestBeta`, for which the
+  // fine bins are too coarse, and which must be left out.
+  bool admit(double beta, double lowest, double highest);
+  void add(std::span<const double> energies);
+  // Adds counts of the fine bins from `first` on, those outside the admitted ones being zero.
+  void add(int64_t first, std::span<const uint64_t> more);
+  int64_t beginBin() const { return firstBin; }
+  int64_t endBin() const { return firstBin + int64_t(counts.size()); }
+
   // Sets "firstLevel" and "logCounts", with −∞ for a bin that nothing fell in.
   void report(ThreadPool& pool, std::span<const Ensemble> ensembles, Reply& reply) const;
   void transfer(Archive& archive);
 
+  const double origin, width;
+
 private:
   int64_t binOf(double energy) const;
 
-  double origin, width, largestBeta;
+  double largestBeta;
   int64_t merge, firstBin = 0;
   std::vector<uint64_t> counts;
 };

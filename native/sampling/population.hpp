@@ -1,11 +1,13 @@
 // The population capability: many replicas of a model, updated at once. Methods see nothing else of
-// a model, and a new model or device needs only to implement this.
+// a model. Whatever exists once per replica stays behind these interfaces, on the CPU or on a device.
 #pragma once
 
 #include <algorithm>
 #include <span>
 
 #include "core/service.hpp"
+#include "sampling/exchange.hpp"
+#include "sampling/lineage.hpp"
 
 namespace ergodic {
 
@@ -32,25 +34,36 @@ struct PopulationShape {
   }
 };
 
-// The replicas first to first + count − 1 of every row. Different strands may be worked on at once.
-struct Strand {
-  uint32_t first, count;
-};
+// Adds up measurements of some rows. Replica r adds to unit r % units.
+class Tally {
+public:
+  struct Plan {
+    std::vector<uint64_t> rows;
+    uint32_t units, histogramBins;
+    bool keepsContrasts;
+  };
 
-struct Move {
-  uint32_t from, to;
-};
+  struct Totals {
+    // By row and unit. A unit's start with an origin of energy, the measurements, Σ E and Σ E².
+    std::vector<double> sums;
+    // By measurement and row: differences between independent replicas of one sample.
+    std::vector<double> contrasts;
+  };
 
-// Where measurements of one row are added up. Replica r adds to unit r % units.
-struct Tally {
-  // A unit's sums start with an origin of energy, the measurements, Σ E and Σ E². The model's own follow.
-  static constexpr uint32_t kContrasts = 3, kContrastSeries = 32;
+  virtual ~Tally() = default;
+  // The population's energies must be up to date.
+  virtual void measure() = 0;
+  // What has been measured. The caller may change it, and later measurements add to what it leaves.
+  virtual Totals& totals() = 0;
 
-  uint32_t units, histogramBins;
-  double* sums;
-  // If not null, receives kContrasts × kContrastSeries differences between independent replicas of
-  // one sample. Their mean is known to be zero, which makes them good probes of slow relaxation.
-  double* contrasts;
+  // Appends the totals to `all`, and starts anew.
+  void moveTo(Totals& all) {
+    Totals& own = totals();
+    all.sums.insert(all.sums.end(), own.sums.begin(), own.sums.end());
+    all.contrasts.insert(all.contrasts.end(), own.contrasts.begin(), own.contrasts.end());
+    std::ranges::fill(own.sums, 0);
+    own.contrasts.clear();
+  }
 };
 
 class Population {
@@ -70,24 +83,25 @@ public:
   virtual void setTemperatures(std::span<const double> betas, Update update) = 0;
   // Noise is keyed by the number of the sweep, so how sweeps are split over calls changes nothing.
   virtual void sweep(Strand strand, uint64_t first, uint64_t count) = 0;
-  // Attempted moves in one sweep of all replicas, and roughly how long one thread takes for them.
+  // Attempted moves in one sweep of all replicas, and roughly how long one thread or device takes for them.
   virtual double workPerSweep() const = 0;
   virtual double secondsPerSweep() const = 0;
 
-  // Fills the strand's entries of a list of all replicas, row by row.
-  virtual void energies(Strand strand, std::span<double> out) const = 0;
-  virtual uint32_t sumsPerUnit(uint32_t histogramBins) const = 0;
-  virtual void measure(uint32_t row, std::span<const double> rowEnergies, const Tally& tally) const = 0;
+  // Brings the energies that the population keeps up to date.
+  virtual void updateEnergies(Strand strand) = 0;
+  // Row by row.
+  virtual std::vector<double> readEnergies() const = 0;
 
-  // For one row of one sample. No replica is both read and written.
-  virtual void copy(std::span<const Move> moves, uint32_t newWidth) = 0;
-  // Rows pair up from `firstRow` on. Swaps the strand's replica r in pair p where accepted[p × count + r] is 1.
-  virtual void exchange(Strand strand, uint32_t firstRow, std::span<const uint8_t> accepted) = 0;
+  // These work on this population, which must outlive them. A lineage is for one row of one sample.
+  virtual std::unique_ptr<Tally> newTally(Tally::Plan plan) = 0;
+  virtual std::unique_ptr<Lineage> newLineage() = 0;
+  virtual std::unique_ptr<Exchange> newExchange(std::vector<double> betas, Key key) = 0;
 
   virtual uint32_t stateLength() const = 0;
-  // Of a replica in the first row.
-  virtual void readState(uint32_t replica, int8_t* state) const = 0;
-  virtual void writeState(uint32_t replica, const int8_t* state) = 0;
+  // Of the replicas in the first row, one after the other.
+  virtual std::vector<int8_t> readStates(Strand strand) const = 0;
+  virtual void writeStates(const int8_t* states) = 0;
+  // The same bytes on every device.
   virtual void transfer(Archive& archive) = 0;
 
   // How many of the `wanted` sweeps to do before a task may be saved again.

@@ -1,5 +1,7 @@
 #include "sampling/system.hpp"
 
+#include "core/task.hpp"
+
 namespace ergodic {
 
 namespace {
@@ -17,7 +19,7 @@ public:
     else if (verb == "energies") reply["energies"] = energies();
     else if (verb == "read") reply["state"] = read();
     else if (verb == "write") write(arguments.pieces("state"));
-    else if (verb == "advance") reply = {{"energies", energies()}, {"state", read()}, {"finished", 1.0}, {"work", 0.0}};
+    else if (verb == "advance") reply = finishedWith({{"energies", energies()}, {"state", read()}});
     else Arguments::require(false, "verb");
     return reply;
   }
@@ -32,24 +34,16 @@ private:
   }
 
   std::vector<double> energies() const {
-    std::vector<double> values(population->width());
-    population->energies(population->whole(), values);
-    return values;
+    population->updateEnergies(population->whole());
+    return population->readEnergies();
   }
 
-  std::vector<int8_t> read() const {
-    const size_t length = population->stateLength();
-    std::vector<int8_t> state(length * population->width());
-    for (uint32_t replica = 0; replica < population->width(); replica++)
-      population->readState(replica, &state[replica * length]);
-    return state;
-  }
+  std::vector<int8_t> read() const { return population->readStates(population->whole()); }
 
   void write(const PieceViews& state) {
-    const size_t length = population->stateLength();
-    Arguments::require(state.size() == 1 && state[0].size() == length * population->width(), "state");
-    for (uint32_t replica = 0; replica < population->width(); replica++)
-      population->writeState(replica, reinterpret_cast<const int8_t*>(&state[0][replica * length]));
+    Arguments::require(state.size() == 1 && state[0].size() == size_t{population->stateLength()} * population->width(),
+                       "state");
+    population->writeStates(reinterpret_cast<const int8_t*>(state[0].data()));
   }
 
   std::unique_ptr<Population> population;

@@ -43,7 +43,7 @@ ClusterUpdate::ClusterUpdate(const Hamiltonian& source, uint32_t sample, double 
     : hamiltonian(source), beta(inverseTemperature) {
   for (uint32_t bond = 0; bond < hamiltonian.graph.bonds.size(); bond++) {
     const double coupling = hamiltonian.coupling(sample, bond);
-    const double probability = 1 - portable::exp(-2 * beta * std::abs(coupling));
+    const double probability = 1 - portableExp(-2 * beta * std::abs(coupling));
     freezing.push_back({uint32_t(std::min(probability * 0x1p32 + 0.5, 0x1p32 - 1)), coupling < 0});
   }
 }
@@ -60,7 +60,7 @@ void ClusterUpdate::sweep(ThreadPool& pool, const SweptTile& tile, uint32_t lane
 
   for (uint64_t number = first; number < first + count; number++) {
     pool.gate();
-    Stretch<uint32_t> noise(draw(key, Purpose::Cluster, number, tile.id, lane), 0);
+    Stretch<uint32_t> noise(draw(key, kForCluster, number, tile.id, lane), 0);
     // Listing the frozen bonds first keeps an unpredictable branch out of this loop.
     size_t frozenCount = 0;
     for (size_t bond = 0; bond < graph.bonds.size(); bond++) {
@@ -79,7 +79,7 @@ void ClusterUpdate::sweep(ThreadPool& pool, const SweptTile& tile, uint32_t lane
     for (uint32_t site = 0; site < sites; site++) {
       const bool feelsField = !alignment.empty() && rootOf[site] == site;
       reversed[site] =
-          noise.next() < (feelsField ? 0x1p32 / (1 + portable::exp(2 * beta * alignment[site])) - 0.5 : 0x1p31);
+          noise.next() < (feelsField ? 0x1p32 / (1 + portableExp(2 * beta * alignment[site])) - 0.5 : 0x1p31);
       down[site] ^= reversed[rootOf[site]];
     }
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace ergodic {
 
@@ -118,10 +119,10 @@ FlipRule Couplings::flipRule(double beta, Update update) const {
   rule.slope = float(-std::min(2 * beta * quantum * std::numbers::log2e, 1e20));
   rule.ceiling = std::min(float(damping * 0x1p31), 0x1.fffffep30f);
   for (int j = 0; j < 16; j++)
-    rule.sixteenths[j] = float(portable::exp(j * std::numbers::ln2 / 16) * (rule.heatBath ? 1 : rule.ceiling));
+    rule.sixteenths[j] = float(portableExp(j * std::numbers::ln2 / 16) * (rule.heatBath ? 1 : rule.ceiling));
   for (int unsatisfied = 0; hamiltonian.isMultispin() && unsatisfied <= kernelView.degree; unsatisfied++) {
     const double weight =
-        portable::exp(-2 * beta * std::abs(hamiltonian.strength) * (kernelView.degree - 2 * unsatisfied));
+        portableExp(-2 * beta * std::abs(hamiltonian.strength) * (kernelView.degree - 2 * unsatisfied));
     const double probability = rule.heatBath ? weight / (1 + weight) : damping * std::min(weight, 1.0);
     rule.fineThreshold[unsatisfied] = uint64_t(std::min(probability * 0x1p40 + 0.5, 0x1p40 - 1));
     rule.threshold[unsatisfied] = uint32_t(std::min(probability * 0x1p32 + 0.5, 0x1p32 - 1));

@@ -17,12 +17,15 @@ public:
   FlipRule flipRule(double beta, Update update) const;
   // The energies of the first `lanes` lanes of a tile.
   void energies(const Kernels& kernels, const Word* spins, uint32_t lanes, double* out) const;
+  // For couplings that are not countable: the energies with every spin up, one for each lane of a band
+  // across samples, and otherwise one.
+  const std::vector<double>& alignedEnergyList() const { return alignedEnergies; }
+  uint32_t entriesPerItem() const { return kernelView.acrossSamples ? kBandLanes : 1; }
 
 private:
   void fillSigns(ThreadPool& pool);
   void fillReal(ThreadPool& pool);
   void quantize(ThreadPool& pool);
-  uint32_t entriesPerItem() const { return kernelView.acrossSamples ? kBandLanes : 1; }
 
   const Hamiltonian& hamiltonian;
   uint32_t firstSample, samples;
@@ -31,7 +34,6 @@ private:
   AlignedArray<Word> signWords;
   AlignedArray<int32_t> doubledCouplings, alignedFields;
   AlignedArray<double> couplings;
-  // With every spin up, by entry.
   std::vector<double> alignedEnergies;
   // The energy that one integer unit stands for.
   double quantum = 1;

@@ -4,7 +4,7 @@
 #include <limits>
 
 #include "core/task.hpp"
-#include "spins/observables.hpp"
+#include "shared/spin_sums.h"
 #include "spins/small_system.hpp"
 
 namespace ergodic {
@@ -73,7 +73,8 @@ private:
     pool.forEach(byPage.size(), 3e-5 * double(byPage.size()),
                  [&](size_t page) { byPage[page] = sumPage(firstPage + page); });
     for (const auto& pageSums : byPage)
-      for (size_t k = 0; k < pageSums.size(); k++) sums[k / kPairs * stride() + k % kPairs] += pageSums[k];
+      for (size_t k = 0; k < pageSums.size(); k++)
+        sums[k / kPairsMeasured * stride() + k % kPairsMeasured] += pageSums[k];
     return double(byPage.size() * system.pageSize());
   }
 
@@ -83,16 +84,16 @@ private:
     for (size_t state = 0; state < energies.size(); state++)
       magnetizations[state] = (system.sites - 2.0 * std::popcount(page << system.pageBits | state)) / system.sites;
     for (const double beta : betas) {
-      double own[kPairs] = {};
+      double own[kPairsMeasured] = {};
       for (size_t state = 0; state < energies.size(); state++) {
         const double excess = energies[state] - lowest, m = magnetizations[state];
         if (beta * excess > kNegligibleExponent) continue;
-        const double weight = portable::exp(-beta * excess);
-        const double terms[kPairs] = {0,           1,     excess,        excess * excess, m,
-                                      std::abs(m), m * m, m * m * m * m, waves[state]};
-        for (size_t k = 0; k < kPairs; k++) own[k] += weight * terms[k];
+        const double weight = portableExp(-beta * excess);
+        const double terms[kPairsMeasured] = {0,           1,     excess,        excess * excess, m,
+                                              std::abs(m), m * m, m * m * m * m, waves[state]};
+        for (size_t k = 0; k < kPairsMeasured; k++) own[k] += weight * terms[k];
       }
-      pageSums.insert(pageSums.end(), own, own + kPairs);
+      pageSums.insert(pageSums.end(), own, own + kPairsMeasured);
     }
     return pageSums;
   }
@@ -106,7 +107,7 @@ private:
       const auto energies = system.energies(page);
       for (size_t state = 0; state < energies.size(); state++)
         chances[page * energies.size() + state] =
-            portable::exp(-betas[row] * (energies[state] - lowest)) / own[kMeasurements];
+            portableExp(-betas[row] * (energies[state] - lowest)) / own[kReplicasMeasured];
     });
     walshHadamard(pool, chances);
     for (double& value : chances) value *= value / double(chances.size());
@@ -119,7 +120,7 @@ private:
         const uint32_t agreeing = system.sites - uint32_t(std::popcount(differing));
         const double q = (2.0 * agreeing - system.sites) / system.sites, chance = chances[differing];
         const double terms[] = {1, q * q, q * q * q * q, waves[state], system.linkOverlap(differing)};
-        for (size_t k = kPairs; k < kSpinSums; k++) own[k] += chance * terms[k - kPairs];
+        for (size_t k = kPairsMeasured; k < kSpinSums; k++) own[k] += chance * terms[k - kPairsMeasured];
         if (bins > 0) own[kSpinSums + overlapBin(agreeing, system.sites, bins)] += chance;
       }
     }

@@ -56,7 +56,7 @@ void cutIntoChunks(Graph& graph, const std::vector<uint32_t>& starts) {
 
 std::vector<Plane> planesAlong(ThreadPool& pool, const Graph& graph, uint32_t stride, uint32_t edge) {
   std::vector<Plane> planes(edge);
-  for (uint32_t x = 0; x < edge; x++) planes[x].phase = portable::phase(double(x) / edge);
+  for (uint32_t x = 0; x < edge; x++) planes[x].phase = portablePhase(double(x) / edge);
   gatedFor(pool, graph.sites(),
            [&](uint32_t spin) { planes[spin / stride % edge].sites.push_back(graph.siteOf[spin]); });
   return planes;

@@ -6,15 +6,15 @@
 #include <span>
 #include <vector>
 
-#include "core/portable_math.hpp"
 #include "core/thread_pool.hpp"
+#include "shared/portable_math.h"
 #include "spins/kernels.hpp"
 
 namespace ergodic {
 
 // The sites with one value of one coordinate, and exp(ikx) there for the longest wave that fits.
 struct Plane {
-  portable::Phase phase;
+  Phase phase;
   std::vector<uint32_t> sites;
 };
 

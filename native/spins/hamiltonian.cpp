@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/distributions.hpp"
+#include "shared/distributions.h"
 #include "spins/lanes.hpp"
 
 namespace ergodic {
@@ -67,17 +67,17 @@ double Hamiltonian::coupling(uint32_t sample, uint32_t bond) const {
   switch (disorder) {
     case Disorder::Listed: return listed[bond];
     case Disorder::Uniform: return strength;
-    case Disorder::Gaussian: return strength * standardNormal(disorderKey, Purpose::Couplings, 0, sample, bond);
+    case Disorder::Gaussian: return strength * standardNormal(disorderKey, kForCouplings, 0, sample, bond);
     case Disorder::Bimodal: break;
   }
   // One lane of randomWord.
   const uint32_t lane = sample % kTileLanes, element = lane % kWordElements;
-  const Draw bits = draw(disorderKey, Purpose::Couplings, element / 4, sample / kTileLanes, bond);
+  const Draw bits = draw(disorderKey, kForCouplings, element / 4, sample / kTileLanes, bond);
   return bits.word[element % 4] >> lane / kWordElements & 1 ? -strength : strength;
 }
 
 Word Hamiltonian::signs(uint32_t tile, uint32_t bond) const {
-  if (disorder == Disorder::Bimodal) return randomWord(disorderKey, Purpose::Couplings, tile, bond);
+  if (disorder == Disorder::Bimodal) return randomWord(disorderKey, kForCouplings, tile, bond);
   Word word;
   std::ranges::fill(word.element, coupling(0, bond) < 0 ? ~0u : 0u);
   return word;

@@ -1,61 +1,18 @@
 // The inner loops of the spin models. Each exists once per instruction set and once as a plain twin,
 // and all give the same bits.
-//
-// A tile holds 512 configurations, one in each lane, as one Word per site. A set bit is a spin of
-// −1 or a negative coupling, so a bond is unsatisfied where spin ^ spin ^ sign is set.
 #pragma once
 
 #include <cstdint>
 
 #include "core/random.hpp"
+#include "shared/spin_words.h"
 
 namespace ergodic {
 
-constexpr uint32_t kTileLanes = 512;
-constexpr uint32_t kWordElements = 16;
-// Kernels for real couplings take this many lanes at a time.
-constexpr uint32_t kBandLanes = 64;
-// One Philox draw is stretched over at most this many sites.
-constexpr uint32_t kChunkSites = 256;
-constexpr int kLargestMultispinDegree = 8;
-// Random bits of each lane's own in a multispin acceptance test; 32 shared ones follow them.
-constexpr int kNoisePlanes = 8;
-
-// Lane l is bit l / 16 of element l % 16, so one bit position gives 16 consecutive lanes as a vector.
+// One bit position of a word gives 16 consecutive lanes as a vector.
 struct alignas(64) Word {
   uint32_t element[kWordElements];
 };
-
-// Sites are numbered in the order of their updates.
-struct Link {
-  uint32_t neighbor, bond;
-};
-
-struct Bond {
-  uint32_t first, second;
-};
-
-struct Chunk {
-  uint32_t begin, end;
-};
-
-// The probability of a flip at one temperature.
-struct FlipRule {
-  bool heatBath;
-  // Couplings of one size: by the number of unsatisfied bonds, in units of 2^−40 and of 2^−32.
-  uint64_t fineThreshold[kLargestMultispinDegree + 1];
-  uint32_t threshold[kLargestMultispinDegree + 1];
-  // Real couplings: with w = 2^(slope × spin × integer local field), it is ceiling × min(1, w), or
-  // ceiling × w / (1 + w) for the heat bath, in units of 2^−31.
-  float slope, ceiling;
-  // 2^(j/16); for Metropolis, times the ceiling.
-  float sixteenths[16];
-};
-
-// 2^x = 1 + x (linear + quadratic × x) on [−1/32, 1/32], to 4.3e-7.
-constexpr float kPowerOfTwoLinear = 0.693187833f, kPowerOfTwoQuadratic = 0.240234330f;
-// Exponents are clamped to this, past which the probability rounds to 0 or to the ceiling.
-constexpr float kLargestExponent = 40;
 
 // What the kernels read of a Hamiltonian. With `acrossSamples` each lane has couplings of its own.
 struct CouplingView {

@@ -52,7 +52,7 @@ std::vector<double> SmallSystem::energies(uint64_t page) const {
 std::vector<double> SmallSystem::waves(uint64_t page) const {
   std::vector<double> values(pageSize()), coefficients(sites);
   for (const auto& axis : graph.axes)
-    for (const auto part : {&portable::Phase::cosine, &portable::Phase::sine}) {
+    for (const auto part : {&Phase::cosine, &Phase::sine}) {
       for (const Plane& plane : axis)
         for (const uint32_t site : plane.sites) coefficients[site] = plane.phase.*part / sites;
       const auto amplitudes = linearForm(page, coefficients);

@@ -45,6 +45,12 @@ std::unique_ptr<Population> SpinModel::populate(const PopulationShape& shape, Ke
   return std::make_unique<SpinPopulation>(shared_from_this(), couplingsFor(shape), shape, key);
 }
 
+Word SpinModel::startingWord(uint32_t spin) const {
+  Word word;
+  std::ranges::fill(word.element, start[spin % start.size()] < 0 ? ~0u : 0u);
+  return word;
+}
+
 std::shared_ptr<const Couplings> SpinModel::couplingsFor(const PopulationShape& shape) {
   const std::tuple name{shape.firstSample, shape.samples, shape.acrossSamples};
   {
@@ -53,8 +59,7 @@ std::shared_ptr<const Couplings> SpinModel::couplingsFor(const PopulationShape& 
   }
   auto couplings = std::make_shared<const Couplings>(machine.pool, hamiltonian, shape.firstSample, shape.samples,
                                                      shape.acrossSamples);
-  // Samples taken one at a time may be very many, and each is cheap beside its population.
-  if (!shape.acrossSamples && shape.firstSample > 0) return couplings;
+  if (!keepsCouplings(shape)) return couplings;
   const std::lock_guard lock(keptMutex);
   return kept.emplace(name, std::move(couplings)).first->second;
 }

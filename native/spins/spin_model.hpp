@@ -11,6 +11,11 @@ public:
 
   Reply call(const std::string& verb, const Arguments& arguments) override;
   std::unique_ptr<Population> populate(const PopulationShape& shape, Key key) override;
+  // For a start that is not random.
+  Word startingWord(uint32_t spin) const;
+  std::shared_ptr<const Couplings> couplingsFor(const PopulationShape& shape);
+  // Samples taken one at a time may be very many, and each is cheap beside its population.
+  static bool keepsCouplings(const PopulationShape& shape) { return shape.acrossSamples || shape.firstSample == 0; }
 
   const Machine machine;
   const Kernels& kernels;
@@ -19,8 +24,6 @@ public:
   const std::vector<double> start;
 
 private:
-  std::shared_ptr<const Couplings> couplingsFor(const PopulationShape& shape);
-
   // Kept because every block of a run asks for them again.
   std::map<std::tuple<uint32_t, uint32_t, bool>, std::shared_ptr<const Couplings>> kept;
   std::mutex keptMutex;

@@ -2,16 +2,16 @@
 
 #include "spins/lanes.hpp"
 #include "spins/observables.hpp"
+#include "spins/tile_contents.hpp"
 
 namespace ergodic {
 
 SpinPopulation::SpinPopulation(std::shared_ptr<const SpinModel> source, std::shared_ptr<const Couplings> shared,
                                const PopulationShape& wanted, Key noiseKey)
-    : model(std::move(source)),
+    : HostPopulation(source->machine.pool, wanted),
+      model(std::move(source)),
       couplings(std::move(shared)),
-      pool(model->machine.pool),
       graph(model->hamiltonian.graph),
-      shape(wanted),
       key(noiseKey),
       tiles(pool, graph.sites(), shape),
       sweeper(*model, couplings->view(), tiles, key) {}
@@ -34,16 +34,12 @@ std::vector<Strand> SpinPopulation::strands() const {
 }
 
 void SpinPopulation::randomize() {
-  fill([this](uint32_t tile, uint32_t spin) { return randomWord(key, Purpose::Start, tile, spin); });
+  fill([this](uint32_t tile, uint32_t spin) { return randomWord(key, kForStart, tile, spin); });
 }
 
 void SpinPopulation::start() {
   if (model->start.empty()) return randomize();
-  fill([&given = model->start](uint32_t, uint32_t spin) {
-    Word word;
-    std::ranges::fill(word.element, given[spin % given.size()] < 0 ? ~0u : 0u);
-    return word;
-  });
+  fill([this](uint32_t, uint32_t spin) { return model->startingWord(spin); });
 }
 
 void SpinPopulation::setTemperatures(std::span<const double> betas, Update update) {
@@ -72,19 +68,17 @@ double SpinPopulation::secondsPerSweep() const {
   return 5e-9 * double(graph.sites() + graph.bonds.size()) * tiles.width() * shape.rows;
 }
 
-void SpinPopulation::energies(Strand strand, std::span<double> out) const {
+void SpinPopulation::updateEnergies(Strand strand) {
   const auto chosen = tiles.inStrand(strand);
   pool.forEach(chosen.size(), sweeper.secondsPerTile() * double(chosen.size()) / 2, [&](size_t item) {
     const uint32_t tile = chosen[item];
     couplings->energies(model->kernels, tiles[tile], tiles.lanesIn(tile),
-                        &out[size_t{tiles.rowOf(tile)} * tiles.width() + tiles.firstReplica(tile)]);
+                        &energies[size_t{tiles.rowOf(tile)} * tiles.width() + tiles.firstReplica(tile)]);
   });
 }
 
-uint32_t SpinPopulation::sumsPerUnit(uint32_t histogramBins) const { return kSpinSums + histogramBins; }
-
-void SpinPopulation::measure(uint32_t row, std::span<const double> rowEnergies, const Tally& tally) const {
-  measureSpins(*model, couplings->view(), tiles, row, rowEnergies, tally);
+std::unique_ptr<Tally> SpinPopulation::newTally(Tally::Plan plan) {
+  return newSpinTally(*model, couplings->view(), tiles, energies, std::move(plan));
 }
 
 void SpinPopulation::copy(std::span<const Move> moves, uint32_t newWidth) {
@@ -93,18 +87,17 @@ void SpinPopulation::copy(std::span<const Move> moves, uint32_t newWidth) {
   tiles.resize(newWidth);
 }
 
-void SpinPopulation::readState(uint32_t replica, int8_t* state) const {
-  pool.gate();
-  const Word* spins = tiles[replica / tiles.lanesPerTile()];
-  const uint32_t lane = replica % tiles.lanesPerTile();
-  for (uint32_t spin = 0; spin < graph.sites(); spin++) state[spin] = laneBit(spins[graph.siteOf[spin]], lane) ? -1 : 1;
+std::vector<int8_t> SpinPopulation::readStates(Strand strand) const {
+  return unpackStates(pool, graph, tiles, strand, [this](uint32_t tile) { return tiles[tile]; });
 }
 
-void SpinPopulation::writeState(uint32_t replica, const int8_t* state) {
-  pool.gate();
-  Word* spins = tiles[replica / tiles.lanesPerTile()];
-  const uint32_t lane = replica % tiles.lanesPerTile();
-  for (uint32_t spin = 0; spin < graph.sites(); spin++) setLaneBit(spins[graph.siteOf[spin]], lane, state[spin] < 0);
+void SpinPopulation::writeStates(const int8_t* states) {
+  for (uint32_t tile = 0; tile < tiles.perRow(); tile++) packStates(pool, graph, tiles, tile, states, tiles[tile]);
+}
+
+void SpinPopulation::transfer(Archive& archive) {
+  tiles.resize(tiles.transferWidth(archive));
+  for (uint32_t tile = 0; tile < tiles.count(); tile++) transferTile(pool, graph, archive, tiles[tile]);
 }
 
 }  // namespace ergodic

@@ -6,7 +6,7 @@
 namespace ergodic {
 
 // The population capability of Ising-type models on the CPU.
-class SpinPopulation : public Population {
+class SpinPopulation : public HostPopulation {
 public:
   SpinPopulation(std::shared_ptr<const SpinModel> model, std::shared_ptr<const Couplings> couplings,
                  const PopulationShape& shape, Key key);
@@ -19,26 +19,23 @@ public:
   void sweep(Strand strand, uint64_t first, uint64_t count) override;
   double workPerSweep() const override { return double(graph.sites()) * tiles.width() * shape.rows; }
   double secondsPerSweep() const override;
-  void energies(Strand strand, std::span<double> out) const override;
-  uint32_t sumsPerUnit(uint32_t histogramBins) const override;
-  void measure(uint32_t row, std::span<const double> rowEnergies, const Tally& tally) const override;
+  void updateEnergies(Strand strand) override;
+  std::unique_ptr<Tally> newTally(Tally::Plan plan) override;
   void copy(std::span<const Move> moves, uint32_t newWidth) override;
   void exchange(Strand strand, uint32_t firstRow, std::span<const uint8_t> accepted) override {
     tiles.exchange(strand, firstRow, accepted);
   }
   uint32_t stateLength() const override { return graph.sites(); }
-  void readState(uint32_t replica, int8_t* state) const override;
-  void writeState(uint32_t replica, const int8_t* state) override;
-  void transfer(Archive& archive) override { tiles.transfer(archive, graph.siteOf); }
+  std::vector<int8_t> readStates(Strand strand) const override;
+  void writeStates(const int8_t* states) override;
+  void transfer(Archive& archive) override;
 
 private:
   template <class WordAt> void fill(WordAt wordAt);
 
   std::shared_ptr<const SpinModel> model;
   std::shared_ptr<const Couplings> couplings;
-  ThreadPool& pool;
   const Graph& graph;
-  PopulationShape shape;
   Key key;
   Tiles tiles;
   Sweeper sweeper;

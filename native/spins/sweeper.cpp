@@ -21,12 +21,6 @@ Sweeper::Sweeper(const SpinModel& model, const CouplingView& view, const Tiles& 
                                   : model.kernels.sweepMultispinReplicas),
       wavefrontDepth(model.machine.instructionSet == InstructionSet::Plain ? 1 : depthFor(graph)) {}
 
-double Sweeper::secondsPerTile() const {
-  if (multispin) return graph.sites() * (couplings.acrossSamples ? 4e-9 : 10e-9);
-  const uint32_t bands = (tiles.lanesIn(0) + kBandLanes - 1) / kBandLanes;
-  return bands * (graph.sites() * 15e-9 + double(graph.links.size()) * 1e-9);
-}
-
 std::vector<Sweep> Sweeper::groupTiles(const std::vector<uint32_t>& chosen, const std::vector<FlipRule>& rules,
                                        uint32_t threads) const {
   // Tiles gain from going together only where each lane has couplings of its own to load.

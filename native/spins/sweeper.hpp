@@ -7,6 +7,12 @@
 
 namespace ergodic {
 
+// Roughly what one core takes for one sweep of a tile.
+inline double sweepSeconds(const CouplingView& couplings, bool multispin, uint32_t lanes) {
+  if (multispin) return couplings.sites * (couplings.acrossSamples ? 4e-9 : 10e-9);
+  return (lanes + kBandLanes - 1) / kBandLanes * (couplings.sites * 15e-9 + couplings.bondCount * 2e-9);
+}
+
 class Sweeper {
 public:
   Sweeper(const SpinModel& model, const CouplingView& couplings, const Tiles& tiles, Key key);
@@ -14,7 +20,7 @@ public:
   // Sweeps the chosen tiles, with one rule per row.
   void sweep(const std::vector<uint32_t>& chosen, const std::vector<FlipRule>& rules, uint64_t first,
              uint64_t count) const;
-  double secondsPerTile() const;
+  double secondsPerTile() const { return sweepSeconds(couplings, multispin, tiles.lanesIn(0)); }
 
 private:
   std::vector<Sweep> groupTiles(const std::vector<uint32_t>& chosen, const std::vector<FlipRule>& rules,

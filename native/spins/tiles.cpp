@@ -13,13 +13,10 @@ constexpr uint32_t kSkew = 13;
 }  // namespace
 
 Tiles::Tiles(ThreadPool& threads, uint32_t siteCount, const PopulationShape& shape)
-    : pool(threads),
+    : TileLayout(shape),
+      pool(threads),
       sites(siteCount),
-      rows(shape.rows),
-      rowWidth(shape.width),
-      fullLanes(shape.acrossSamples ? shape.samples : kTileLanes),
       stride((size_t{siteCount} + kTransposedSites - 1) / kTransposedSites * kTransposedSites + kSkew) {
-  Arguments::require(uint64_t{rows} * perRow() < uint64_t{1} << 31, "width");
   reserve(count());
 }
 
@@ -38,7 +35,7 @@ void Tiles::reserve(uint32_t tiles) {
 
 void Tiles::resize(uint32_t newWidth) {
   if (tilesFor(newWidth) > capacity) reserve(tilesFor(newWidth) + tilesFor(newWidth) / 128 + 1);
-  rowWidth = newWidth;
+  setWidth(newWidth);
 }
 
 // Transposed, 32 spins of a replica are one integer, and copying them is one load and one store.
@@ -84,24 +81,6 @@ void Tiles::exchange(Strand strand, uint32_t firstRow, std::span<const uint8_t> 
         upper[site].element[e] ^= difference;
       }
   });
-}
-
-void Tiles::transfer(Archive& archive, const std::vector<uint32_t>& siteOf) {
-  uint32_t savedWidth = rowWidth;
-  archive.numbers(savedWidth);
-  Archive::require(savedWidth == rowWidth || (rows == 1 && savedWidth >= 1 && savedWidth / 2 <= rowWidth));
-  if (savedWidth != rowWidth) resize(savedWidth);
-  constexpr uint32_t kBatch = 256;
-  Word batch[kBatch];
-  for (uint32_t tile = 0; tile < count(); tile++)
-    for (uint32_t first = 0; first < sites; first += kBatch) {
-      pool.gate();
-      const uint32_t length = std::min(kBatch, sites - first);
-      Word* spins = (*this)[tile];
-      for (uint32_t k = 0; k < length && !archive.loading(); k++) batch[k] = spins[siteOf[first + k]];
-      archive.bytes(batch, length * sizeof(Word));
-      for (uint32_t k = 0; k < length && archive.loading(); k++) spins[siteOf[first + k]] = batch[k];
-    }
 }
 
 }  // namespace ergodic
