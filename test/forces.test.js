@@ -7,7 +7,7 @@ import { Engine } from "../dist/native/engine.js";
 import { inputReader } from "../dist/run/inputs.js";
 import { box, crystal, evaluate, largestGap, lennardJones, modelOf, neighborsOf, pairEnergy } from "./support/atoms.js";
 import { randomFrom, withInstructionSet, withSystem } from "./support/harness.js";
-import { pairs, plainPotential, potentials, shapes, structureFor, tilted } from "./support/potentials.js";
+import { mixture, pairs, plainPotential, potentials, shapes, structureFor, tilted } from "./support/potentials.js";
 
 describe.each(Object.entries(potentials))("%s", (_, { potential, spacing, names, energyOf }) => {
   const structureOf = (shape) => structureFor({ spacing, names }, shape);

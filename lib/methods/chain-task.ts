@@ -17,7 +17,7 @@ export interface ChainReply {
   roundTrips: Float64Array;
 }
 
-/** As native/sampling/population.hpp has them. */
+/** As native/shared/spin_sums.h has them. */
 export const contrastQuantities = 3;
 export const contrastSeries = 32;
 

@@ -1,4 +1,4 @@
-// Magnetisation and overlap columns, from the sums that native/spins/observables.hpp lists.
+// Magnetisation and overlap columns, from the sums that native/shared/spin_sums.h lists.
 import { Cell, energyColumns } from "../analysis/cells.js";
 import type { Observables } from "./population-model.js";
 

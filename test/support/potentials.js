@@ -2,7 +2,7 @@
 import { box, crystal, eamEnergy, lennardJones, pairEnergy, siliconEntry, stillingerWeberEnergy } from "./atoms.js";
 
 export const plainPotential = (cutoff, truncation) => ({ type: "lennard-jones", cutoff, truncation });
-const mixture = {
+export const mixture = {
   AA: [1, 1, 2.6],
   BB: [0.5, 0.88, 2.2],
   AB: [1.5, 0.8, 2],
