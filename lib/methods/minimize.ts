@@ -24,7 +24,7 @@ export const schema = keys({
 });
 
 export const needs = ["gradient"];
-export const deviceObstacle = "the descent needs finer and larger forces than its fixed-point sums hold";
+export const deviceObstacle = "it has no kernels for the descent";
 
 export type Outcome = EvaluationOutcome & { values: { largestForce: Estimate; steps: Estimate }; tables: None };
 

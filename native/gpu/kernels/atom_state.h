@@ -93,8 +93,8 @@ FUNCTION void addToTotal(GLOBAL Total* total, Total more) {
 }
 
 FUNCTION Total toTotal(double value) {
-  const double high = rint(value * 0x1p16);
-  const Total total = {NEAREST_INT64(high), NEAREST_INT64((value * 0x1p16 - high) * 0x1p36)};
+  const int64_t high = NEAREST_INT64(value * 0x1p16);
+  const Total total = {high, NEAREST_INT64((value * 0x1p16 - (double)high) * 0x1p36)};
   return total;
 }
 

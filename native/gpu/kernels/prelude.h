@@ -32,7 +32,10 @@
 #define ATOMIC_MAX(pointer, value) atomic_max(pointer, value)
 #define BITS_OF_FLOAT(value) as_uint(value)
 #define FLOAT_OF_BITS(bits) as_float(bits)
-#define NEAREST_INT64(value) ((long)rint(value))
+// Some drivers do rint in software, at several times the cost of a pair's force.
+FUNCTION long nearestToFloat(float value) { return (long)(value + copysign(0.5f, value)); }
+FUNCTION long nearestToDouble(double value) { return (long)(value + copysign(0.5, value)); }
+#define NEAREST_INT64(value) (sizeof(value) == 4 ? nearestToFloat(value) : nearestToDouble(value))
 // To a few units in the last place.
 #define QUICK_INVERSE(value) (1 / (value))
 #define SINE_OF_HALF_TURNS(value) sinpi(value)
