@@ -4,7 +4,7 @@ import type { Row } from "../result.js";
 import type { Result } from "../run/outcome.js";
 import { durationText, estimateText, plainText } from "./numbers.js";
 
-const shownTables = ["relaxation", "thermodynamics", "exchange"];
+const shownTables = ["relaxation", "thermodynamics", "exchange", "transition", "pinning", "virial"];
 
 /** A table that is too wide is cut into panels, each with the key columns. */
 function tableText(rows: readonly Row[], width: number): string {

@@ -2,6 +2,7 @@
 import * as z from "zod";
 import { jobError } from "../errors.js";
 import type { Barostat, GradientModel, NativeConfiguration } from "../models/gradient-model.js";
+import { variantOf } from "../models/terms.js";
 import type { Arguments } from "../native/addon.js";
 import type { TaskPlan } from "./protocol.js";
 
@@ -82,10 +83,11 @@ export const Sum = {
   enthalpySquared: 6,
   pressure: 7,
   edges: 13,
-  structures: 16,
-  order4: 17,
-  order6: 18,
-  radial: 19,
+  readings: 16,
+  structures: 20,
+  order4: 21,
+  order6: 22,
+  radial: 23,
 } as const;
 
 export interface DynamicsReply extends Partial<NativeConfiguration> {
@@ -96,6 +98,8 @@ export interface DynamicsReply extends Partial<NativeConfiguration> {
   displacements: Float64Array;
   /** With `stiffness`: by species, Σ f²/m and Σ m v². */
   stiffnessSums: Float64Array;
+  /** With `stepsPerExcursion`: by atom, the sums of its displacement along x, y and z, and of its square. */
+  excursionSums: Float64Array;
   concerns: number;
 }
 
@@ -118,6 +122,7 @@ export function dynamicsTask(
     stepsPerStructure: 0,
     stepsPerFrame: 0,
     firstFrameStep: 0,
+    segmentsPerDisplacement: 1,
     radialRange: 1,
     radialBins: 0,
     bondLength: 1,
@@ -127,6 +132,8 @@ export function dynamicsTask(
     settings: { ...nativeConditions(model, conditions), times: Float64Array.from(times), ...unmeasured, ...more },
     bytes: model.systemBytes + model.size * (stateBytesPerAtom + 48),
     keptBytes: model.size * stateBytesPerAtom,
+    // A potential that grows with the temperature is another one for each.
+    ...(model.uhlenbeckFord && { model: variantOf(model, model.units.boltzmann * conditions.temperature) }),
     // A million atoms fill any device.
     batchLimit: Math.min(Math.ceil(2 ** 20 / model.size), 4096),
     seconds: (times[times.length - 1] - times[0]) * model.stepSeconds,

@@ -21,7 +21,7 @@ export function stateText({ temperature, pressure }: State): string {
   return `at temperature ${temperature}${pressure === undefined ? "" : ` and pressure ${pressure}`}`;
 }
 
-function roundDown(value: number): number {
+export function roundDown(value: number): number {
   const unit = 10 ** (Math.floor(Math.log10(value)) - 1);
   return Number((Math.floor(value / unit) * unit).toPrecision(2));
 }
@@ -36,7 +36,7 @@ export function cautiousTimestep(model: GradientModel, states: readonly State[])
  * A tenth of a radian of the quickest species' typical vibration. In a gas, collisions are too rare
  * to show in that average, so an atom may also cover under 1% of a bond length in a step.
  */
-function safeTimestep(model: GradientModel, { temperature }: State, { stiffnessSums }: DynamicsReply): number {
+export function safeTimestep(model: GradientModel, { temperature }: State, { stiffnessSums }: DynamicsReply): number {
   const frequencies = segmentsOf(stiffnessSums, 2).map(([forces, speeds]) => Math.sqrt(forces / speeds));
   return Math.min(
     0.1 / Math.max(...frequencies),

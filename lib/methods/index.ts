@@ -4,13 +4,17 @@ import type { Model } from "../models/index.js";
 import * as dynamics from "./dynamics.js";
 import * as evaluate from "./evaluate.js";
 import * as exact from "./exact.js";
+import * as freeEnergy from "./free-energy.js";
 import * as groundState from "./ground-state.js";
+import * as interfacePinning from "./interface-pinning.js";
 import * as minimize from "./minimize.js";
 import * as monteCarlo from "./monte-carlo.js";
 import * as populationAnnealing from "./population-annealing.js";
-import type { Protocol } from "./protocol.js";
+import type { ErrorTargets, Protocol } from "./protocol.js";
 import * as relaxation from "./relaxation.js";
 import * as replicaExchange from "./replica-exchange.js";
+import * as transition from "./transition.js";
+import * as virialCoefficients from "./virial-coefficients.js";
 
 const methods = [
   populationAnnealing,
@@ -22,6 +26,10 @@ const methods = [
   dynamics,
   minimize,
   evaluate,
+  freeEnergy,
+  transition,
+  interfacePinning,
+  virialCoefficients,
 ] as const;
 
 /** The values, tables and arrays that each method gives. */
@@ -35,6 +43,10 @@ export interface Outcomes {
   dynamics: dynamics.Outcome;
   minimize: minimize.Outcome;
   evaluate: evaluate.Outcome;
+  "free-energy": freeEnergy.Outcome;
+  transition: transition.Outcome;
+  "interface-pinning": interfacePinning.Outcome;
+  "virial-coefficients": virialCoefficients.Outcome;
 }
 
 type Schema = (typeof methods)[number]["schema"];
@@ -59,9 +71,13 @@ export function requireDeviceSupport(spec: z.output<typeof methodSchema>): void 
     );
 }
 
-type Plan = (spec: z.output<typeof methodSchema>, model: Model) => Protocol;
+type Plan = (spec: z.output<typeof methodSchema>, model: Model, errors: ErrorTargets) => Protocol | Promise<Protocol>;
 
-export function planMethod(spec: z.output<typeof methodSchema>, model: Model): Protocol {
+export function planMethod(
+  spec: z.output<typeof methodSchema>,
+  model: Model,
+  errors: ErrorTargets,
+): Protocol | Promise<Protocol> {
   const fitting = new Map<string, unknown>(
     methods
       .filter(({ needs }) => needs.includes(model.capability))
@@ -73,5 +89,5 @@ export function planMethod(spec: z.output<typeof methodSchema>, model: Model): P
       "method.type",
       `cannot be "${spec.type}" for a model of ${model.noun}. Its methods are ${[...fitting.keys()].join(", ")}.`,
     );
-  return plan(spec, model);
+  return plan(spec, model, errors);
 }

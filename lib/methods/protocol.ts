@@ -7,6 +7,8 @@ import type { Measurements, Warning } from "../result.js";
 
 /** One piece of native work on the model. The loop adds the seed. */
 export interface TaskPlan extends Blueprint {
+  /** What it works on, if not the job's own model. */
+  model?: Blueprint;
   /** Rough needs, for refusing what cannot fit and for `check`. */
   bytes: number;
   seconds: number;
@@ -14,6 +16,8 @@ export interface TaskPlan extends Blueprint {
   keptBytes?: number;
   /** How many tasks of one round or block a device may take as one batch. By default, one. */
   batchLimit?: number;
+  /** For a task with a model of its own: the parts from `first` to `end` are alike, and so can share a batch. */
+  alike?: { first: number; end: number };
   /** What a slice of this task adds to its part's file in `Protocol.streams`. */
   streamedText?(slice: unknown): Iterable<string>;
 }
@@ -56,6 +60,8 @@ export interface Protocol<Tuning = unknown, Evidence = unknown, Reply = unknown,
   streams?: (string | undefined)[];
   /** The tasks of one block. */
   parts: number;
+  /** Their number once the tuning is frozen, if that decides it. With none, the estimate gets no bins. */
+  partsAfter?(tuning: Tuning): number;
   /** Each part goes on from the `carried` state in its previous reply, so its tasks run in order. */
   chained?: boolean;
   defaultBlocks: number;
@@ -82,6 +88,9 @@ export interface Protocol<Tuning = unknown, Evidence = unknown, Reply = unknown,
   /** Tables other than the main ones may be left out unless `detailed`. */
   estimate(tuning: Tuning, bins: readonly Bin<Evidence>[], detailed: boolean): Promise<Findings>;
 }
+
+/** The job's `until.error`, for methods that tune to it. */
+export type ErrorTargets = Readonly<Record<string, number>>;
 
 /** The tables that every estimate has. */
 export const mainTables = ["thermodynamics", "relaxation"];

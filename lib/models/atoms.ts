@@ -13,7 +13,9 @@ import { nearestNeighborDistance } from "./nearest-neighbors.js";
 import { findOverlap } from "./overlaps.js";
 import { buildPotential, potentialSchema } from "./potentials/index.js";
 import type { Potential, PresentSpecies } from "./potentials/potential.js";
+import { restructured } from "./restructure.js";
 import { buildSites, length, type Sites, structureSchema } from "./structures.js";
+import { numbered } from "./terms.js";
 import { reducedUnits } from "./units.js";
 
 export const schema = keys({
@@ -202,7 +204,7 @@ export async function build(spec: Spec, readInput: ReadInput): Promise<GradientM
   const lightestMass = units.mass * Math.min(...species.map(({ mass }) => mass));
   const isOrigin = origin.every((component) => component === 0);
   const settings = {
-    ...Object.fromEntries(Object.entries(potential.term).map(([name, value]) => [`term0.${name}`, value])),
+    ...numbered([potential.term], 0),
     weights: Float64Array.of(1),
     kinds: 1 + Math.max(...potential.species.map(({ kind }) => kind)),
     speciesKinds: Float64Array.from(potential.species, ({ kind }) => kind),
@@ -233,6 +235,12 @@ export async function build(spec: Spec, readInput: ReadInput): Promise<GradientM
     hasCell: sites.cell !== undefined,
     origin,
     cell,
+    positions: settings.positions,
+    species: present.map((each, index) => ({ ...each, name: species[index].name, mass: settings.masses[index] })),
+    speciesOf,
+    isSoft: potential.isSoft,
+    uhlenbeckFord: potential.uhlenbeckFord,
+    omittedPressure: potential.omittedPressure,
     cutoff,
     length: bond,
     energy,
@@ -249,6 +257,8 @@ export async function build(spec: Spec, readInput: ReadInput): Promise<GradientM
     systemBytes: size * (systemBytesPerAtom + potential.costs.bytes * neighbors),
     stepSeconds: 2e-6 + size * potential.costs.seconds * neighbors * (spec.precision === "double" ? 1.8 : 1),
     requireUsableCell: (other, key) => requireUsableCell(other, sites, potential, key),
+    restructure: (change) =>
+      build({ ...spec, structure: restructured(spec.structure, size, size / volumeOf(cell), change) }, readInput),
     frame: (configuration) => ({
       cell: configuration.cell,
       positions: isOrigin

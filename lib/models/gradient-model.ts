@@ -2,6 +2,8 @@
 import type { Frame } from "../formats/structure.js";
 import type { Warning } from "../result.js";
 import type { ModelBase } from "./model.js";
+import type { Potential } from "./potentials/potential.js";
+import type { Restructuring } from "./restructure.js";
 import type { UnitSystem } from "./units.js";
 
 export type Barostat = "isotropic" | "per-axis" | "z";
@@ -13,7 +15,7 @@ export interface NativeConfiguration {
   velocities?: Float64Array;
 }
 
-export interface GradientModel extends ModelBase {
+export interface GradientModel extends ModelBase, Pick<Potential, "isSoft" | "uhlenbeckFord" | "omittedPressure"> {
   capability: "gradient";
   units: UnitSystem;
   periodic: readonly boolean[];
@@ -21,6 +23,12 @@ export interface GradientModel extends ModelBase {
   hasCell: boolean;
   origin: readonly number[];
   cell: Float64Array;
+  /** Measured from the origin; none if each run scatters the atoms. */
+  positions?: Float64Array;
+  /** Those that have atoms, with their masses in native units and their numbers in the structure. */
+  species: { name?: string; type: number; count: number; mass: number }[];
+  /** By atom, its place among them. */
+  speciesOf: Uint16Array;
   cutoff: number;
   /** About a bond's length, and the depth of its well. */
   length: number;
@@ -42,6 +50,7 @@ export interface GradientModel extends ModelBase {
   stepSeconds: number;
   /** Throws if this cell would take more images or neighbours than can be listed. */
   requireUsableCell(cell: Float64Array, key: string): void;
+  restructure(change: Restructuring): Promise<GradientModel>;
   /** A configuration in the user's own frame, with the species and the ids. */
   frame(configuration: NativeConfiguration): Frame;
 }

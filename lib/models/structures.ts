@@ -16,7 +16,7 @@ const fcc = [
 ];
 
 /** The basis in fractions of an orthogonal cell, and a distance between the first two shells in units of (V/N)^(1/3). */
-const lattices = {
+export const lattices = {
   sc: { basis: [[0, 0, 0]], shell: 1.2 },
   // Its first two shells are too close to part, so both count.
   bcc: {
@@ -39,13 +39,21 @@ const lattices = {
   diamond: { basis: [...fcc, ...fcc.map((site) => site.map((fraction) => fraction + 0.25))], shell: 1.14 },
 };
 
+export type LatticeName = keyof typeof lattices;
+export const latticeNames = Object.keys(lattices) as [LatticeName, ...LatticeName[]];
+
+/** The edges of the orthogonal cell, in lattice constants. */
+export function cellShape(lattice: LatticeName, axialRatio = Math.sqrt(8 / 3)): number[] {
+  return lattice === "hcp" ? [1, Math.sqrt(3), axialRatio] : [1, 1, 1];
+}
+
 export const length = z.number().min(1e-3).max(1e7);
 const name = z.union([z.string().min(1), whole(1).transform(String)], { error: "a name such as Cu" });
 const three = <Item extends z.ZodType>(item: Item): z.ZodTuple<[Item, Item, Item], null> => z.tuple([item, item, item]);
 const counts = z.union([whole(1), three(whole(1))], { error: "a whole number, or a list of three" });
 
 export const structureSchema = keys({
-  lattice: z.enum(Object.keys(lattices) as [keyof typeof lattices]).optional(),
+  lattice: z.enum(latticeNames).optional(),
   cells: counts.optional(),
   latticeConstant: length.optional(),
   /** c/a of hcp; ideal by default. */
@@ -89,7 +97,7 @@ export type Reserve = (atoms: number, key: string) => void;
 
 const key = (last: string): string => `model.structure.${last}`;
 
-function tripleOf(given: number | Vector): Vector {
+export function tripleOf(given: number | Vector): Vector {
   return typeof given === "number" ? [given, given, given] : given;
 }
 
@@ -147,7 +155,7 @@ function generated(spec: Spec, count: number): Omit<Sites, "cell" | "positions">
   };
 }
 
-async function latticeSites(spec: Spec, lattice: keyof typeof lattices, reserve: Reserve): Promise<Sites> {
+async function latticeSites(spec: Spec, lattice: LatticeName, reserve: Reserve): Promise<Sites> {
   const { cells, latticeConstant, density, axialRatio } = spec;
   if (cells === undefined)
     throw jobError(key("cells"), "is missing. Add the number of lattice cells along each edge, as in [4, 4, 4].");
@@ -158,7 +166,7 @@ async function latticeSites(spec: Spec, lattice: keyof typeof lattices, reserve:
   const copies = tripleOf(cells);
   const count = basis.length * copies[0] * copies[1] * copies[2];
   reserve(count, key("cells"));
-  const shape = lattice === "hcp" ? [1, Math.sqrt(3), axialRatio ?? Math.sqrt(8 / 3)] : [1, 1, 1];
+  const shape = cellShape(lattice, axialRatio);
   const constant = latticeConstant ?? Math.cbrt(basis.length / (Number(density) * shape[1] * shape[2]));
   const edges = shape.map((ratio) => ratio * constant);
   const positions = basis.flatMap((site) => site.map((fraction, axis) => fraction * edges[axis]));

@@ -4,6 +4,8 @@ export interface UnitSystem {
   boltzmann: number;
   pressure: number;
   mass: number;
+  /** ħ. Without it, the thermal wavelength is 1 at every temperature. */
+  reducedPlanck?: number;
   names: Record<"energy" | "length" | "time" | "temperature" | "pressure", string>;
 }
 
@@ -23,5 +25,6 @@ export const metalUnits: UnitSystem = {
   boltzmann: 1.380649e-23 / electronVolt,
   pressure: (1e5 * 1e-30) / electronVolt,
   mass: ((1e-3 / avogadro) * (1e-10 / 1e-12) ** 2) / electronVolt,
+  reducedPlanck: 6.62607015e-34 / (2 * Math.PI) / electronVolt / 1e-12,
   names: { energy: "eV", length: "Å", time: "ps", temperature: "K", pressure: "bar" },
 };

@@ -1,7 +1,7 @@
 // The one run loop: prepare, then add blocks until `until` is met, with events and checkpoints on the way.
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Findings, mainTables } from "../methods/protocol.js";
-import { Engine, type NativeObject } from "../native/engine.js";
+import { Engine } from "../native/engine.js";
 import { version } from "../package.js";
 import type { Ending } from "../result.js";
 import { binLimit, budget } from "./budget.js";
@@ -9,7 +9,7 @@ import type { Control } from "./control.js";
 import type { EventStream, ProgressEvent } from "./events.js";
 import type { Folder } from "./folder.js";
 import type { Hardware } from "./options.js";
-import { placeModel } from "./placement.js";
+import { placeModel, type Workplace } from "./placement.js";
 import { publish } from "./publish.js";
 import { type Schedule, Scheduler } from "./scheduler.js";
 import { blockLimit, type Setup } from "./setup.js";
@@ -106,12 +106,12 @@ export class RunLoop {
     this.checkClock();
     if (finished || this.control.interruption) return finished;
     const opening = placeModel(this.engine, setup.model, this.session.hardware.devices);
-    const models = await Promise.race([opening, this.interrupted]);
-    if (!models) return undefined;
+    const workplaces = await Promise.race([opening, this.interrupted]);
+    if (!workplaces) return undefined;
 
     for (let round = protocol.prepare?.(state.tuning); round; round = protocol.prepare?.(state.tuning)) {
       const { task, parts, stage, review } = round;
-      const scheduler = this.schedule(models, stage, {
+      const scheduler = this.schedule(workplaces, stage, {
         parts,
         firstBlock: 0,
         endBlock: 1,
@@ -127,9 +127,11 @@ export class RunLoop {
     }
 
     const { tuning } = state;
-    const { parts, chained = false } = protocol;
+    const { chained = false } = protocol;
+    const parts = protocol.partsAfter?.(tuning) ?? protocol.parts;
+    if (parts === 0) return "unreachable";
     const task: Schedule["task"] = (block, part) => protocol.block(tuning, block, part);
-    const scheduler = this.schedule(models, "sampling", {
+    const scheduler = this.schedule(workplaces, "sampling", {
       parts,
       firstBlock: state.blocks,
       endBlock: this.limit,
@@ -149,7 +151,7 @@ export class RunLoop {
   }
 
   private schedule(
-    models: NativeObject[],
+    workplaces: Workplace[],
     stage: ProgressEvent["stage"],
     schedule: Omit<Schedule, "tasksAtOnce" | "batchSize">,
   ): Scheduler {
@@ -162,7 +164,7 @@ export class RunLoop {
       checkpoints: folder !== undefined,
     };
     const { tasksAtOnce, batchSize } = budget(workload, hardware);
-    this.scheduler = new Scheduler(models, state, { ...schedule, tasksAtOnce, batchSize });
+    this.scheduler = new Scheduler(workplaces, state, { ...schedule, tasksAtOnce, batchSize });
     if (this.control.interruption) this.scheduler.close();
     this.stage = stage;
     this.reportProgress();

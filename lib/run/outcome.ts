@@ -50,7 +50,7 @@ export async function assembleResult(
   const { protocol, model, targets } = setup;
   const { job, tuning, bins, blocks, work } = state;
   const { devices, threads, instructionSet } = hardware;
-  const findings = blocks > 0 ? await protocol.estimate(tuning, bins, true) : nothingFound;
+  const findings = blocks > 0 || endedBy === "unreachable" ? await protocol.estimate(tuning, bins, true) : nothingFound;
   // An exact answer has no error bar, and meets every target.
   const missed = shortfalls(targets, findings).filter(({ error }) => !protocol.exhaustive || Number.isFinite(error));
   const unmet = missed.map((each) =>

@@ -134,9 +134,25 @@ async function requireAgreement(engine: Engine, device: Device, model: Model): P
   if (model.capability === "population") provenOnSpins.add(name);
 }
 
+/** The CPU or one device. */
+export interface Workplace {
+  model: NativeObject;
+  /** Opens another model here, which the caller must release. */
+  open(model: Blueprint): Promise<NativeObject>;
+}
+
 /** One for each device, or the CPU's alone if there are none. */
-export async function placeModel(engine: Engine, model: Model, devices: readonly Device[]): Promise<NativeObject[]> {
+export async function placeModel(engine: Engine, model: Model, devices: readonly Device[]): Promise<Workplace[]> {
   await Promise.all(devices.map((device) => requireAgreement(engine, device, model)));
   const onCpu = await engine.open(model.native);
-  return devices.length === 0 ? [onCpu] : Promise.all(devices.map((device) => placeOn(device, onCpu, model.native)));
+  if (devices.length === 0) return [{ model: onCpu, open: (other) => engine.open(other) }];
+  return Promise.all(
+    devices.map(async (device) => ({
+      model: await placeOn(device, onCpu, model.native),
+      async open(other) {
+        const parent = await engine.open(other);
+        return placeOn(device, parent, other).finally(() => parent.release());
+      },
+    })),
+  );
 }

@@ -3,6 +3,7 @@ import { sum } from "../analysis/jackknife.js";
 import type { TaskPlan } from "../methods/protocol.js";
 import type { Snapshot } from "../native/addon.js";
 import type { NativeObject } from "../native/engine.js";
+import type { Workplace } from "./placement.js";
 import { type RunState, type SavedTask, taskName } from "./state.js";
 import type { Streams } from "./streams.js";
 
@@ -35,7 +36,7 @@ interface Place {
 interface LiveTask {
   block: number;
   parts: number[];
-  model: NativeObject;
+  workplace: Workplace;
   fraction: number;
   /** Each gets the parts' snapshots at the end of the current slice, or nothing if the task ends there. */
   savers: ((saved?: Promise<SavedTask[]>) => void)[];
@@ -54,9 +55,8 @@ export class Scheduler {
   private closed = false;
   private wake = (): void => {};
 
-  /** @param models the same model on each device */
   constructor(
-    private readonly models: readonly NativeObject[],
+    private readonly workplaces: readonly Workplace[],
     private readonly state: RunState,
     private readonly schedule: Schedule,
   ) {
@@ -163,20 +163,34 @@ export class Scheduler {
   }
 
   private fill(): void {
-    const savedFraction = (place: Place): number | undefined => this.state.snapshots[this.nameOf(place)]?.fraction;
-    const loadOf = (model: NativeObject): number => [...this.live].filter((task) => task.model === model).length;
+    const loadOf = (workplace: Workplace): number =>
+      [...this.live].filter((task) => task.workplace === workplace).length;
     while (this.live.size < this.schedule.tasksAtOnce && !this.closed && !this.failure) {
       const first = this.take(() => true);
       if (!first) return;
-      const parts = [first.part];
-      while (parts.length < this.schedule.batchSize) {
-        const next = this.take((place) => place.block === first.block && savedFraction(place) === savedFraction(first));
-        if (!next) break;
-        parts.push(next.part);
-      }
-      const model = this.models.reduce((least, each) => (loadOf(each) < loadOf(least) ? each : least));
-      void this.runTask({ block: first.block, parts, model, fraction: 0, savers: [] });
+      const workplace = this.workplaces.reduce((least, each) => (loadOf(each) < loadOf(least) ? each : least));
+      void this.runTask({ block: first.block, parts: [first.part], workplace, fraction: 0, savers: [] });
     }
+  }
+
+  /** Adds the parts that can go along with the task's first, and gives the plans of all. */
+  private gatherBatch({ block, parts }: LiveTask): TaskPlan[] {
+    const plans = [this.schedule.task(block, parts[0])];
+    const { first, end } = plans[0].alike ?? { first: 0, end: plans[0].model ? 0 : this.schedule.parts };
+    const savedFraction = (part: number): number | undefined =>
+      this.state.snapshots[this.nameOf({ block, part })]?.fraction;
+    const fits = (place: Place): boolean =>
+      place.block === block &&
+      place.part >= first &&
+      place.part < end &&
+      savedFraction(place.part) === savedFraction(parts[0]);
+    while (parts.length < Math.min(this.schedule.batchSize, end - first)) {
+      const next = this.take(fits);
+      if (!next) break;
+      parts.push(next.part);
+      plans.push(this.schedule.task(block, next.part));
+    }
+    return plans;
   }
 
   private async runTask(task: LiveTask): Promise<void> {
@@ -184,12 +198,12 @@ export class Scheduler {
     this.live.add(task);
     let native: NativeObject | undefined;
     try {
-      const plans = parts.map((part) => this.schedule.task(block, part));
+      const plans = this.gatherBatch(task);
       const members = plans.map(({ settings }) => ({ ...settings, seed: this.state.job.seed }));
-      native = await task.model.open({
-        kind: plans[0].kind,
-        settings: { ...members[0], members: members.length > 1 ? members : undefined },
-      });
+      const own = plans[0].model && (await task.workplace.open(plans[0].model));
+      native = await (own ?? task.workplace.model)
+        .open({ kind: plans[0].kind, settings: { ...members[0], members: members.length > 1 ? members : undefined } })
+        .finally(() => own?.release());
       await this.restore(native, task);
       const replies = await this.runToEnd(native, task, plans);
       for (const [member, part] of parts.entries()) {

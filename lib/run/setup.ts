@@ -30,7 +30,7 @@ export async function setUp(
   const { inputs = [], directory, checkpoints, devices = [] } = context;
   if (devices.length > 0) requireDeviceSupport(job.method);
   const model = await buildModel(job.model, inputReader(inputs, directory));
-  const protocol = planMethod(job.method, model);
+  const protocol = await planMethod(job.method, model, job.until?.error ?? {});
   const targets = resolveTargets(job.until, protocol.units);
   requireHeap(model.samples * ("temperature" in job.method ? listValues(job.method.temperature).length : 1));
   const tuning = protocol.initialTuning;

@@ -23,6 +23,14 @@ const keyColumns = new Set([
   "overlap",
   "distance",
   "time",
+  "atoms",
+  "phase",
+  "species",
+  "order",
+  "power",
+  "iteration",
+  "anchor",
+  "amplitude",
 ]);
 
 /** @param units names every value and column that the run can give */

@@ -52,7 +52,7 @@ export async function createSystem(
 
   const engine = new Engine(threads, instructionSet);
   try {
-    const [native] = await placeModel(engine, model, devices.slice(0, 1));
+    const [{ model: native }] = await placeModel(engine, model, devices.slice(0, 1));
     const opened = { engine, seed, native };
     return await (model.capability === "gradient"
       ? openAtomSystem({ ...opened, model }, temperature)

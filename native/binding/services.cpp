@@ -3,6 +3,7 @@
 #include "gpu/atoms/device_atoms.hpp"
 #include "gpu/drivers.hpp"
 #include "gpu/spins/device_spins.hpp"
+#include "graphs/mayer_sums.hpp"
 #include "particles/tasks.hpp"
 #include "sampling/annealing.hpp"
 #include "sampling/chains.hpp"
@@ -34,6 +35,7 @@ std::shared_ptr<Service> openService(const std::string& kind, Machine machine, c
   if (kind == "dynamics") return openDynamics(*modelWith<particles::TrajectoryModel>(parent), arguments);
   if (kind == "minimization") return openMinimization(*modelWith<particles::AtomsModel>(parent), arguments);
   if (kind == "atom-system") return openAtomSystem(*modelWith<particles::TrajectoryModel>(parent), arguments);
+  if (kind == "mayer-sums") return graphs::openMayerSums(arguments);
   if (kind == "enumeration") return openEnumeration(*modelWith<SpinModel>(parent), arguments);
   if (kind == "annealing") return openAnnealing(machine, *modelWith<PopulationModel>(parent), arguments);
   if (kind == "chains") return openChains(machine, *modelWith<PopulationModel>(parent), arguments);

@@ -41,6 +41,11 @@ AtomsModel::AtomsModel(Machine where, const Arguments& arguments)
   bulk.count = double(composition.count());
   for (uint32_t id = 0; id < composition.count(); id++) bulk.totalMass += composition.massOf(id);
 
+  const auto& weights = arguments.numbers("weights");
+  Arguments::require(!weights.empty() && weights.size() <= kMostTerms, "weights");
+  std::ranges::copy(weights, coupling.weights);
+  coupling.pressureScale = 1, coupling.activeTerms = (1u << weights.size()) - 1;
+
   const auto periodic = arguments.wholes("periodic", 0, 1);
   Arguments::require(arguments.numbers("cell").size() == 9 && periodic.size() == 3, "cell");
   cell.setEdges(arguments.numbers("cell"));

@@ -30,6 +30,8 @@ public:
   const Arguments description;
   Composition composition;
   Bulk bulk{};
+  // With every term active.
+  Coupling coupling{};
   Cell cell{};
   int kinds;
   // About the distance between bonded atoms.

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "core/task.hpp"
+#include "particles/schedule.hpp"
 #include "particles/start.hpp"
 #include "particles/tasks.hpp"
 
@@ -17,6 +18,8 @@ struct Member {
   uint8_t owesFirstFrame = false;
   // From before the last snapshot.
   uint32_t concerns = 0;
+  // By atom, over the samples of positions: the displacement along x, y and z, and its square.
+  std::vector<double> excursionSums{};
 };
 
 std::vector<double> fractionalPositions(Configuration configuration) {
@@ -38,6 +41,10 @@ public:
         stepsPerMeasurement(arguments.whole("stepsPerMeasurement", 1, kLargestWhole)),
         stepsPerStructure(arguments.whole("stepsPerStructure", 0, kLargestWhole)),
         firstFrameStep(arguments.whole("firstFrameStep", 0, kLargestWhole)),
+        stepsPerExcursion(arguments.has("stepsPerExcursion") ? arguments.whole("stepsPerExcursion", 1, kLargestWhole)
+                                                             : 0),
+        segmentsPerDisplacement(arguments.whole("segmentsPerDisplacement", 1, kLargestWhole)),
+        schedule(arguments, model->coupling, model->description.numbers("weights").size(), times.size() - 1),
         isProduction(arguments.flag("production")),
         carries(arguments.flag("carry")),
         measuresStiffness(arguments.flag("stiffness")),
@@ -48,6 +55,7 @@ public:
     Arguments::require(times.size() >= 2 && std::ranges::adjacent_find(times, std::greater_equal{}) == times.end(),
                        "times");
     Arguments::require(model->composition.count() >= 2 && structure.range > 0, "model");
+    Arguments::require(stepsPerExcursion == 0 || isProduction, "stepsPerExcursion");
     std::vector<Key> keys;
     std::vector<Conditions> conditions;
     for (const Arguments& own : arguments.members()) {
@@ -60,6 +68,7 @@ public:
     }
     trajectories = source.trajectories(keys);
     trajectories->setConditions(conditions);
+    trajectories->setCoupling(schedule.at(0));
     recorder = trajectories->newRecorder({uint32_t(times.size() - 1), structure});
   }
 
@@ -89,14 +98,25 @@ private:
     return double(trajectories->steps() - times[0]) / double(times.back() - times[0]);
   }
 
-  // Measurements count back from the end of their segment; structures and frames count from the first frame.
+  uint32_t segmentAfter(uint64_t steps) const {
+    return uint32_t(std::ranges::upper_bound(times, steps) - times.begin()) - 1;
+  }
+
+  // Measurements count back from the end of their segment, and displacements from the last segment. Structures and
+  // frames count from the first frame.
   double step() override {
     if (std::ranges::any_of(members, &Member::owesFirstFrame)) {
       for (size_t copy = 0; copy < members.size(); copy++)
         if (std::exchange(members[copy].owesFirstFrame, false)) emitFrame(copy);
       return 0;
     }
-    const auto segment = uint32_t(std::ranges::upper_bound(times, trajectories->steps()) - times.begin()) - 1;
+    // A snapshot lacks the forces, which were those of the segment that its last step belonged to.
+    if (!std::exchange(hasStepped, true)) {
+      trajectories->setCoupling(schedule.at(segmentAfter(std::max(trajectories->steps(), times[0] + 1) - 1)));
+      trajectories->refresh();
+    }
+    const uint32_t segment = segmentAfter(trajectories->steps());
+    trajectories->setCoupling(schedule.at(segment));
     const uint64_t next = trajectories->steps() + 1, left = times[segment + 1] - next;
     const auto isDue = [&](uint64_t interval) { return interval > 0 && (next - firstFrameStep) % interval == 0; };
     const bool measures = left % stepsPerMeasurement == 0;
@@ -104,10 +124,26 @@ private:
     if (measures) recorder->measure(segment);
     if (measures && measuresStiffness) recorder->addStiffness();
     if (isDue(stepsPerStructure)) recorder->addStructure(segment);
-    if (left == 0 && isProduction) recorder->measureDisplacement(segment);
+    if (left == 0 && isProduction && (times.size() - 2 - segment) % segmentsPerDisplacement == 0)
+      recorder->measureDisplacement(segment);
+    for (size_t copy = 0; isDue(stepsPerExcursion) && copy < members.size(); copy++) addExcursions(copy);
     for (size_t copy = 0; copy < members.size(); copy++)
       if (isDue(members[copy].stepsPerFrame)) emitFrame(copy);
     return double(model->composition.count() * members.size());
+  }
+
+  // From the start, in the model's cell. It reads every atom, so it is for pilot runs.
+  void addExcursions(size_t copy) {
+    const auto now = fractionalPositions(trajectories->configuration(copy));
+    const auto& origins = recorder->record(copy).origins;
+    std::vector<double>& sums = members[copy].excursionSums;
+    sums.resize(now.size() / 3 * 4);
+    for (size_t k = 0; k < now.size(); k += 3) {
+      const Vector3 moved =
+          model->cell.combine(Vector3{now[k] - origins[k], now[k + 1] - origins[k + 1], now[k + 2] - origins[k + 2]});
+      for (size_t axis = 0; axis < 3; axis++) sums[k / 3 * 4 + axis] += moved[axis];
+      sums[k / 3 * 4 + 3] += moved.dot(moved);
+    }
   }
 
   void emitFrame(size_t copy) {
@@ -124,6 +160,7 @@ private:
     archive.numbers(record.enthalpyOrigin, member.owesFirstFrame, member.concerns);
     for (auto* list : {&record.sums, &record.stiffnessSums, &record.displacements}) archive.fixedList(*list);
     archive.list(record.origins);
+    archive.list(member.excursionSums);
     Archive::require(trajectories->steps() >= times[0] && (copy == 0 || trajectories->steps() == before) &&
                      record.origins.size() == (isProduction ? 3 * model->composition.count() : 0));
   }
@@ -134,6 +171,7 @@ private:
                 {"enthalpyOrigin", record.enthalpyOrigin},
                 {"displacements", record.displacements},
                 {"stiffnessSums", record.stiffnessSums}};
+    reply["excursionSums"] = std::move(members[copy].excursionSums);
     reply["concerns"] = double(members[copy].concerns | trajectories->concerns(copy));
     // The copies below are the peak of the memory, so what they do not need goes first.
     record.origins = std::vector<double>();
@@ -150,9 +188,11 @@ private:
   const std::shared_ptr<const AtomsModel> model;
   // In steps since the start: that of this stretch, then the end of each segment.
   const std::vector<uint64_t> times;
-  const uint64_t stepsPerMeasurement, stepsPerStructure, firstFrameStep;
+  const uint64_t stepsPerMeasurement, stepsPerStructure, firstFrameStep, stepsPerExcursion, segmentsPerDisplacement;
+  const Schedule schedule;
   const bool isProduction, carries, measuresStiffness, hasPiston;
 
+  bool hasStepped = false;
   std::vector<Member> members;
   std::unique_ptr<Trajectories> trajectories;
   std::unique_ptr<Recorder> recorder;

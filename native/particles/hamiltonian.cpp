@@ -27,16 +27,29 @@ Neighborhood neighborhoodFor(const Toolkit& toolkit, Atoms& atoms, const std::ve
 Hamiltonian::Hamiltonian(const Toolkit& toolkit, Atoms& atoms, std::vector<WeightedTerm> parts, double skin)
     : terms(std::move(parts)), neighborhood(neighborhoodFor(toolkit, atoms, terms, skin)) {}
 
+void Hamiltonian::setCoupling(const Coupling& coupling) {
+  for (size_t k = 0; k < terms.size(); k++)
+    terms[k].weight = coupling.weights[k], terms[k].isActive = coupling.activeTerms >> k & 1;
+}
+
 void Hamiltonian::evaluate(bool withSums) {
-  slotForces.fit(12 * neighborhood.toolkit.realBytes() * neighborhood.slotCount);
+  const size_t bytes = 12 * neighborhood.toolkit.realBytes() * neighborhood.slotCount;
+  slotForces.fit(bytes);
   sumsByDomain.resize(neighborhood.domains.size());
-  for (WeightedTerm& each : terms) {
-    each.term->evaluate({neighborhood, slotForces.data(), each.weight, &each != &terms.front(),
-                         withSums ? sumsByDomain.data() : nullptr});
+  if (withSums) weightedSums = {}, lastReadings = {};
+  bool adds = false;
+  for (size_t k = 0; k < terms.size(); k++) {
+    const auto& [term, weight, isActive] = terms[k];
+    if (!isActive) continue;
+    term->evaluate(
+        {neighborhood, slotForces.data(), weight, std::exchange(adds, true), withSums ? sumsByDomain.data() : nullptr});
     if (!withSums) continue;
-    each.sums = {};
-    for (const Sums& part : sumsByDomain) add(each.sums, part, 1);
+    Sums own{};
+    for (const Sums& part : sumsByDomain) add(own, part, 1);
+    add(weightedSums, own, weight);
+    lastReadings.of[k] = term->reading(own.energy);
   }
+  if (!adds) std::fill_n(slotForces.data(), bytes, std::byte{});
 }
 
 void Hamiltonian::collectForces(const Domain& domain) const {
@@ -46,12 +59,6 @@ void Hamiltonian::collectForces(const Domain& domain) const {
 void Hamiltonian::computeForces(bool withSums) {
   evaluate(withSums);
   neighborhood.forDomains(4e-9, [this](const Domain& domain) { collectForces(domain); });
-}
-
-Sums Hamiltonian::sums() const {
-  Sums total{};
-  for (const WeightedTerm& each : terms) add(total, each.sums, each.weight);
-  return total;
 }
 
 bool Hamiltonian::hasExtrapolated() const {

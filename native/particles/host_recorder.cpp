@@ -26,7 +26,8 @@ public:
 
   void measure(uint32_t segment) override {
     if (integrator.conditions.thermostat == kNoThermostat) integrator.synchronize();
-    const Moment now{atoms.cell.box(), system.hamiltonian.sums(), integrator.moments(), integrator.steps()};
+    const Moment now{atoms.cell.box(), system.hamiltonian.sums(), system.hamiltonian.readings(), integrator.moments(),
+                     integrator.steps()};
     requireSound(addMeasurement(sumsOf(segment), &kept.enthalpyOrigin, segment, integrator.conditions, count,
                                 system.model->cell.box(), now),
                  now.step);

@@ -34,6 +34,17 @@ void Integrator::setConfiguration(size_t, Configuration configuration) {
   system.place(configuration);
 }
 
+void Integrator::setCoupling(const Coupling& coupling) {
+  system.hamiltonian.setCoupling(coupling);
+  nextPressureScale = coupling.pressureScale;
+}
+
+Conditions Integrator::scaledConditions() const {
+  Conditions scaled = conditions;
+  scaled.pressure *= pressureScale;
+  return scaled;
+}
+
 Configuration Integrator::configuration(size_t) {
   synchronize();
   return {atoms.cell, atoms.unwrappedById(), atoms.byId(atoms.velocity)};
@@ -64,7 +75,9 @@ Moments Integrator::moments() const {
 
 void Integrator::refresh() {
   synchronize();
-  if (!hasForces || !hasSums) system.hamiltonian.computeForces(true);
+  if (hasForces && hasSums) return;
+  system.hamiltonian.computeForces(true);
+  pressureScale = nextPressureScale;
   hasForces = hasSums = true;
 }
 
@@ -146,7 +159,7 @@ void Integrator::step(bool withSums) {
   if (hasPiston && baths.stiffness == 0) calibratePistons();
   if (!hasForces || (hasPiston && !hasSums)) refresh();
 
-  Drift drift{planMotion(&baths, conditions, model.bulk, bathInput(), key, stepCount), {}, {}};
+  Drift drift{planMotion(&baths, scaledConditions(), model.bulk, bathInput(), key, stepCount), {}, {}};
   for (int axis = 0; isLangevin && axis < 3; axis++) drift.impulse[axis] = impulses[axis].data();
   if (hasPiston) neighborhood.stretch({drift.scale[0], drift.scale[1], drift.scale[2]});
   std::ranges::copy(neighborhood.stretchSinceBuild, drift.scaleSinceBuild);
@@ -168,9 +181,10 @@ void Integrator::step(bool withSums) {
 
   hasSums = withSums || hasPiston;
   system.hamiltonian.evaluate(hasSums);
+  pressureScale = nextPressureScale;
   hasForces = true;
   owedKick = half;
-  if (hasPiston) kickPiston(&baths, conditions, model.bulk, system.hamiltonian.sums(), atoms.cell.volume());
+  if (hasPiston) kickPiston(&baths, scaledConditions(), model.bulk, system.hamiltonian.sums(), atoms.cell.volume());
   stepCount++;
 }
 

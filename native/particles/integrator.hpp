@@ -11,6 +11,8 @@ public:
 
   void setConfiguration(size_t, Configuration configuration) override;
   void setConditions(std::span<const Conditions> each) override { conditions = each[0]; }
+  void setCoupling(const Coupling& coupling) override;
+  void refresh() override;
   void calibratePistons() override;
   // The last half kick is left for the next step, whose pass over the atoms it shares. Until
   // `synchronize`, velocities are those of the middle of the step, and forces are not collected.
@@ -33,10 +35,9 @@ public:
   Conditions conditions{};
 
 private:
-  // Makes the forces and the Hamiltonian's sums those of the present positions.
-  void refresh();
   void kickDomain(const Domain& domain, double time) const;
   void drawImpulses(const Domain& domain, uint64_t step);
+  Conditions scaledConditions() const;
   BathInput bathInput();
   void requireSoundMoves(const std::vector<double>& squaredMoves) const;
 
@@ -46,6 +47,8 @@ private:
   Key key;
   uint64_t stepCount = 0;
   Baths baths{};
+  // As given, and as of the last evaluation.
+  double nextPressureScale = 1, pressureScale = 1;
 
   bool hasForces = false, hasSums = false;
   // The length of the half kick that is still owed, or 0.

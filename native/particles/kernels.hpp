@@ -10,6 +10,7 @@
 #include <cstdint>
 
 #include "core/random.hpp"
+#include "shared/external_terms.h"
 #include "shared/motion.h"
 
 namespace ergodic::particles {
@@ -102,6 +103,7 @@ struct ForceKernels {
   void (*lennardJones)(const DomainView& domain, const LennardJonesTable& table, const Output& forces);
   // u = (1 − r/diameter)²/2 inside the diameter.
   void (*softSpheres)(const DomainView& domain, double diameter, const Output& forces);
+  void (*softCores)(const DomainView& domain, const SoftCore& core, const Output& forces);
   void (*eamDensities)(const DomainView& domain, const EamTable& table, const Output& densities);
   // `slopes` has F′(ρ) of each sorted atom. The sums leave out F.
   void (*eamForces)(const DomainView& domain, const EamTable& table, const double* slopes, const Output& forces);
@@ -128,6 +130,9 @@ struct MotionKernels {
   // Draws √m times a standard normal for each axis, from the seed and the atom's id, and sums them.
   void (*drawImpulses)(const AtomView& atoms, uint32_t first, uint32_t end, const Draw& seed, float* const* impulse,
                        double* total);
+  // Writes exp(2πi vector·r) of each atom, or 0 for an empty place, and returns their sum.
+  Phase (*wave)(const AtomView& atoms, uint32_t first, uint32_t end, const double* vector, double* cosines,
+                double* sines);
 };
 
 struct SearchKernels {

@@ -91,6 +91,16 @@ void softSpheres(const DomainView& domain, double diameter, const Output& forces
   });
 }
 
+void softCores(const DomainView& domain, const SoftCore& core, const Output& forces) {
+  Local local(domain, forces, 3);
+  local.forPairs([&](uint32_t i, uint32_t j, double r) {
+    if (r >= core.cutoff || r == 0) return;
+    const double s = std::pow(r / core.width, 2), rate = -2 * core.height * s / r;
+    if (core.isLogarithmic) local.addPair(i, j, -core.height * std::log1p(-std::exp(-s)), rate / std::expm1(s));
+    else local.addPair(i, j, core.height * std::exp(-s), rate * std::exp(-s));
+  });
+}
+
 struct Tabulated {
   double value, slope;
 };
@@ -227,6 +237,17 @@ void drawImpulses(const AtomView& atoms, uint32_t first, uint32_t end, const Dra
   }
 }
 
+Phase wave(const AtomView& atoms, uint32_t first, uint32_t end, const double* vector, double* cosines, double* sines) {
+  Phase total{};
+  for (uint32_t k = first; k < end; k++) {
+    double angle = 0;
+    for (int axis = 0; axis < 3; axis++) angle += 2 * std::numbers::pi * vector[axis] * atoms.position[axis][k];
+    total.cosine += cosines[k] = atoms.mass[k] > 0 ? std::cos(angle) : 0;
+    total.sine += sines[k] = atoms.mass[k] > 0 ? std::sin(angle) : 0;
+  }
+  return total;
+}
+
 void pack(const DomainView& domain, float* packed) {
   for (size_t atom = 0; atom < size_t{4} * domain.slotCount; atom++) {
     const Slot slot = domain.slots[atom / 4];
@@ -255,11 +276,13 @@ uint32_t findNear(const float* packed, uint32_t center, const SlotRange* ranges,
   return count;
 }
 
-constexpr ForceKernels kForceKernels{lennardJones, softSpheres, eamDensities, eamForces, stillingerWeber, collect};
+constexpr ForceKernels kForceKernels{lennardJones, softSpheres,     softCores, eamDensities,
+                                     eamForces,    stillingerWeber, collect};
 
 }  // namespace
 
 // The twins have no mixed precision, and Toolkit never asks them for it.
-const particles::Kernels particleKernels{{}, kForceKernels, {kick, drift, moments, drawImpulses}, {pack, findNear}};
+const particles::Kernels particleKernels{
+    {}, kForceKernels, {kick, drift, moments, drawImpulses, wave}, {pack, findNear}};
 
 }  // namespace ergodic::plain

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "particles/neighborhood.hpp"
+#include "particles/term_kinds.hpp"
 
 namespace ergodic::particles {
 
@@ -36,6 +37,8 @@ public:
   virtual double cutoff() const = 0;
   virtual ListKinds lists() const { return {true, false}; }
   virtual void evaluate(const Evaluation& evaluation) = 0;
+  // What is recorded of an evaluation that gave this energy.
+  virtual double reading(double energy) const { return energy; }
   // Whether any evaluation so far has needed the term beyond what defines it.
   virtual bool hasExtrapolated() const { return false; }
 };
@@ -44,6 +47,9 @@ public:
 std::unique_ptr<Term> makeTerm(const Toolkit& toolkit, const Arguments& arguments, const std::string& prefix,
                                int kinds);
 std::unique_ptr<Term> makeEam(const Toolkit& toolkit, const Arguments& arguments, const std::string& prefix, int kinds);
+// The arguments must outlive it.
+std::unique_ptr<Term> makeSprings(const Arguments& arguments, const std::string& prefix);
+std::unique_ptr<Term> makeDensityWave(WaveBias bias);
 std::unique_ptr<Term> makeSoftSpheres(double diameter);
 
 }  // namespace ergodic::particles

@@ -62,6 +62,23 @@ private:
   StillingerWeberTable table;
 };
 
+class SoftCores : public Term {
+public:
+  explicit SoftCores(SoftCore shape) : core(shape) {}
+
+  double cutoff() const override { return core.cutoff; }
+
+  void evaluate(const Evaluation& evaluation) override {
+    const Neighborhood& neighborhood = evaluation.neighborhood;
+    neighborhood.forDomains(5e-8, [&](const Domain& domain) {
+      neighborhood.toolkit.forces.softCores(evaluation.view(domain), core, evaluation.output(domain));
+    });
+  }
+
+private:
+  SoftCore core;
+};
+
 class SoftSpheres : public Term {
 public:
   explicit SoftSpheres(double size) : diameter(size) {}
@@ -83,10 +100,13 @@ private:
 
 std::unique_ptr<Term> makeTerm(const Toolkit& toolkit, const Arguments& arguments, const std::string& prefix,
                                int kinds) {
-  switch (arguments.choice(prefix + "kind", {"lennard-jones", "stillinger-weber", "eam"})) {
-    case 0: return std::make_unique<LennardJones>(toolkit, arguments, prefix, kinds);
-    case 1: return std::make_unique<StillingerWeber>(toolkit, arguments, prefix, kinds);
-    default: return makeEam(toolkit, arguments, prefix, kinds);
+  switch (termKindOf(arguments, prefix)) {
+    case TermKind::LennardJones: return std::make_unique<LennardJones>(toolkit, arguments, prefix, kinds);
+    case TermKind::StillingerWeber: return std::make_unique<StillingerWeber>(toolkit, arguments, prefix, kinds);
+    case TermKind::Eam: return makeEam(toolkit, arguments, prefix, kinds);
+    case TermKind::SoftCore: return std::make_unique<SoftCores>(softCoreOf(arguments, prefix));
+    case TermKind::Springs: return makeSprings(arguments, prefix);
+    default: return makeDensityWave(waveBiasOf(arguments, prefix));
   }
 }
 

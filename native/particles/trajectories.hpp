@@ -71,6 +71,11 @@ public:
   virtual void setConfiguration(size_t copy, Configuration configuration) = 0;
   // One for each copy. They may differ in temperature and pressure alone.
   virtual void setConditions(std::span<const Conditions> conditions) = 0;
+  // Takes effect at the next evaluation of the forces; a step under way ends with those that it has.
+  // Snapshots do not hold it. At first it is the model's own.
+  virtual void setCoupling(const Coupling& coupling) = 0;
+  // Evaluates the forces now, unless they are up to date. A step does so itself.
+  virtual void refresh() = 0;
   // Fits the pistons' masses to the present state. The first step under a barostat does so itself.
   virtual void calibratePistons() = 0;
   virtual void step(bool withSums) = 0;

@@ -18,7 +18,8 @@ enum {
   // Six components, as the virial has.
   kPressure,
   kEdges = kPressure + 6,
-  kStructures = kEdges + 3,
+  kReadings = kEdges + 3,
+  kStructures = kReadings + kMostTerms,
   kOrder4,
   kOrder6,
   // The bins of g(r) follow.
@@ -28,6 +29,7 @@ enum {
 typedef struct {
   Box cell;
   Sums potential;
+  Readings readings;
   // Under a thermostat, of the middle of the step, where velocities have the right distribution. Without
   // one, of the whole step, where they conserve the energy best.
   Moments moments;
@@ -59,6 +61,8 @@ FUNCTION Fault addMeasurement(GLOBAL double* own, GLOBAL double* enthalpyOrigin,
     own[kPressure + k] += (ideal + now.potential.virial[k]) / volume;
   }
   FOR_AXES(k) own[kEdges + k] += edgeLength(now.cell, k);
+  UNROLL
+  for (int k = 0; k < kMostTerms; k++) own[kReadings + k] += now.readings.of[k];
   return kSound;
 }
 

@@ -10,6 +10,22 @@ typedef struct {
   double energy, virial[6];
 } Sums;
 
+enum { kMostTerms = 4 };
+
+// How the terms of a Hamiltonian are mixed for the steps to come.
+typedef struct {
+  double weights[kMostTerms];
+  // The barostat holds this multiple of the pressure.
+  double pressureScale;
+  // Bit k is set if term k is evaluated. One that is not must have no weight.
+  uint32_t activeTerms;
+} Coupling;
+
+// Of each active term, without its weight: its energy, or for a bias what it acts on.
+typedef struct {
+  double of[kMostTerms];
+} Readings;
+
 // Σ m v, and Σ m v ⊗ v in the order of the virial.
 typedef struct {
   double momentum[3], kinetic[6];

@@ -2,14 +2,22 @@ import * as z from "zod";
 import * as eam from "./eam.js";
 import * as lennardJones from "./lennard-jones.js";
 import type { Potential, Setting } from "./potential.js";
+import * as softCores from "./soft-cores.js";
 import * as stillingerWeber from "./stillinger-weber.js";
 
-export const potentialSchema = z.discriminatedUnion("type", [lennardJones.schema, eam.schema, stillingerWeber.schema]);
+export const potentialSchema = z.discriminatedUnion("type", [
+  lennardJones.schema,
+  eam.schema,
+  stillingerWeber.schema,
+  softCores.uhlenbeckFordSchema,
+  softCores.gaussianCoreSchema,
+]);
 
 export function buildPotential(
   spec: z.output<typeof potentialSchema>,
   setting: Setting,
 ): Potential | Promise<Potential> {
   if (spec.type === "lennard-jones") return lennardJones.build(spec, setting);
-  return spec.type === "eam" ? eam.build(spec, setting) : stillingerWeber.build(spec, setting);
+  if (spec.type === "eam") return eam.build(spec, setting);
+  return spec.type === "stillinger-weber" ? stillingerWeber.build(spec, setting) : softCores.build(spec, setting);
 }

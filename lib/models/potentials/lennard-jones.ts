@@ -1,5 +1,6 @@
 // u = 4ε[(σ/r)¹² − (σ/r)⁶]
 import * as z from "zod";
+import { sum } from "../../analysis/jackknife.js";
 import { jobError } from "../../errors.js";
 import { keys, whole } from "../../job/fields.js";
 import type { Warning } from "../../result.js";
@@ -130,6 +131,8 @@ export function build(spec: Spec, { species, periodicWidths }: Setting): Potenti
     );
   const longest = Math.max(...all.map((pair) => pair.cutoff));
   const length = Math.min(...all.map((pair) => pair.sigma));
+  const counts = kinds.map(({ count }) => count);
+  const tail = tailOf(pairs, counts);
   const message = `Truncation "${truncation}" leaves a step in the energy at the cutoff, which forces cannot feel: the atoms move as under "shift", and only the reported energy differs. Use "shift" or "force-shift" for a consistent model.`;
 
   return {
@@ -139,12 +142,7 @@ export function build(spec: Spec, { species, periodicWidths }: Setting): Potenti
       cutoff: longest,
       rows: Float64Array.from(all.flatMap((pair) => rowsOf(pair, truncation))),
       shiftsForce: truncation === "force-shift",
-      ...(truncation === "tail"
-        ? tailOf(
-            pairs,
-            kinds.map(({ count }) => count),
-          )
-        : { tailEnergy: 0, tailVirial: 0 }),
+      ...(truncation === "tail" ? tail : { tailEnergy: 0, tailVirial: 0 }),
     },
     species: species.map((_, index) => ({ kind: kinds.length > 1 ? index : 0 })),
     cutoff: longest,
@@ -155,6 +153,7 @@ export function build(spec: Spec, { species, periodicWidths }: Setting): Potenti
     costs: { seconds: kinds.length > 1 ? 1e-9 : 0.45e-9, bytes: 0.6 },
     warnings: warningsOf(spec, species),
     motionWarnings: truncation === "cut" || truncation === "tail" ? [{ code: "cutoff-step", message }] : [],
+    omittedPressure: truncation === "force-shift" ? undefined : tail.tailVirial / sum(counts) ** 2,
     barostatObstacle: halfBox ? `${key("cutoff")} is "half-box", which would change with the cell` : undefined,
   };
 }

@@ -40,6 +40,12 @@ export interface Potential {
   warnings: Warning[];
   motionWarnings?: Warning[];
   barostatObstacle?: string;
+  /** Atoms can pass through each other. */
+  isSoft?: boolean;
+  /** If it is this one, whose term is for k_B T = 1 and grows with it. */
+  uhlenbeckFord?: { p: number; sigma: number };
+  /** What a uniform medium beyond the cutoff would add to the pressure, times the squared volume per atom. */
+  omittedPressure?: number;
 }
 
 /** Maps the species onto the elements of a file. The kinds are the elements that occur, in their first order. */

@@ -1,5 +1,6 @@
-// The potentials on a device, from the same arguments as particles/terms.cpp and particles/eam.cpp.
+// The terms on a device, from the same arguments as those of the CPU.
 #include "gpu/atoms/force_field.hpp"
+#include "particles/term_kinds.hpp"
 
 namespace ergodic::gpu {
 
@@ -12,10 +13,10 @@ Memory<Quad> tableOf(BatchState& state, const std::string& name, size_t rows) {
 
 class LennardJones : public DeviceTerm {
 public:
-  LennardJones(BatchState& state, const Arguments& arguments, const std::string& prefix, size_t kinds, double weight)
+  LennardJones(BatchState& state, const Arguments& arguments, const std::string& prefix, size_t kinds)
       : shiftsForce(arguments.flag(prefix + "shiftsForce")), rows(tableOf(state, prefix + "rows", 2 * kinds * kinds)) {
-    tailEnergy = weight * arguments.number(prefix + "tailEnergy");
-    tailVirial = weight * arguments.number(prefix + "tailVirial");
+    tailEnergy = arguments.number(prefix + "tailEnergy");
+    tailVirial = arguments.number(prefix + "tailVirial");
   }
 
   void evaluate(ForceField& field, bool withSums, uint32_t) override {
@@ -84,18 +85,77 @@ private:
   Memory<Arm> arms;
 };
 
+class SoftCores : public DeviceTerm {
+public:
+  explicit SoftCores(SoftCore shape) : core(shape) {}
+
+  void evaluate(ForceField& field, bool withSums, uint32_t) override {
+    field.launch(withSums ? softCoresWithSums : softCores, term, core, field.forces);
+  }
+
+private:
+  const SoftCore core;
+};
+
+class Springs : public DeviceTerm {
+public:
+  Springs(BatchState& state, const Arguments& arguments, const std::string& prefix)
+      : sites(state.queue.copyOf(arguments.numbers(prefix + "sites"))),
+        constants(state.queue.copyOf(arguments.numbers(prefix + "constants"))) {
+    Arguments::require(constants.size == state.system.atoms && sites.size == 3 * constants.size, prefix + "sites");
+  }
+
+  void evaluate(ForceField& field, bool withSums, uint32_t) override {
+    BatchState& state = field.state;
+    state.queue.launch(sumSprings, state.places(), state.system, term, sites, constants, state.positions, state.copies);
+    state.queue.launch(pullBySprings, state.places(), state.system, term, sites, constants, state.masses,
+                       state.positions, field.sorted.slotOf, state.copies, field.forces);
+    state.queue.launch(closeSprings, state.system.copies, state.system, term, withSums, state.copies);
+  }
+
+private:
+  const Memory<double> sites, constants;
+};
+
+class DensityWave : public DeviceTerm {
+public:
+  explicit DensityWave(WaveBias wanted) : bias(wanted) { isBias = true; }
+
+  void evaluate(ForceField& field, bool withSums, uint32_t) override {
+    BatchState& state = field.state;
+    // Without stiffness it only measures.
+    if (bias.stiffness == 0 && !withSums) return;
+    state.queue.launch(sumWave, state.places(), state.system, term, bias, state.positions, state.copies);
+    state.queue.launch(pullByWave, state.places(), state.system, term, bias, state.positions, field.sorted.slotOf,
+                       state.copies, field.forces);
+    state.queue.launch(closeWave, state.system.copies, state.system, term, bias, withSums, state.status, state.copies);
+  }
+
+private:
+  const WaveBias bias;
+};
+
+std::unique_ptr<DeviceTerm> termOfKind(BatchState& state, const Arguments& arguments, const std::string& prefix) {
+  using particles::TermKind;
+  const auto kinds = size_t(state.model->kinds);
+  switch (particles::termKindOf(arguments, prefix)) {
+    case TermKind::LennardJones: return std::make_unique<LennardJones>(state, arguments, prefix, kinds);
+    case TermKind::StillingerWeber: return std::make_unique<StillingerWeber>(state, arguments, prefix, kinds);
+    case TermKind::Eam: return std::make_unique<Eam>(state, arguments, prefix, kinds);
+    case TermKind::SoftCore: return std::make_unique<SoftCores>(particles::softCoreOf(arguments, prefix));
+    case TermKind::Springs: return std::make_unique<Springs>(state, arguments, prefix);
+    default: return std::make_unique<DensityWave>(particles::waveBiasOf(arguments, prefix));
+  }
+}
+
 }  // namespace
 
-std::unique_ptr<DeviceTerm> makeDeviceTerm(BatchState& state, const std::string& prefix, double weight) {
+std::unique_ptr<DeviceTerm> makeDeviceTerm(BatchState& state, uint32_t index) {
   const Arguments& arguments = state.model->description;
-  const auto kinds = uint32_t(state.model->kinds);
-  std::unique_ptr<DeviceTerm> made;
-  switch (arguments.choice(prefix + "kind", {"lennard-jones", "stillinger-weber", "eam"})) {
-    case 0: made = std::make_unique<LennardJones>(state, arguments, prefix, kinds, weight); break;
-    case 1: made = std::make_unique<StillingerWeber>(state, arguments, prefix, kinds); break;
-    default: made = std::make_unique<Eam>(state, arguments, prefix, kinds);
-  }
-  made->term = {weight, arguments.number(prefix + "cutoff"), kinds, 0};
+  const std::string prefix = "term" + std::to_string(index) + ".";
+  auto made = termOfKind(state, arguments, prefix);
+  const double cutoff = arguments.has(prefix + "cutoff") ? arguments.number(prefix + "cutoff") : 0;
+  made->term = {0, cutoff, index, uint32_t(state.model->kinds), 0};
   return made;
 }
 

@@ -101,8 +101,9 @@ void DeviceTrajectories::evaluateAnew(double factor) {
   stretch = factor;
   send([this](uint32_t operation) {
     field.reset(stretch);
-    field.evaluate(true, false, operation);
+    field.evaluate(coupling, true, false, operation);
   });
+  pressureScale = coupling.pressureScale;
   replayUntilDone();
   stretch = 1;
   fetchCopies();
@@ -136,7 +137,7 @@ void DeviceTrajectories::step(bool withSums) {
   if (!hasForces || hasPiston) refresh();
 
   const uint32_t kicks = std::exchange(owedKick, 0) != 0 ? 2 : 1;
-  send([this, kicks, half, now = conditions](uint32_t) {
+  send([this, kicks, half, now = conditions, scale = pressureScale](uint32_t) {
     Queue& queue = state.queue;
     SortedAtoms& sorted = field.sorted;
     if (now.thermostat == kLangevin)
@@ -147,14 +148,17 @@ void DeviceTrajectories::step(bool withSums) {
                    field.forces, state.velocities);
       sumAllMoments();
     }
-    queue.launch(advanceBaths, state.system.copies, state.system, sorted.range, state.status, state.copies,
+    queue.launch(advanceBaths, state.system.copies, state.system, sorted.range, scale, state.status, state.copies,
                  sorted.searches);
     queue.launch(driftAtoms, state.places(), state.system, scalesVelocities(now) ? 0 : kicks, state.masses, state.kinds,
                  sorted.slotOf, impulses, sorted.references, state.copies, sorted.searches, field.forces,
                  state.velocities, state.positions, sorted.packed);
   });
   hasSums = withSums || hasPiston;
-  send([this, sums = hasSums, hasPiston](uint32_t operation) { field.evaluate(sums, hasPiston, operation); });
+  send([this, now = coupling, sums = hasSums, hasPiston](uint32_t operation) {
+    field.evaluate(now, sums, hasPiston, operation);
+  });
+  pressureScale = coupling.pressureScale;
   owedKick = half;
   stepCount++;
 }

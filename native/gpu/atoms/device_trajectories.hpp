@@ -14,6 +14,8 @@ public:
 
   void setConfiguration(size_t copy, particles::Configuration configuration) override;
   void setConditions(std::span<const Conditions> conditions) override;
+  void setCoupling(const Coupling& next) override { coupling = next; }
+  void refresh() override;
   void calibratePistons() override;
   void step(bool withSums) override;
   uint64_t steps() const override { return stepCount; }
@@ -46,12 +48,14 @@ private:
   void fetchCopies();
   // Evaluates from scratch, for the atoms stretched by the factor.
   void evaluateAnew(double factor);
-  void refresh();
 
   std::vector<Copy> copies;
   Custody custody;
   Memory<float> impulses;
   std::vector<std::function<void(uint32_t)>> journal;
+  Coupling coupling = state.model->coupling;
+  // As of the last evaluation.
+  double pressureScale = 1;
   double stretch = 1;
   uint64_t stepCount = 0;
   bool hasForces = false, hasSums = false, hasPistons = false;

@@ -6,8 +6,8 @@ namespace {
 
 std::vector<std::unique_ptr<DeviceTerm>> termsOf(BatchState& state) {
   std::vector<std::unique_ptr<DeviceTerm>> terms;
-  for (const double weight : state.model->description.numbers("weights"))
-    terms.push_back(makeDeviceTerm(state, "term" + std::to_string(terms.size()) + ".", weight));
+  while (terms.size() < state.model->description.numbers("weights").size())
+    terms.push_back(makeDeviceTerm(state, uint32_t(terms.size())));
   return terms;
 }
 
@@ -34,19 +34,22 @@ void ForceField::reset(double factor) {
   state.queue.clear(forces);
 }
 
-void ForceField::evaluate(bool withSums, bool kicksPiston, uint32_t operation) {
+void ForceField::evaluate(const Coupling& coupling, bool withSums, bool kicksPiston, uint32_t operation) {
   sorted.sort();
   state.queue.launch(listNeighbors, state.places(), state.system, sorted.range, capacity, operation, state.copies,
                      sorted.searches, state.positions, sorted.idOf, sorted.binSlots, sorted.packed, counts, lists,
                      state.status);
-  double tailEnergy = 0, tailVirial = 0;
-  for (const auto& each : terms) {
-    each->evaluate(*this, withSums, operation);
-    tailEnergy += each->tailEnergy, tailVirial += each->tailVirial;
+  TermExtras extras{};
+  for (size_t k = 0; k < terms.size(); k++) {
+    DeviceTerm& each = *terms[k];
+    each.term.weight = coupling.weights[k];
+    if (coupling.activeTerms >> k & 1) each.evaluate(*this, withSums, operation);
+    extras.tailEnergy[k] = each.tailEnergy, extras.tailVirial[k] = each.tailVirial;
+    extras.biases |= uint32_t{each.isBias} << k;
   }
   if (withSums)
-    state.queue.launch(collectSums, state.system.copies, state.system, tailEnergy, tailVirial, kicksPiston,
-                       state.status, sorted.searches, state.copies);
+    state.queue.launch(collectSums, state.system.copies, state.system, coupling, extras, kicksPiston, state.status,
+                       sorted.searches, state.copies);
 }
 
 void ForceField::makeRoom(const Status& status) {

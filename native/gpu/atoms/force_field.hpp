@@ -16,12 +16,13 @@ public:
   virtual void makeRoom(const Status&) {}
 
   Term term{};
-  // The long-range corrections, times the volume and the weight.
+  // The long-range corrections, times the volume.
   double tailEnergy = 0, tailVirial = 0;
+  bool isBias = false;
 };
 
-// `prefix` starts the names of the term's arguments in the model's description.
-std::unique_ptr<DeviceTerm> makeDeviceTerm(BatchState& state, const std::string& prefix, double weight);
+// Term number `index` of the model's description.
+std::unique_ptr<DeviceTerm> makeDeviceTerm(BatchState& state, uint32_t index);
 
 class ForceField {
 public:
@@ -30,7 +31,7 @@ public:
   // Makes the next evaluation build all lists, for the atoms stretched by the factor, and start from no force.
   void reset(double factor);
   // Builds the lists that are out of date. The forces must be zero, as a drift leaves them.
-  void evaluate(bool withSums, bool kicksPiston, uint32_t operation);
+  void evaluate(const Coupling& coupling, bool withSums, bool kicksPiston, uint32_t operation);
   // After a halt. Must be followed by `reset`.
   void makeRoom(const Status& status);
 

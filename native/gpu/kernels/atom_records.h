@@ -21,7 +21,8 @@ KERNEL(recordMeasurement, (System system, RecordShape shape, uint32_t segment, G
   if (THREAD >= system.copies || status->haltedAt || copies[THREAD].fault != kSound) return;
   GLOBAL Copy* copy = copies + THREAD;
   Moment now;
-  now.cell = copy->cell, now.potential = copy->sums, now.moments = takeMoments(system, copy), now.step = copy->step;
+  now.cell = copy->cell, now.potential = copy->sums, now.readings = copy->readings,
+  now.moments = takeMoments(system, copy), now.step = copy->step;
   copy->fault = addMeasurement(sums + firstSumOf(shape, THREAD, segment), enthalpyOrigins + THREAD, segment,
                                copy->conditions, system.bulk.count, system.firstCell, now);
 }

@@ -50,7 +50,7 @@ typedef struct {
   int64_t high, low;
 } Total;
 
-// One copy. Kernels with a thread for each copy write it, but for the last three lines.
+// One copy. Kernels with a thread for each copy write it, but for the faults and the totals.
 typedef struct {
   Conditions conditions;
   Key key;
@@ -59,12 +59,15 @@ typedef struct {
   Box cell;
   // Of the last evaluation that wanted them.
   Sums sums;
+  Readings readings;
   // Of the step under way.
   Motion motion;
   uint32_t isMoving;
 
   uint32_t fault, hasExtrapolated;
-  Total potential[7], impulse[3], moments[9], displacement[1];
+  // By term: its energy without its weight, and its virial with it.
+  Total terms[kMostTerms][7];
+  Total impulse[3], moments[9], displacement[1];
   Total harmonics[kHarmonics];
 } Copy;
 

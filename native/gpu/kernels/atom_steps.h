@@ -77,9 +77,15 @@ KERNEL(drawImpulses, (System system, GLOBAL const Status* status, GLOBAL const d
   addUpGroup(system, values, 3, space, copy->impulse, &copy->fault);
 }
 
+FUNCTION Conditions conditionsOf(GLOBAL const Copy* copy, double pressureScale) {
+  Conditions conditions = copy->conditions;
+  conditions.pressure *= pressureScale;
+  return conditions;
+}
+
 // Decides how a copy's atoms will drift, and moves its cell.
-KERNEL(advanceBaths,
-       (System system, Range range, GLOBAL const Status* status, GLOBAL Copy* copies, GLOBAL Search* searches)) {
+KERNEL(advanceBaths, (System system, Range range, double pressureScale, GLOBAL const Status* status,
+                      GLOBAL Copy* copies, GLOBAL Search* searches)) {
   if (THREAD >= system.copies) return;
   GLOBAL Copy* copy = copies + THREAD;
   GLOBAL Search* search = searches + THREAD;
@@ -93,7 +99,8 @@ KERNEL(advanceBaths,
   input.moments = takeMoments(system, copy);
   input.sums = copy->sums;
   input.volume = volumeOf(cell);
-  const Motion motion = planMotion(&baths, copy->conditions, system.bulk, input, copy->key, copy->step++);
+  const Motion motion =
+      planMotion(&baths, conditionsOf(copy, pressureScale), system.bulk, input, copy->key, copy->step++);
   copy->baths = baths;
   copy->motion = motion;
 
@@ -143,22 +150,37 @@ KERNEL(driftAtoms, (System system, uint32_t kicks, GLOBAL const double* masses, 
   if (sqrt(dotProduct(moved, moved)) > search->allowedMove) ATOMIC_MAX(&search->mustBuild, 1u);
 }
 
-// The long-range corrections are given times the volume. A step under a barostat ends with the piston's kick.
-KERNEL(collectSums, (System system, double tailEnergy, double tailVirial, uint32_t kicksPiston,
+// By term: the long-range corrections times the volume, and whether it leaves a reading of its own.
+typedef struct {
+  double tailEnergy[kMostTerms], tailVirial[kMostTerms];
+  uint32_t biases;
+} TermExtras;
+
+// A step under a barostat ends with the piston's kick.
+KERNEL(collectSums, (System system, Coupling coupling, TermExtras extras, uint32_t kicksPiston,
                      GLOBAL const Status* status, GLOBAL const Search* searches, GLOBAL Copy* copies)) {
   if (THREAD >= system.copies) return;
   GLOBAL Copy* copy = copies + THREAD;
   const double volume = volumeOf(searches[THREAD].cell);
-  Sums sums;
-  sums.energy = takeTotal(copy->potential) * system.energy + tailEnergy / volume;
+  Sums sums = {0, {0, 0, 0, 0, 0, 0}};
+  Readings readings = {{0, 0, 0, 0}};
   UNROLL
-  for (int k = 0; k < 6; k++)
-    sums.virial[k] = takeTotal(copy->potential + 1 + k) * system.energy + (k < 3 ? tailVirial / volume : 0);
+  for (int term = 0; term < kMostTerms; term++) {
+    if (!(coupling.activeTerms >> term & 1)) continue;
+    const double energy = takeTotal(copy->terms[term]) * system.energy + extras.tailEnergy[term] / volume,
+                 tail = coupling.weights[term] * extras.tailVirial[term] / volume;
+    readings.of[term] = extras.biases >> term & 1 ? copy->readings.of[term] : energy;
+    sums.energy += coupling.weights[term] * energy;
+    UNROLL
+    for (int k = 0; k < 6; k++)
+      sums.virial[k] += takeTotal(copy->terms[term] + 1 + k) * system.energy + (k < 3 ? tail : 0);
+  }
   if (status->haltedAt) return;
   copy->sums = sums;
+  copy->readings = readings;
   if (!kicksPiston) return;
   Baths baths = copy->baths;
-  kickPiston(&baths, copy->conditions, system.bulk, sums, volume);
+  kickPiston(&baths, conditionsOf(copy, coupling.pressureScale), system.bulk, sums, volume);
   copy->baths = baths;
 }
 

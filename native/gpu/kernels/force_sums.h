@@ -8,7 +8,7 @@ OPEN_KERNELS
 // Of one term of the Hamiltonian.
 typedef struct {
   double weight, cutoff;
-  uint32_t kinds, capacity;
+  uint32_t index, kinds, capacity;
 } Term;
 
 // The parameters that every force kernel starts with.
@@ -73,14 +73,15 @@ FUNCTION bool pairUp(const Neighbors* neighbors, uint32_t rank, int32_t image, c
 
 // Sums wrap round rather than overflow. `bound` is a limit on them all, which shows whether they did.
 typedef struct {
-  Real forceScale, energyScale, length, perLength, bound;
+  Real forceScale, energyScale, virialScale, length, perLength, bound;
   uint64_t force[3], sums[7];
 } Accumulator;
 
 FUNCTION Accumulator accumulatorFor(System system, Term term) {
-  const double energyScale = term.weight * FIXED_ONE / system.energy;
-  const Accumulator empty = {(Real)(energyScale * system.length),
+  const double energyScale = FIXED_ONE / system.energy, virialScale = term.weight * energyScale;
+  const Accumulator empty = {(Real)(virialScale * system.length),
                              (Real)energyScale,
+                             (Real)virialScale,
                              (Real)system.length,
                              (Real)(1 / system.length),
                              0,
@@ -111,7 +112,7 @@ FUNCTION void addPair(Accumulator* total, const Pair* pair, Real energy, Real sl
   Real halfGradient[3];
   FOR_AXES(axis) {
     total->force[axis] += toFixed(scaled * pair->r[axis]);
-    halfGradient[axis] = slopeOverR * total->energyScale * (Real)0.5 * pair->r[axis];
+    halfGradient[axis] = slopeOverR * total->virialScale * (Real)0.5 * pair->r[axis];
   }
   if (!withSums) return;
   addEnergy(total, energy * (Real)0.5);
@@ -119,7 +120,7 @@ FUNCTION void addPair(Accumulator* total, const Pair* pair, Real energy, Real sl
 }
 
 // `space` is needed with sums alone.
-FUNCTION void finishSums(System system, const Accumulator* total, GLOBAL Copy* copies, LOCAL double* space,
+FUNCTION void finishSums(System system, Term term, const Accumulator* total, GLOBAL Copy* copies, LOCAL double* space,
                          const bool withSums) {
   GLOBAL Copy* copy = copies + copyOfThread(system);
   if (!(total->bound < (Real)0x1p62)) ATOMIC_MAX(&copy->fault, (uint32_t)kBeyondFixedPoint);
@@ -127,7 +128,7 @@ FUNCTION void finishSums(System system, const Accumulator* total, GLOBAL Copy* c
   double values[7];
   UNROLL
   for (int k = 0; k < 7; k++) values[k] = (double)(int64_t)total->sums[k] * (1 / FIXED_ONE);
-  addUpGroup(system, values, 7, space, copy->potential, &copy->fault);
+  addUpGroup(system, values, 7, space, copy->terms[term.index], &copy->fault);
 }
 
 // Makes two kernels of a function: `name`, and `nameWithSums`, which also finds the energy and virial.

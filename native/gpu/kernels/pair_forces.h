@@ -1,8 +1,9 @@
-// Lennard-Jones and the embedded-atom method, with the tables of particles/kernels.hpp. One thread for
+// Lennard-Jones, soft cores and the embedded-atom method, with the tables of particles/kernels.hpp. One thread for
 // each slot, which adds to its own force alone.
 #pragma once
 
 #include "gpu/kernels/force_sums.h"
+#include "shared/external_terms.h"
 
 OPEN_KERNELS
 
@@ -33,10 +34,29 @@ FUNCTION void lennardJonesOf(LENNARD_JONES_PARAMETERS, LOCAL double* space, cons
     addPair(&total, &pair, energy, slopeOverR, withSums);
   }
   addOwnForce(&total, forces);
-  finishSums(system, &total, copies, space, withSums);
+  finishSums(system, term, &total, copies, space, withSums);
 }
 
 FORCE_KERNELS(lennardJones, LENNARD_JONES_PARAMETERS, LENNARD_JONES_ARGUMENTS)
+
+#define SOFT_CORE_PARAMETERS FORCE_PARAMETERS, SoftCore core, GLOBAL int64_t *RESTRICT forces
+#define SOFT_CORE_ARGUMENTS FORCE_ARGUMENTS, core, forces
+
+FUNCTION void softCoresOf(SOFT_CORE_PARAMETERS, LOCAL double* space, const bool withSums) {
+  const Neighbors neighbors = neighborsOf(system, term, searches, packed, counts, lists);
+  Accumulator total = accumulatorFor(system, term);
+  const Real height = (Real)core.height, rate = (Real)(-1 / (core.width * core.width)), cutoff = (Real)core.cutoff;
+  FOR_PAIRS(pair, neighbors) {
+    if (pair.squared >= cutoff * cutoff) continue;
+    const Real bell = exp(pair.squared * rate), gap = core.isLogarithmic ? fmax(1 - bell, (Real)SMALLEST_GAP) : 1;
+    const Real energy = height * (withSums && core.isLogarithmic ? -log(gap) : bell);
+    addPair(&total, &pair, energy, 2 * height * rate * bell * QUICK_INVERSE(gap), withSums);
+  }
+  addOwnForce(&total, forces);
+  finishSums(system, term, &total, copies, space, withSums);
+}
+
+FORCE_KERNELS(softCores, SOFT_CORE_PARAMETERS, SOFT_CORE_ARGUMENTS)
 
 typedef struct {
   double inverseStep, inverseDensityStep;
@@ -116,12 +136,12 @@ FUNCTION void eamOf(EAM_PARAMETERS, LOCAL double* space, const bool withSums) {
     addPair(&total, &pair, energy, slope * inverse, withSums);
   }
   if (withSums) {
-    const double embedded = energies[THREAD] * (term.weight * FIXED_ONE / system.energy);
+    const double embedded = energies[THREAD] * (FIXED_ONE / system.energy);
     total.sums[0] += (uint64_t)NEAREST_INT64(embedded);
     total.bound += (Real)fabs(embedded);
   }
   addOwnForce(&total, forces);
-  finishSums(system, &total, copies, space, withSums);
+  finishSums(system, term, &total, copies, space, withSums);
 }
 
 FORCE_KERNELS(eam, EAM_PARAMETERS, EAM_ARGUMENTS)

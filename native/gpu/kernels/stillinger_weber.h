@@ -107,7 +107,7 @@ FUNCTION void stillingerWeberOf(STILLINGER_WEBER_PARAMETERS, LOCAL double* space
     if (withSums) addVirial(&total, r, rounded);
   }
   FOR_AXES(axis) ATOMIC_ADD_64(forces + 3 * (size_t)neighbors.slot + axis, (int64_t)total.force[axis]);
-  finishSums(system, &total, copies, space, withSums);
+  finishSums(system, term, &total, copies, space, withSums);
 }
 
 FORCE_KERNELS(stillingerWeber, STILLINGER_WEBER_PARAMETERS, STILLINGER_WEBER_ARGUMENTS)

@@ -96,6 +96,22 @@ Moments moments(const AtomView& atoms, uint32_t first, uint32_t end) {
   return result;
 }
 
+Phase wave(const AtomView& view, uint32_t first, uint32_t end, const double* vector, double* __restrict cosines,
+           double* __restrict sines) {
+  const AtomView atoms = view;
+  const double kx = vector[0], ky = vector[1], kz = vector[2];
+  for (size_t k = first; k < end; k++) {
+    const Phase own = phaseOfTurns(atoms.position[0][k] * kx + atoms.position[1][k] * ky + atoms.position[2][k] * kz);
+    const double present = atoms.mass[k] > 0 ? 1 : 0;
+    cosines[k] = own.cosine * present;
+    sines[k] = own.sine * present;
+  }
+  Vector cosine{}, sine{};
+  for (size_t k = first; k < end; k += kLanes<double>)
+    cosine += load<Vector>(cosines + k), sine += load<Vector>(sines + k);
+  return {sumOfLanes(cosine), sumOfLanes(sine)};
+}
+
 // Box and Muller's method, twice, with the fourth number unused.
 void drawImpulses(const AtomView& atoms, uint32_t first, uint32_t end, const Draw& draw, float* const* impulse,
                   double* total) {

@@ -55,6 +55,27 @@ template <class Real> struct SoftSphereLaw {
   Real inverseDiameter;
 };
 
+template <class Real, bool IsLogarithmic> struct SoftCoreLaw {
+  using Vector = Reals<Real>;
+
+  ERGODIC_INLINE explicit SoftCoreLaw(const SoftCore& core)
+      : height(Real(core.height)),
+        rate(Real(-1 / (core.width * core.width))),
+        cutoffSquared(Real(core.cutoff * core.cutoff)) {}
+
+  ERGODIC_INLINE void begin(uint32_t, int, auto) {}
+
+  ERGODIC_INLINE Interaction<Real> at(uint32_t, Vector squared) const {
+    const auto inside = squared < cutoffSquared;
+    const Vector power = exponential(inside ? squared * rate : Vector{}), bell = inside ? power : Vector{};
+    if constexpr (!IsLogarithmic) return {bell * (-2 * height * rate), bell * height};
+    const Vector gap = 1 - bell > Real(SMALLEST_GAP) ? 1 - bell : all<Vector>(SMALLEST_GAP);
+    return {bell * reciprocal(gap) * (-2 * height * rate), logarithm(gap) * -height};
+  }
+
+  Real height, rate, cutoffSquared;
+};
+
 template <class Real, bool Mixture>
 void runLennardJones(const DomainView& domain, const LennardJonesTable& table, const Output& forces) {
   const PairScratch<Real> scratch(domain);
@@ -73,6 +94,14 @@ template <class Real> void softSpheres(const DomainView& domain, double diameter
   centralForces(domain, PairScratch<Real>(domain), SoftSphereLaw<Real>{Real(1 / diameter)}, forces);
 }
 
+template <class Real> void softCores(const DomainView& domain, const SoftCore& core, const Output& forces) {
+  const PairScratch<Real> scratch(domain);
+  if (core.isLogarithmic) centralForces(domain, scratch, SoftCoreLaw<Real, true>(core), forces);
+  else centralForces(domain, scratch, SoftCoreLaw<Real, false>(core), forces);
+}
+
+template void softCores<float>(const DomainView&, const SoftCore&, const Output&);
+template void softCores<double>(const DomainView&, const SoftCore&, const Output&);
 template void lennardJones<float>(const DomainView&, const LennardJonesTable&, const Output&);
 template void lennardJones<double>(const DomainView&, const LennardJonesTable&, const Output&);
 template void softSpheres<float>(const DomainView&, double, const Output&);

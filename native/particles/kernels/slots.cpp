@@ -57,12 +57,12 @@ uint32_t findNear(const float* packed, uint32_t center, const SlotRange* ranges,
 }
 
 template <class Real>
-constexpr ForceKernels kForceKernels{lennardJones<Real>, softSpheres<Real>,     eamDensities<Real>,
+constexpr ForceKernels kForceKernels{lennardJones<Real>, softSpheres<Real>,     softCores<Real>, eamDensities<Real>,
                                      eamForces<Real>,    stillingerWeber<Real>, collect<Real>};
 
 }  // namespace
 
 const particles::Kernels particleKernels{
-    kForceKernels<float>, kForceKernels<double>, {kick, drift, moments, drawImpulses}, {pack, findNear}};
+    kForceKernels<float>, kForceKernels<double>, {kick, drift, moments, drawImpulses, wave}, {pack, findNear}};
 
 }  // namespace ergodic::ERGODIC_TARGET

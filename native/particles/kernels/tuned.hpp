@@ -10,6 +10,7 @@ using namespace particles;
 
 template <class Real> void lennardJones(const DomainView& domain, const LennardJonesTable& table, const Output& forces);
 template <class Real> void softSpheres(const DomainView& domain, double diameter, const Output& forces);
+template <class Real> void softCores(const DomainView& domain, const SoftCore& core, const Output& forces);
 template <class Real> void eamDensities(const DomainView& domain, const EamTable& table, const Output& densities);
 template <class Real>
 void eamForces(const DomainView& domain, const EamTable& table, const double* slopes, const Output& forces);
@@ -21,7 +22,10 @@ double drift(const AtomView& atoms, uint32_t first, uint32_t end, const Drift& d
 Moments moments(const AtomView& atoms, uint32_t first, uint32_t end);
 void drawImpulses(const AtomView& atoms, uint32_t first, uint32_t end, const Draw& seed, float* const* impulse,
                   double* total);
+Phase wave(const AtomView& atoms, uint32_t first, uint32_t end, const double* vector, double* cosines, double* sines);
 
+// The one of shared/box.h, unrolled.
+#undef FOR_AXES
 #define FOR_AXES(axis) \
   ERGODIC_UNROLL       \
   for (int axis = 0; axis < 3; axis++)

@@ -1,0 +1,199 @@
+// Absolute free energies of a solid or a fluid (Freitas, Asta and de Koning 2016; Paula Leite et al. 2016).
+import * as z from "zod";
+import { joinTables, type NumberTables } from "../analysis/tables.js";
+import { jobError } from "../errors.js";
+import { keys, listValues, pressures, temperatures } from "../job/fields.js";
+import type { GradientModel } from "../models/gradient-model.js";
+import type { Estimate, None, Row } from "../result.js";
+import { barostatKey, chooseBarostat } from "./atom-keys.js";
+import {
+  type Curve,
+  type CurvePlan,
+  type CurveState,
+  curveExperiments,
+  curveTables,
+  curveWarnings,
+  planCurve,
+} from "./phases/curve.js";
+import { type Summaries, studyProtocol } from "./phases/experiments.js";
+import { extrapolated, logarithmicTerm } from "./phases/finite-size.js";
+import { nativePressure, type Phase, type State, thermalEnergy } from "./phases/phase.js";
+import { idealGas, kineticHeatCapacity } from "./phases/references.js";
+import {
+  anchorUnits,
+  askedError,
+  largestModel,
+  requireFittingKeys,
+  resized,
+  stateUnits,
+  stepsKey,
+  switchingKeys,
+  workUnits,
+} from "./phases/switching-keys.js";
+import { together } from "./pilots.js";
+import { type ErrorTargets, type Protocol, tableUnits } from "./protocol.js";
+
+export const schema = keys({
+  type: z.literal("free-energy"),
+  phase: z.enum(["solid", "fluid"]),
+  temperature: temperatures,
+  pressure: pressures.optional(),
+  barostat: barostatKey,
+  /** Of the sweep through the temperatures, one way. */
+  scalingSteps: stepsKey.optional(),
+  ...switchingKeys,
+});
+
+export const needs = ["gradient"];
+
+type StateRow = { temperature: number; targetPressure?: number } & Partial<
+  Record<"freeEnergy" | "gibbsEnergy" | "excessFreeEnergy" | "entropy" | "energy" | "volume" | "pressure", Estimate>
+>;
+
+/** A state at which the phase did not last has no row, or one without free energies. */
+export type Outcome = {
+  values: None;
+  tables: {
+    thermodynamics?: StateRow[];
+    sizes?: (StateRow & { atoms: number })[];
+    switching?: Row[];
+    springs?: Row[];
+    scaling?: Row[];
+  };
+  arrays: None;
+};
+
+type Spec = z.output<typeof schema>;
+
+/** Scaling the potential down by more would leave the piston and the time step far from right. */
+const widestSpan = 40;
+
+/** @param offset is taken off βF/N */
+function columnsOf(
+  phase: Phase,
+  state: State,
+  { potential, energy, volume, pressure }: CurveState,
+  offset = 0,
+): Record<string, number> {
+  const { model } = phase;
+  const kT = thermalEnergy(phase, state);
+  const load = nativePressure(phase, state) * volume;
+  const own = potential - kT * offset;
+  const helmholtz = state.pressure === undefined ? own : own - load;
+  return {
+    freeEnergy: helmholtz,
+    ...(state.pressure === undefined ? { pressure: pressure / model.units.pressure } : { gibbsEnergy: own }),
+    ...(!phase.isSolid && { excessFreeEnergy: helmholtz + kT * offset - idealGas(model, kT, volume) }),
+    // A potential that grows with the temperature has no such entropy.
+    ...(!model.uhlenbeckFord && { entropy: (energy - helmholtz) / kT + kineticHeatCapacity(model) }),
+    energy,
+    volume,
+  };
+}
+
+function unitsOf(spec: Spec, model: GradientModel): Record<string, string> {
+  const { energy, length, pressure } = model.units.names;
+  const perAtom = `${energy}/atom`;
+  const state = stateUnits(model, spec.pressure !== undefined);
+  const columns = {
+    ...state,
+    freeEnergy: perAtom,
+    ...(spec.pressure === undefined ? { pressure } : { gibbsEnergy: perAtom }),
+    ...(spec.phase === "fluid" && { excessFreeEnergy: perAtom }),
+    ...(!model.uhlenbeckFord && { entropy: "k_B/atom" }),
+    energy: perAtom,
+    volume: `${length}³/atom`,
+  };
+  return {
+    ...tableUnits("thermodynamics", columns),
+    ...(spec.sizes && tableUnits("sizes", { ...columns, atoms: "1" })),
+    ...anchorUnits(model, state),
+    ...tableUnits("scaling", { ...state, ...workUnits(model), sweptEnergy: perAtom, anchorGap: perAtom }),
+  };
+}
+
+/** For each pressure and run of temperatures, a curve for each size. */
+function familiesOf(spec: Spec, phases: readonly Phase[], errors: ErrorTargets): Curve[][] {
+  const [{ model, isSolid }] = phases;
+  const ordered = [...new Set(listValues(spec.temperature))].sort((a, b) => (isSolid ? a - b : b - a));
+  const [coldest, hottest] = [Math.min(...ordered), Math.max(...ordered)];
+  if (hottest > widestSpan * coldest)
+    throw jobError(
+      "method.temperature",
+      `must span at most a factor of ${widestSpan}; got ${coldest} to ${hottest}. Split it into several jobs.`,
+    );
+  const runs = model.uhlenbeckFord ? ordered.map((temperature) => [temperature]) : [ordered];
+  const error = askedError(errors, {
+    freeEnergy: 1,
+    gibbsEnergy: 1,
+    excessFreeEnergy: 1,
+    entropy: model.units.boltzmann * coldest,
+  });
+  const targets = spec.pressure === undefined ? [undefined] : [...new Set(listValues(spec.pressure))];
+  return targets
+    .flatMap((pressure) => runs.map((run) => ({ pressure, temperatures: run })))
+    .map((family, index) =>
+      phases.map((phase, size) => ({ ...family, name: `${index}/${size}`, phase, keys: spec, error })),
+    );
+}
+
+function familyTables(
+  family: readonly Curve[],
+  plans: readonly CurvePlan[],
+  summaries: Summaries,
+  referenceShift: number,
+): NumberTables[] {
+  const found = family.map((curve, size) => curveTables(curve, plans[size], summaries, referenceShift));
+  const phases = family.map(({ phase }) => phase);
+  const [{ temperatures: along, pressure }] = family;
+  const rows = along
+    .slice(0, Math.min(...found.map(({ states }) => states.length)))
+    .map((temperature, index): NumberTables => {
+      const state = { temperature, pressure };
+      const stateKeys = { temperature, targetPressure: pressure };
+      const bySize = (offsetOf: (phase: Phase) => number): Record<string, number>[] =>
+        phases.map((phase, size) => columnsOf(phase, state, found[size].states[index], offsetOf(phase)));
+      if (phases.length === 1) return { thermodynamics: [{ ...stateKeys, ...bySize(() => 0)[0] }] };
+      return {
+        thermodynamics: [{ ...stateKeys, ...extrapolated(phases, bySize(logarithmicTerm)) }],
+        sizes: bySize(() => 0).map((columns, size) => ({ ...stateKeys, atoms: phases[size].model.size, ...columns })),
+      };
+    });
+  return [...rows, ...found.flatMap(({ tables }) => tables)];
+}
+
+export async function plan(spec: Spec, model: GradientModel, errors: ErrorTargets): Promise<Protocol> {
+  const isSolid = spec.phase === "solid";
+  if (!isSolid && spec.barostat === "per-axis")
+    throw jobError("method.barostat", 'cannot be "per-axis" for a fluid, which does not keep its shape. Remove it.');
+  const barostat = chooseBarostat(model, spec, isSolid ? model.barostat : "isotropic");
+  const phase = { model, isSolid, name: spec.phase, barostat: barostat ?? "isotropic" };
+  requireFittingKeys([phase], spec);
+  const phases = await resized(phase, spec.sizes);
+  const families = familiesOf(spec, phases, errors);
+  const curves = families.flat();
+  const given = listValues(spec.temperature);
+
+  return studyProtocol<CurvePlan[]>({
+    model: largestModel(phases),
+    units: unitsOf(spec, model),
+    repeats: spec.repeats,
+    pilot: () => together(curves.map(planCurve)),
+    experiments: (plans) => Object.assign({}, ...curves.map((curve, k) => curveExperiments(curve, plans[k]))),
+    tables(plans, summaries, referenceShift) {
+      const plansOf = (index: number): CurvePlan[] => plans.slice(index * phases.length, (index + 1) * phases.length);
+      const tables = joinTables(
+        families.flatMap((family, index) => familyTables(family, plansOf(index), summaries, referenceShift)),
+      );
+      tables.thermodynamics?.sort(
+        (a, b) => given.indexOf(Number(a.temperature)) - given.indexOf(Number(b.temperature)),
+      );
+      return tables;
+    },
+    judge(plans, summaries, { switching = [], scaling = [] }) {
+      const rows = { switching: [...switching], scaling: [...scaling] };
+      return curves.flatMap((curve, k) => curveWarnings(curve, plans[k], summaries, rows));
+    },
+    settings: () => ({ barostat }),
+  });
+}

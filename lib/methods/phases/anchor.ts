@@ -1,0 +1,181 @@
+// The absolute free energy of a phase at one state, by switching to a reference.
+import { mean } from "../../analysis/jackknife.js";
+import type { EstimateTables, NumberTables } from "../../analysis/tables.js";
+import { bennettDifference, jarzynskiDifference, twoWayDifference } from "../../analysis/work.js";
+import { volumeOf } from "../../formats/cell-vectors.js";
+import type { Warning } from "../../result.js";
+import { stateText } from "../dynamics-tuning.js";
+import { type Pilot, together } from "../pilots.js";
+import type { Experiment } from "./experiments.js";
+import { nativePressure, type Phase, type State, thermalEnergy } from "./phase.js";
+import { type Reference, referenceFreeEnergy, uhlenbeckFordCandidates } from "./references.js";
+import { type Settled, settle } from "./settling.js";
+import { dissipationOf, residualBias, type Switch, switchExperiment, type Tolerance, tuneSteps } from "./switching.js";
+import { type SwitchingKeys, springConstantsOf } from "./switching-keys.js";
+import { lasting } from "./watch.js";
+
+export interface Anchor {
+  settled: Settled;
+  path: Switch;
+}
+
+const roughSteps = 600;
+
+function* chooseReference(phase: Phase, settled: Settled, keys: SwitchingKeys): Pilot<Reference | undefined> {
+  if (phase.isSolid) {
+    // k = 3 k_BT/⟨u²⟩ gives the springs the solid's own spread.
+    const matching = settled.strays.map((stray) => (3 * thermalEnergy(phase, settled.state)) / stray);
+    return {
+      type: "einstein",
+      constants: springConstantsOf(phase.model, keys).map((given, k) => given ?? matching[k]),
+    };
+  }
+  const { reference: type = "uhlenbeck-ford", referenceP: p, referenceSigma: sigma } = keys;
+  if (type !== "uhlenbeck-ford") return { type };
+  const candidates = uhlenbeckFordCandidates(phase, settled, { p, sigma });
+  if (candidates.length === 1) return candidates[0];
+  const dissipations = yield* together(
+    candidates.map((reference) => dissipationOf(switchExperiment(phase, settled, roughPath(reference, keys)), 1)),
+  );
+  return candidates[dissipations.indexOf(Math.min(...dissipations.filter(Number.isFinite)))];
+}
+
+function roughPath(reference: Reference, { schedule }: SwitchingKeys): Switch {
+  return { reference, steps: roughSteps, schedule, isEquilibrium: false };
+}
+
+/** With a switch too quick for anything but a first estimate. Gives nothing if the phase does not last. */
+export function* roughAnchor(phase: Phase, state: State, keys: SwitchingKeys): Pilot<Anchor | undefined> {
+  const settled = yield* settle(phase, state, keys);
+  const reference = settled && (yield* chooseReference(phase, settled, keys));
+  return settled && reference && { settled, path: roughPath(reference, keys) };
+}
+
+export function toleranceOf(
+  phase: Phase,
+  state: State,
+  { estimator }: Pick<SwitchingKeys, "estimator">,
+  error?: number,
+): Tolerance {
+  return { thermalEnergy: thermalEnergy(phase, state), atoms: phase.model.size, error, estimator };
+}
+
+/** @param error asked of the free energy per atom */
+export function* refineAnchor(
+  phase: Phase,
+  { settled, path }: Anchor,
+  keys: SwitchingKeys,
+  error?: number,
+): Pilot<Anchor | undefined> {
+  const isEquilibrium = keys.estimator === "integration";
+  const experimentOf = (steps: number): Experiment => switchExperiment(phase, settled, { ...path, steps });
+  const tuned =
+    keys.switchingSteps ??
+    (yield* tuneSteps(experimentOf, toleranceOf(phase, settled.state, keys, error), settled.equilibrationSteps));
+  if (tuned === undefined) return undefined;
+  // Each of the 16 nodes must rest for about as long as the ends do.
+  const steps = keys.switchingSteps ?? (isEquilibrium ? Math.max(tuned, 40 * settled.equilibrationSteps) : tuned);
+  return { settled, path: { ...path, steps, isEquilibrium } };
+}
+
+export function* prepareAnchor(
+  phase: Phase,
+  state: State,
+  keys: SwitchingKeys,
+  error?: number,
+): Pilot<Anchor | undefined> {
+  const rough = yield* roughAnchor(phase, state, keys);
+  return rough && (yield* refineAnchor(phase, rough, keys, error));
+}
+
+const references = new WeakMap<Anchor, { value: number; error: number }>();
+
+/** Per atom: F, or with a pressure F + PV in the mean cell, where it is least and so insensitive to that cell. */
+export function anchorEnergy(
+  phase: Phase,
+  anchor: Anchor,
+  { estimator }: Pick<SwitchingKeys, "estimator">,
+  repeats: readonly Float64Array[],
+  referenceShift: number,
+): number {
+  const { settled, path } = anchor;
+  const reference = references.get(anchor) ?? referenceFreeEnergy(phase, settled, path.reference);
+  references.set(anchor, reference);
+  const kT = thermalEnergy(phase, settled.state);
+  const [forward, backward] = [0, 1].map((way) => lasting(repeats).map((works) => works[way] / kT));
+  const estimate =
+    estimator === "jarzynski" ? jarzynskiDifference : estimator === "bennett" ? bennettDifference : twoWayDifference;
+  const load = nativePressure(phase, settled.state) * volumeOf(settled.start.cell);
+  return (
+    reference.value + referenceShift * reference.error + (load - kT * estimate(forward, backward)) / phase.model.size
+  );
+}
+
+/** The works and the dissipation of a switch or a sweep, per atom. */
+export function workColumns({ model }: Phase, repeats: readonly Float64Array[]): Record<string, number> {
+  const [forwardWork, backwardWork] = [0, 1].map(
+    (way) => mean(lasting(repeats).map((works) => works[way])) / model.size,
+  );
+  return { forwardWork, backwardWork, dissipation: (forwardWork + backwardWork) / 2 };
+}
+
+/** Its rows of the tables `switching` and `springs`. */
+export function anchorRows(
+  phase: Phase,
+  anchor: Anchor,
+  repeats: readonly Float64Array[],
+  energy: number,
+  more: object = {},
+): NumberTables {
+  const { settled, path } = anchor;
+  const { reference, steps } = path;
+  const keys = {
+    temperature: settled.state.temperature,
+    targetPressure: settled.state.pressure,
+    ...more,
+    atoms: phase.model.size,
+  };
+  const ofReference =
+    reference.type === "uhlenbeck-ford" ? { referenceP: reference.p, referenceSigma: reference.sigma } : {};
+  const { timestep, equilibrationSteps } = settled;
+  return {
+    switching: [
+      {
+        ...keys,
+        steps,
+        ...workColumns(phase, repeats),
+        anchorEnergy: energy,
+        timestep,
+        equilibrationSteps,
+        ...ofReference,
+      },
+    ],
+    springs:
+      reference.type === "einstein"
+        ? reference.constants.map((springConstant, k) => ({
+            ...keys,
+            species: phase.model.species[k].type,
+            springConstant,
+          }))
+        : [],
+  };
+}
+
+export function dissipationWarnings(
+  phase: Phase,
+  state: State,
+  estimator: Tolerance["estimator"],
+  row: EstimateTables[string][number],
+  result: string,
+  key: string,
+): Warning[] {
+  const [dissipation, found] = [row.dissipation, row[result]];
+  if (typeof dissipation !== "object" || typeof found !== "object") return [];
+  const kT = thermalEnergy(phase, state);
+  const least = Math.max(dissipation.value - 2 * (dissipation.error || 0), 0);
+  const total = (least * phase.model.size) / kT;
+  const lacksOverlap = (estimator === "jarzynski" && total > 2) || (estimator === "bennett" && total > 6);
+  if (!lacksOverlap && least < 0.05 * kT && !(residualBias(least, kT) > (found.error ?? kT))) return [];
+  const message = `For the ${phase.name} ${stateText(state)}, ${dissipation.value.toPrecision(2)} ${phase.model.units.names.energy} per atom is dissipated, which can bias the result by more than its error. Raise method.${key}.`;
+  return [{ code: "large-dissipation", message }];
+}

@@ -1,0 +1,146 @@
+// The protocol of the methods that first find their way with pilots, and then repeat a fixed set of
+// named experiments, once or more in each block.
+import { type EstimateTables, jackknifeTables, type NumberTables } from "../../analysis/tables.js";
+import { breathe } from "../../breathe.js";
+import type { GradientModel } from "../../models/gradient-model.js";
+import type { Warning } from "../../result.js";
+import { concernWarnings } from "../atom-keys.js";
+import { type DynamicsReply, dynamicsTask } from "../dynamics-task.js";
+import { nextRound, type Pilot, type Piloted } from "../pilots.js";
+import { type Findings, type Protocol, stream, type TaskPlan } from "../protocol.js";
+
+export interface Experiment {
+  task(randomStream: ReturnType<typeof stream>, block: number): TaskPlan;
+  /** A few numbers. */
+  summarize(reply: DynamicsReply): Float64Array;
+}
+
+/** By experiment, the summaries of its repeats. */
+export type Summaries = Record<string, Float64Array[]>;
+
+export interface Study<Plan> {
+  /** The largest of the models that it works on. */
+  model: GradientModel;
+  units: Record<string, string>;
+  /** Of each experiment in a block. A device takes them as one batch. */
+  repeats: number;
+  /** Each experiment goes on from where it stopped in the block before. */
+  chained?: boolean;
+  pilot(): Pilot<Plan>;
+  experiments(plan: Plan): Record<string, Experiment>;
+  /** A table called `values` has one row. `referenceShift` moves tabulated inputs by so many of their errors. */
+  tables(plan: Plan, summaries: Summaries, referenceShift: number): NumberTables;
+  /** May take cells and columns out of the tables that only served it. */
+  judge(plan: Plan, summaries: Summaries, tables: EstimateTables): Warning[];
+  settings?(plan: Plan): object;
+}
+
+interface Evidence {
+  summaries: Summaries;
+  concerns: number;
+}
+
+const keyColumns = new Set([
+  ...["temperature", "targetPressure", "atoms", "phase", "species", "steps"],
+  ...["power", "iteration", "anchor", "amplitude", "time"],
+]);
+
+function pooled(all: readonly Summaries[], names: readonly string[]): Summaries {
+  return Object.fromEntries(names.map((name) => [name, all.flatMap((each) => each[name])]));
+}
+
+export function studyProtocol<Plan extends object>(
+  study: Study<Plan>,
+): Protocol<Piloted<Plan>, Evidence, DynamicsReply, never> {
+  const { model, repeats, chained = false } = study;
+  const listed = new WeakMap<Plan, [string, Experiment][]>();
+  const experimentsOf = ({ result }: Piloted<Plan>): [string, Experiment][] => {
+    if (result && !listed.has(result)) listed.set(result, Object.entries(study.experiments(result)));
+    return (result && listed.get(result)) ?? [];
+  };
+  const sizing = dynamicsTask(model, { temperature: 1, timestep: 1 }, [0, 4000], {});
+  // Parts may work on smaller models, but the first sizes them all.
+  const sized = (task: TaskPlan): TaskPlan => ({ ...task, bytes: Math.max(task.bytes, 1.5 * sizing.bytes) });
+
+  return {
+    units: study.units,
+    parts: repeats,
+    partsAfter: (tuning) => repeats * experimentsOf(tuning).length,
+    chained,
+    defaultBlocks: 16,
+    memoryAdvice: "Choose fewer atoms.",
+    initialTuning: { log: [] },
+    prepare(tuning) {
+      const round = nextRound(() => study.pilot(), tuning);
+      return round && { ...round, task: (part) => ({ ...sized(round.task(part)), batchLimit: 1 }) };
+    },
+    settings: ({ result }) => (result && study.settings?.(result)) ?? {},
+    block(tuning, index, part) {
+      const first = part - (part % repeats);
+      const [, experiment] = experimentsOf(tuning)[first / repeats] ?? [];
+      if (!experiment) return sized(sizing);
+      const task = sized(experiment.task(stream(0, chained ? 0 : index, part), index));
+      return { ...task, batchLimit: Math.min(task.batchLimit ?? 1, repeats), alike: { first, end: first + repeats } };
+    },
+    gather: (tuning, replies) => ({
+      summaries: Object.fromEntries(
+        experimentsOf(tuning).map(([name, experiment], k) => [
+          name,
+          replies.slice(k * repeats, (k + 1) * repeats).map((reply) => experiment.summarize(reply)),
+        ]),
+      ),
+      concerns: replies.reduce((all, reply) => all | reply.concerns, 0),
+    }),
+    merge: (earlier, later) => ({
+      summaries: pooled([earlier.summaries, later.summaries], Object.keys(earlier.summaries)),
+      concerns: earlier.concerns | later.concerns,
+    }),
+    evidenceBytes: (tuning) => 4096 * repeats * (1 + experimentsOf(tuning).length),
+    async estimate(tuning, bins): Promise<Findings> {
+      const plan = tuning.result as Plan;
+      const names = experimentsOf(tuning).map(([name]) => name);
+      const groups = bins.map(({ evidence }) => evidence.summaries);
+      const all = pooled(groups, names);
+      const partial: NumberTables[] = [];
+      for (const left of groups) {
+        await breathe();
+        partial.push(
+          study.tables(
+            plan,
+            pooled(
+              groups.filter((group) => group !== left),
+              names,
+            ),
+            0,
+          ),
+        );
+      }
+      const estimates = jackknifeTables(
+        study.tables(plan, all, 0),
+        partial,
+        bins.map(({ blocks }) => blocks),
+        {
+          keys: keyColumns,
+          serial: chained,
+          shifted: study.tables(plan, all, 1),
+        },
+      );
+      const warnings = study.judge(plan, all, estimates);
+      if (bins.length > 0 && bins.length < 8)
+        warnings.push({
+          code: "few-blocks",
+          message: `The error bars rest on only ${bins.length} of the blocks, so they are themselves uncertain. Run 8 or more.`,
+        });
+      const { values: [values = {}] = [], ...tables } = estimates;
+      return {
+        values: values as Findings["values"],
+        tables,
+        warnings: [
+          ...warnings,
+          ...model.motionWarnings,
+          ...concernWarnings(bins.reduce((bits, { evidence }) => bits | evidence.concerns, 0)),
+        ],
+      };
+    },
+  };
+}

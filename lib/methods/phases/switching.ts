@@ -1,0 +1,172 @@
+// Switching the Hamiltonian along a route and back, and the work that this takes. The weights change
+// in stairs, at steps where the energies are measured, so the work is exact for the protocol that is run.
+import { gaussLegendre } from "../../analysis/fits.js";
+import { mean } from "../../analysis/jackknife.js";
+import { type DynamicsReply, Sum } from "../dynamics-task.js";
+import { askAll, type Pilot, type Probe } from "../pilots.js";
+import type { Experiment } from "./experiments.js";
+import { type Phase, type Stair, sampledStairs, samplesOf, stepsPerSample, stretchTask } from "./phase.js";
+import { type Reference, routeTo } from "./references.js";
+import type { Settled } from "./settling.js";
+import { firstChange } from "./watch.js";
+
+export const estimators = ["two-way", "bennett", "jarzynski", "integration"] as const;
+export type Estimator = (typeof estimators)[number];
+
+/** Of time from 0 to 1. The smooth one starts and ends with four derivatives at 0. */
+const schedules = {
+  smooth: {
+    at: (t: number) => t ** 5 * (126 + t * (-420 + t * (540 + t * (-315 + 70 * t)))),
+    rate: (t: number) => 630 * (t * (1 - t)) ** 4,
+  },
+  linear: { at: (t: number) => t, rate: () => 1 },
+};
+
+export interface Switch {
+  reference: Reference;
+  /** For each leg of the route, one way. */
+  steps: number;
+  schedule: keyof typeof schedules;
+  /** Rests at the nodes of a quadrature, in place of moving on. */
+  isEquilibrium: boolean;
+}
+
+/** Energies cost a little more than forces alone, and stairs this short dissipate little more than a ramp. */
+export function strideFor(steps: number): number {
+  return Math.max(Math.min(Math.floor(steps / 200), 8), Math.ceil(steps / 20_000), 1);
+}
+
+interface WorkingStair extends Stair {
+  weights: readonly number[];
+  /** What the terms' energies at its end are multiplied by, to give its work. */
+  levers?: readonly number[];
+}
+
+const quadrature = gaussLegendre(16);
+
+/** Ends just before the stop `to`. */
+function leg(
+  from: readonly number[],
+  to: readonly number[],
+  { steps, schedule, isEquilibrium }: Switch,
+): WorkingStair[] {
+  const { at, rate } = schedules[schedule];
+  // Taking the smaller share directly keeps a weight that should be tiny from rounding to 0 or below.
+  const mix = (t: number): number[] => from.map((weight, k) => weight * at(1 - t) + to[k] * at(t));
+  if (isEquilibrium)
+    return quadrature.flatMap(({ node, weight }) => {
+      const samples = sampledStairs((0.75 * steps) / quadrature.length);
+      const levers = from.map((each, k) => ((to[k] - each) * rate(node) * weight) / samples.length);
+      const resting = { steps: Math.ceil(steps / 4 / quadrature.length), weights: mix(node) };
+      return [resting, ...samples.map(() => ({ steps: stepsPerSample, weights: mix(node), levers }))];
+    });
+  const stride = strideFor(steps);
+  const count = Math.ceil(steps / stride);
+  return Array.from({ length: count }, (_, stair) => {
+    const [weights, next] = [mix(stair / count), mix((stair + 1) / count)];
+    return { steps: stride, weights, levers: next.map((weight, k) => weight - weights[k]) };
+  });
+}
+
+/** Its summary is the work there and the work back, for all the atoms; NaN if the phase changed. */
+export function switchExperiment(phase: Phase, settled: Settled, plan: Switch): Experiment {
+  const { terms, stops } = routeTo(phase, settled, plan.reference);
+  const along = (ordered: number[][]): WorkingStair[] =>
+    ordered.slice(1).flatMap((to, k) => [
+      // The short stair keeps the next term from being evaluated all through the long one.
+      { steps: Math.max(settled.equilibrationSteps, 1), weights: ordered[k] },
+      { steps: 1, weights: ordered[k] },
+      ...leg(ordered[k], to, plan),
+    ]);
+  const forward = along(stops);
+  const stairs = [...forward, ...along(stops.toReversed())];
+  // Springs stiffer than the solid's own bonds need a shorter step.
+  const periods =
+    plan.reference.type === "einstein"
+      ? plan.reference.constants.map((k, species) => Math.sqrt(phase.model.species[species].mass / k))
+      : [];
+  const timestep = Math.min(settled.timestep, ...periods.map((period) => 0.5 * period));
+  const stretch = {
+    phase,
+    state: { temperature: settled.state.temperature },
+    timestep,
+    start: settled.start,
+    stairs,
+    terms,
+  };
+  return {
+    task: (randomStream) => stretchTask(stretch, randomStream),
+    summarize(reply) {
+      const works = new Float64Array(2);
+      if (firstChange(phase, settled.perfect, settled.start.cell, reply) !== undefined) return works.fill(Number.NaN);
+      for (const [stair, sums] of samplesOf(reply).entries())
+        for (const [term, lever] of stairs[stair].levers?.entries() ?? [])
+          works[stair < forward.length ? 0 : 1] += lever * sums[Sum.readings + term];
+      return works;
+    },
+  };
+}
+
+/** The mean dissipation of some trials, for all the atoms; NaN if the phase changed in any. */
+export function* dissipationOf(experiment: Experiment, trials: number): Pilot<number> {
+  const probe: Probe<number> = {
+    task: (randomStream) => experiment.task(randomStream, 0),
+    summarize(reply: DynamicsReply) {
+      const [there, back] = experiment.summarize(reply);
+      return (there + back) / 2;
+    },
+  };
+  return mean(yield* askAll(Array(trials).fill(probe)));
+}
+
+export interface Tolerance {
+  thermalEnergy: number;
+  atoms: number;
+  /** The error asked of the free energy per atom, if any. */
+  error?: number;
+  estimator: Estimator;
+}
+
+/** What the two directions leave uncancelled of a dissipation d per atom is second order: under about d²/k_BT. */
+export const residualBias = (dissipation: number, thermalEnergy: number): number => dissipation ** 2 / thermalEnergy;
+
+/** The dissipation per atom that must not be passed, and the one that would reach the error in 16 repeats. */
+function allowedDissipation({ thermalEnergy: kT, atoms, error, estimator }: Tolerance): {
+  most: number;
+  ideal: number;
+} {
+  // One repeat has the variance k_BT d/N, and the bias must stay under half the error of 16.
+  const belowNoise = kT * Math.min(0.01, (64 * atoms) ** (-1 / 3));
+  // Exponential averages need the works of the two directions to overlap.
+  const overlapping = estimator === "jarzynski" ? kT / 2 / atoms : estimator === "bennett" ? (2 * kT) / atoms : kT;
+  const most = Math.min(belowNoise, overlapping, Math.sqrt((error ?? kT) * kT) / 4);
+  return { most, ideal: error === undefined ? most : Math.min(most, (16 * atoms * error ** 2) / kT) };
+}
+
+const firstTrialSteps = 500;
+const mostSteps = 4_000_000;
+
+/**
+ * Lengthens a switch or a sweep until its dissipation, which falls as 1/steps, is small enough. Gives nothing
+ * if the phase changes on the way.
+ * @param restSteps that each repeat spends on equilibrating
+ */
+export function* tuneSteps(
+  experimentOf: (steps: number) => Experiment,
+  tolerance: Tolerance,
+  restSteps: number,
+): Pilot<number | undefined> {
+  const { thermalEnergy: kT, atoms } = tolerance;
+  const { most, ideal } = allowedDissipation(tolerance);
+  for (let steps = firstTrialSteps; ; steps *= 4) {
+    const measured = yield* dissipationOf(experimentOf(steps), 2);
+    if (Number.isNaN(measured)) return undefined;
+    // With one standard error added, since a small dissipation is mostly noise.
+    const total = Math.max(measured, 0) + Math.sqrt((kT * Math.max(measured, kT)) / 2);
+    const stepsFor = (dissipation: number): number => (steps * total) / atoms / dissipation;
+    // Beyond many times the rest, more repeats reduce the noise as cheaply as longer ones.
+    const wanted = Math.max(stepsFor(most), Math.min(stepsFor(ideal), 20 * restSteps), 2 * firstTrialSteps);
+    if (wanted <= 8 * steps || total < 8 * kT || 4 * steps > mostSteps / 8)
+      return Math.min(100 * Math.ceil(wanted / 100), mostSteps);
+  }
+}
