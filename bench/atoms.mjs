@@ -7,7 +7,7 @@ import { inOwnProcess, inTurn, report } from "./tools.mjs";
 const copper = join(potentials, "Cu_u3.eam");
 const fccSizes = { 4000: [10, 10, 10], 32000: [20, 20, 20] };
 
-const workloads = {
+export const workloads = {
   "lennard-jones": {
     structure: { lattice: "fcc", density: 0.8442 },
     potential: { type: "lennard-jones", cutoff: 2.5 },

@@ -5,6 +5,7 @@ import { parseArgs } from "node:util";
 import { benchmarkAtoms } from "./atoms.mjs";
 import { benchmarkCuts } from "./cuts.mjs";
 import { benchmarkDevice } from "./device.mjs";
+import { benchmarkFreeEnergy } from "./free-energy.mjs";
 import { benchmarkRoofline } from "./roofline.mjs";
 import { benchmarkSpins } from "./spins.mjs";
 
@@ -29,5 +30,6 @@ console.log(`${cpus()[0].model.trim()}; one thread; medians of ${settings.pairs}
 await benchmarkSpins(settings);
 await benchmarkCuts(settings);
 await benchmarkAtoms(settings);
+await benchmarkFreeEnergy(settings);
 await benchmarkDevice(settings);
 benchmarkRoofline(settings);

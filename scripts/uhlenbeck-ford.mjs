@@ -1,6 +1,6 @@
 // Measures the pressure of the Uhlenbeck-Ford fluid, and prints lib/models/uhlenbeck-ford-data.ts:
 //   node scripts/uhlenbeck-ford.mjs [EFFORT] > data.ts
-// An effort of 1 takes about ten minutes on two cores; errors fall as its square root.
+// An effort of 1 takes about a quarter of an hour on two cores; errors fall as its square root.
 import { availableParallelism } from "node:os";
 import { run } from "../dist/index.js";
 import { densityAtKnot, intervals, reducedDensity, tabulatedStrengths } from "../dist/models/uhlenbeck-ford-fluid.js";

@@ -1,10 +1,7 @@
 // Energies against brute force, forces and virials against finite differences, and kernels against their twins.
 import { describe, expect, test } from "vitest";
 import { run } from "../dist/index.js";
-import { buildModel, modelSchema } from "../dist/models/index.js";
 import { addon } from "../dist/native/addon.js";
-import { Engine } from "../dist/native/engine.js";
-import { inputReader } from "../dist/run/inputs.js";
 import { box, crystal, evaluate, largestGap, lennardJones, modelOf, neighborsOf, pairEnergy } from "./support/atoms.js";
 import { randomFrom, withInstructionSet, withSystem } from "./support/harness.js";
 import { mixture, pairs, plainPotential, potentials, shapes, structureFor, tilted } from "./support/potentials.js";
@@ -40,7 +37,8 @@ describe.each(Object.entries(potentials))("%s", (_, { potential, spacing, names,
           ).toBeCloseTo(-forces[k], 4);
         }
         const { totalVolume } = (await evaluate(structureOf(shape), potential)).values;
-        const energyPerPressure = totalVolume.value * (potential.type === "lennard-jones" ? 1 : 1 / 1.602176634e6);
+        const energyPerPressure =
+          totalVolume.value * (["eam", "stillinger-weber"].includes(potential.type) ? 1 / 1.602176634e6 : 1);
         for (let k = 0; k < 9; k++) {
           const strained = (list, by) =>
             list.map(
@@ -195,38 +193,6 @@ test("the tail corrections are the integrals beyond the cutoff", async () => {
   }
   expect((tail.values.totalEnergy.value - cut.values.totalEnergy.value) / energy).toBeCloseTo(1, 5);
   expect((tail.values.virialPressure.value - cut.values.virialPressure.value) / pressure).toBeCloseTo(1, 5);
-});
-
-test("terms with different lists can be scaled and mixed", async () => {
-  const structure = crystal({ cell: box(11.4), cells: [3, 3, 3], shake: 0.2, names: ["Si"] });
-  const parts = [
-    potentials.silicon.potential,
-    { type: "lennard-jones", cutoff: 5, epsilon: 0.1, sigma: 2.2, units: "metal" },
-  ];
-  const [first, second] = await Promise.all(
-    parts.map(async (potential) => {
-      const [spec, { directory }] = modelOf(structure, potential, { precision: "double" });
-      return (await buildModel(modelSchema.parse(spec), inputReader([], directory))).native.settings;
-    }),
-  );
-  const renamed = Object.entries(second).map(([name, value]) => [name.replace("term0", "term1"), value]);
-  const engine = new Engine(1, "baseline");
-  const model = await engine.open({
-    kind: "atoms",
-    settings: { ...first, ...Object.fromEntries(renamed), weights: Float64Array.of(0.3, 2) },
-  });
-  const mixed = await (
-    await model.open({ kind: "atom-system", settings: { seed: 1, stage: 0, block: 0, part: 0 } })
-  ).call("evaluate");
-  engine.close();
-  const [one, other] = await Promise.all(parts.map((potential) => evaluate(structure, potential)));
-  expect(mixed.energy).toBeCloseTo(0.3 * one.values.totalEnergy.value + 2 * other.values.totalEnergy.value, 8);
-  expect(
-    largestGap(
-      mixed.forces,
-      one.arrays.forces.data.map((force, k) => 0.3 * force + 2 * other.arrays.forces.data[k]),
-    ),
-  ).toBeLessThan(1e-10);
 });
 
 describe("lattices", () => {

@@ -19,22 +19,37 @@ export function solveLinear(matrix: number[][], right: number[]): number[] {
   return right.map((value, row) => value / matrix[row][row]);
 }
 
-/** The coefficients, constant first. For low degrees, and x that is not far from 0 against its spread. */
+/** The coefficients, constant first, by polynomials that are orthogonal over the points (Forsythe's recurrence). */
 export function fitPolynomial(
   x: readonly number[],
   y: readonly number[],
   degree: number,
   weights?: readonly number[],
 ): number[] {
-  const scale = x.reduce((largest, each) => Math.max(largest, Math.abs(each)), 0) || 1;
-  const moment = (power: number, values?: readonly number[]): number =>
-    sum(x.map((each, k) => (weights?.[k] ?? 1) * (each / scale) ** power * (values?.[k] ?? 1)));
-  const powers = Array.from({ length: degree + 1 }, (_, power) => power);
-  const moments = Array.from({ length: 2 * degree + 1 }, (_, power) => moment(power));
-  return solveLinear(
-    powers.map((row) => moments.slice(row, row + degree + 1)),
-    powers.map((row) => moment(row, y)),
-  ).map((coefficient, power) => coefficient / scale ** power);
+  const inner = (a: readonly number[], b: readonly number[]): number =>
+    sum(a.map((value, k) => (weights?.[k] ?? 1) * value * b[k]));
+  let fit = Array<number>(degree + 1).fill(0);
+  let residuals = y;
+  let before = { values: x.map(() => 0), coefficients: fit, norm: 1 };
+  let [values, coefficients] = [x.map(() => 1), fit.map((_, power) => Number(power === 0))];
+  for (let order = 0; order <= degree; order++) {
+    const norm = inner(values, values);
+    const share = inner(values, residuals) / norm;
+    fit = fit.map((each, power) => each + share * coefficients[power]);
+    residuals = residuals.map((each, k) => each - share * values[k]);
+    const raised = values.map((value, k) => value * x[k]);
+    const [center, fall, last] = [inner(raised, values) / norm, norm / before.norm, before];
+    before = { values, coefficients, norm };
+    values = values.map((value, k) => raised[k] - center * value - fall * last.values[k]);
+    coefficients = coefficients.map(
+      (each, power, all) => (all[power - 1] ?? 0) - center * each - fall * last.coefficients[power],
+    );
+  }
+  return fit;
+}
+
+export function polynomialAt(coefficients: readonly number[], x: number): number {
+  return coefficients.reduceRight((total, coefficient) => total * x + coefficient, 0);
 }
 
 /** The natural cubic spline through values at 0, 1, 2 and so on. */

@@ -19,6 +19,13 @@ export interface Reweighting {
   logWeights: number[];
 }
 
+/** Off its diagonal, the Hessian is minus the number of samples that two ensembles share. */
+function isConnected(hessian: readonly number[][]): boolean {
+  const reached = new Set([0]);
+  for (const from of reached) for (const [to, entry] of hessian[from].entries()) if (entry < -0.1) reached.add(to);
+  return reached.size === hessian.length;
+}
+
 /** Newton's method on the convex function whose minimum solves the equations, with steps of at most 1. */
 export function mbar({ reducedEnergies, counts, multiplicities }: PooledSamples): Reweighting {
   const occurrences = multiplicities ?? reducedEnergies[0].map(() => 1);
@@ -32,14 +39,16 @@ export function mbar({ reducedEnergies, counts, multiplicities }: PooledSamples)
     const expected = shares.map((own) => sum(own.map((share, n) => share * occurrences[n])));
     const misfits = expected.map((count, k) => Math.log(counts[k] / count));
     const worst = Math.max(...misfits.map(Math.abs));
-    if (worst < 1e-10)
-      return { freeEnergies: free, logWeights: denominators.map((each, n) => Math.log(occurrences[n]) - each) };
     if (Number.isNaN(worst)) break;
     const hessian = shares.map((first, j) =>
       shares.map(
         (second, k) => (j === k ? expected[k] : 0) - sum(first.map((share, n) => share * second[n] * occurrences[n])),
       ),
     );
+    if (worst < 1e-10) {
+      if (!isConnected(hessian)) break;
+      return { freeEnergies: free, logWeights: denominators.map((each, n) => Math.log(occurrences[n]) - each) };
+    }
     const gradient = counts.map((count, k) => count - expected[k]);
     const newton = [
       0,

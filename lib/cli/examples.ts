@@ -14,7 +14,7 @@ export async function examplesCommand(wanted: string | undefined): Promise<void>
   if (wanted === undefined) {
     for (const file of examples) {
       const [firstLine] = (await readFile(join(folder, file), "utf8")).split("\n");
-      console.log(`${nameOf(file).padEnd(18)}${firstLine.replace(/^(#|\/\/) /, "")}`);
+      console.log(`${nameOf(file).padEnd(20)}${firstLine.replace(/^(#|\/\/) /, "")}`);
     }
     console.log('\n"ergodic examples NAME" copies one into this folder.');
     return;

@@ -44,7 +44,8 @@ export function summary(
   );
   for (const name of shownTables) {
     const rows = tables[name];
-    if (rows) sections.push(`${name}\n${tableText(rows, process.stdout.columns || 100)}`);
+    const repeatsValues = rows?.length === 1 && Object.keys(rows[0]).some((column) => column in values);
+    if (rows && !repeatsValues) sections.push(`${name}\n${tableText(rows, process.stdout.columns || 100)}`);
   }
 
   const { blocks, threads, instructionSet, device, deviceName } = provenance;

@@ -4,18 +4,28 @@ import { breathe } from "../breathe.js";
 import { jobError } from "../errors.js";
 import { keys, whole } from "../job/fields.js";
 import type { GradientModel } from "../models/gradient-model.js";
-import { reducedDensity } from "../models/uhlenbeck-ford-fluid.js";
-import type { Estimate, None } from "../result.js";
+import { reducedDensity, tabulatedStrengths } from "../models/uhlenbeck-ford-fluid.js";
+import type { Estimate, None, Row } from "../result.js";
 import { type Protocol, stream, tableUnits } from "./protocol.js";
+import { seriesTables, seriesUnits } from "./virial-series.js";
 
-export const schema = keys({ type: z.literal("virial-coefficients"), order: whole(2, 9) });
+export const schema = keys({
+  type: z.literal("virial-coefficients"),
+  order: whole(2, 9),
+  /** Coefficients beyond `order`, up to this one, are fitted to the measured pressure. */
+  fittedOrder: whole(3, 22).optional(),
+});
 
 export const needs = ["gradient"];
 export const deviceObstacle = "it has no kernels that enumerate graphs";
 
 export type Outcome = {
   values: None;
-  tables: { virial: ({ order: number } & Record<"coefficient" | "reducedCoefficient" | "graphs", Estimate>)[] };
+  tables: {
+    virial: ({ order: number } & Record<"coefficient" | "reducedCoefficient" | "graphs", Estimate>)[];
+    equationOfState: Row[];
+    fittedVirial?: Row[];
+  };
   arrays: None;
 };
 
@@ -59,7 +69,7 @@ async function reducedCoefficient(order: number, { determinants, limbs }: MayerS
 }
 
 export function plan(
-  { order }: z.output<typeof schema>,
+  { order, fittedOrder }: z.output<typeof schema>,
   model: GradientModel,
 ): Protocol<null, Coefficient[], MayerSums> {
   if (!model.uhlenbeckFord)
@@ -73,14 +83,24 @@ export function plan(
       "method.order",
       `must be at most ${reach} for p = ${p}, since a graph has p terms for each edge; got ${order}.`,
     );
+  if (fittedOrder !== undefined && fittedOrder <= order)
+    throw jobError("method.fittedOrder", `must be above method.order, which is ${order}; got ${fittedOrder}.`);
+  if (fittedOrder !== undefined && !tabulatedStrengths.some((each) => each === p))
+    throw jobError(
+      "method.fittedOrder",
+      `needs a measured pressure, which there is for p = ${tabulatedStrengths.join(", ")}; got p = ${p}. Remove it.`,
+    );
   const { length } = model.units.names;
   return {
-    units: tableUnits("virial", {
-      order: "1",
-      coefficient: `${length}^(3 × order − 3)`,
-      reducedCoefficient: "1",
-      graphs: "1",
-    }),
+    units: {
+      ...tableUnits("virial", {
+        order: "1",
+        coefficient: `${length}^(3 × order − 3)`,
+        reducedCoefficient: "1",
+        graphs: "1",
+      }),
+      ...seriesUnits(p, fittedOrder),
+    },
     workUnit: "terms",
     parts: order - 1,
     defaultBlocks: 1,
@@ -116,6 +136,11 @@ export function plan(
           reducedCoefficient: { value: each.reduced },
           graphs: { value: each.graphs },
         })),
+        ...seriesTables(
+          p,
+          evidence.map(({ reduced }) => reduced),
+          fittedOrder,
+        ),
       },
       warnings: [],
     }),

@@ -46,21 +46,29 @@ function evaluate(logSlopes: number[], x: number, atoms: number): { freeEnergy: 
   return { freeEnergy: measured + sizeTerm * (1 / atoms - 1 / measuredAtoms), compressibility: 1 + x * slope };
 }
 
-/** βF_ex/N of so many atoms with its error, and Z = βP/ρ as it was measured. */
+/** βF_ex/N of so many atoms, and Z = βP/ρ as it was measured, each with its error. */
 export function uhlenbeckFordFluid(
   p: number,
   x: number,
   atoms: number,
-): { freeEnergy: number; error: number; compressibility: number } {
+): { freeEnergy: number; error: number; compressibility: number; compressibilityError: number } {
   const points = measurements[p];
   const logSlopes = [
     Math.log(secondVirial(p) * (1 - 1 / measuredAtoms)),
     ...points.map(([value], k) => Math.log((value - 1) / densityAtKnot(k + 1))),
   ];
   const found = evaluate(logSlopes, x, atoms);
-  const shifts = points.map(([value, error], k) => {
+  const shifted = points.map(([value, error], k) => {
     const moved = logSlopes.map((each, knot) => each + (knot === k + 1 ? error / (value - 1) : 0));
-    return evaluate(moved, x, atoms).freeEnergy - found.freeEnergy;
+    return evaluate(moved, x, atoms);
   });
-  return { ...found, error: Math.hypot(...shifts) };
+  const errorOf = (name: keyof typeof found): number => Math.hypot(...shifted.map((each) => each[name] - found[name]));
+  // Forces do not feel the step of p exp(−16) at the cutoff of 4σ, which each of ρ (2π/3) (4σ)³ pairs has.
+  const step = (p * Math.exp(-16) * x * (2 * Math.PI * 64)) / 3 / reducedDensity(1, 1);
+  return {
+    freeEnergy: found.freeEnergy + step,
+    error: errorOf("freeEnergy"),
+    compressibility: found.compressibility + step,
+    compressibilityError: errorOf("compressibility"),
+  };
 }

@@ -9,7 +9,7 @@ namespace ergodic::particles {
 
 Neighborhood::Neighborhood(const Toolkit& kit, Atoms& source, double range, double margin, ListKinds wanted)
     : toolkit(kit), atoms(source), cutoff(range), skin(margin), kinds(wanted) {
-  Arguments::require(cutoff > 0 && skin >= 0, "cutoff");
+  Arguments::require(cutoff >= 0 && skin >= 0 && cutoff + skin > 0, "cutoff");
 }
 
 void Neighborhood::rebuild() {

@@ -84,6 +84,11 @@ export function expectAgreement(estimate, exact, label, slack = 1e-9) {
   ).toBeLessThanOrEqual(5.5 * estimate.error + slack);
 }
 
+/** Of two independent estimates. */
+export function expectSame(first, second, label, slack) {
+  expectAgreement({ value: first.value, error: Math.hypot(first.error, second.error) }, second.value, label, slack);
+}
+
 /** The minimal standard generator, for making test inputs. */
 export function randomFrom(seed) {
   let state = 1 + 7919 * seed;

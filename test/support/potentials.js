@@ -35,6 +35,18 @@ export const potentials = {
     names: ["A", "B", "C"],
     energyOf: (atoms, images) => pairEnergy(atoms, 2.6, mixedEnergy, images),
   },
+  "Gaussian cores": {
+    potential: { type: "gaussian-core", height: 30, width: 0.6 },
+    spacing: 1.6,
+    names: ["A"],
+    energyOf: (atoms, images) => pairEnergy(atoms, 3, (r) => 30 * Math.exp(-((r / 0.6) ** 2)), images),
+  },
+  "Uhlenbeck-Ford": {
+    potential: { type: "uhlenbeck-ford", p: 50, sigma: 0.7 },
+    spacing: 1.6,
+    names: ["A", "B"],
+    energyOf: (atoms, images) => pairEnergy(atoms, 2.8, (r) => -50 * Math.log1p(-Math.exp(-((r / 0.7) ** 2))), images),
+  },
   "an EAM metal": { potential: { type: "eam", file: "alloy.eam" }, spacing: 3.7, names: ["Al"], energyOf: eamEnergy },
   "an EAM alloy": {
     potential: { type: "eam", file: "alloy.eam" },
