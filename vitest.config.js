@@ -14,6 +14,10 @@ const project = (name, include, testTimeout) => ({
 export default defineConfig({
   test: {
     maxWorkers: 2,
-    projects: [project("main", "test/*.test.js", 240_000), project("gpu", "test/gpu/*.test.js", 900_000)],
+    projects: [
+      project("main", "test/*.test.js", 240_000),
+      project("gpu", "test/gpu/*.test.js", 900_000),
+      project("long", "test/long/*.test.js", 3_600_000),
+    ],
   },
 });

@@ -70,7 +70,7 @@ describe("a crystal so cold that it is harmonic", () => {
   });
 
   test("has that of the infinite crystal when several sizes are given", async () => {
-    const { tables } = await resultOf(tiny, { temperature: 0.005, sizes: [32, 108, 256] });
+    const { tables } = await resultOf(tiny, { temperature: 0.005, sizes: [32, 108, 256], switchingSteps: 1000 });
     expect(tables.sizes.map((row) => row.atoms)).toEqual([32, 108, 256]);
     const [large, larger] = await Promise.all(
       [3, 4].map((cells) => harmonicFreeEnergy(atoms({ ...tiny.structure, cells }, smooth))),
@@ -101,7 +101,12 @@ test("a species that is declared but absent changes nothing", async () => {
 
 test("G changes with the pressure by the volume, and a sweep at a pressure meets a direct switch", async () => {
   const model = atoms({ lattice: "hcp", cells: [3, 2, 2], density: 1.05 }, smooth);
-  const { tables, warnings } = await resultOf(model, { temperature: [0.2, 0.3, 0.5], pressure: [4, 5] });
+  const { tables, warnings } = await resultOf(model, {
+    temperature: [0.2, 0.3, 0.5],
+    pressure: [4, 5],
+    switchingSteps: 1000,
+    scalingSteps: 1000,
+  });
   expect(warnings).toEqual([]);
   for (const temperature of [0.2, 0.5]) {
     const [low, high] = tables.thermodynamics.filter((row) => row.temperature === temperature);

@@ -10,7 +10,7 @@ import type { Experiment } from "./experiments.js";
 import { nativePressure, type Phase, type State, thermalEnergy } from "./phase.js";
 import { type Reference, referenceFreeEnergy, uhlenbeckFordCandidates } from "./references.js";
 import { type Settled, settle } from "./settling.js";
-import { dissipationOf, residualBias, type Switch, switchExperiment, type Tolerance, tuneSteps } from "./switching.js";
+import { biasFactor, dissipationOf, type Switch, switchExperiment, type Tolerance, tuneSteps } from "./switching.js";
 import { type SwitchingKeys, springConstantsOf } from "./switching-keys.js";
 import { lasting } from "./watch.js";
 
@@ -57,7 +57,13 @@ export function toleranceOf(
   { estimator }: Pick<SwitchingKeys, "estimator">,
   error?: number,
 ): Tolerance {
-  return { thermalEnergy: thermalEnergy(phase, state), atoms: phase.model.size, error, estimator };
+  return {
+    thermalEnergy: thermalEnergy(phase, state),
+    atoms: phase.model.size,
+    isSolid: phase.isSolid,
+    error,
+    estimator,
+  };
 }
 
 /** @param error asked of the free energy per atom */
@@ -175,7 +181,8 @@ export function dissipationWarnings(
   const least = Math.max(dissipation.value - 2 * (dissipation.error || 0), 0);
   const total = (least * phase.model.size) / kT;
   const lacksOverlap = (estimator === "jarzynski" && total > 2) || (estimator === "bennett" && total > 6);
-  if (!lacksOverlap && least < 0.05 * kT && !(residualBias(least, kT) > (found.error ?? kT))) return [];
+  const bias = (biasFactor(phase.isSolid) * least ** 2) / kT;
+  if (!lacksOverlap && bias <= (found.error || 0.01 * kT)) return [];
   const message = `For the ${phase.name} ${stateText(state)}, ${dissipation.value.toPrecision(2)} ${phase.model.units.names.energy} per atom is dissipated, which can bias the result by more than its error. Raise method.${key}.`;
   return [{ code: "large-dissipation", message }];
 }

@@ -48,6 +48,7 @@ export interface Stretch {
   stairs: readonly Stair[];
   terms?: readonly Arguments[];
   thermostat?: Conditions["thermostat"];
+  frictionSteps?: number;
   /** The steps that went before, in a chain of stretches. */
   elapsed?: number;
 }
@@ -62,12 +63,22 @@ export function bondLengthIn({ model, isSolid }: Phase, cell: Float64Array): num
   return Math.min(1.36 * Math.cbrt(volumeOf(cell) / model.size), model.cutoff);
 }
 
+/**
+ * The friction time at which a changing Hamiltonian dissipates least: more friction takes heat out sooner, but
+ * slows the flow, most of all in a gas.
+ */
+export function frictionStepsIn({ model, isSolid }: Phase, cell: Float64Array): number {
+  const dilution = volumeOf(cell) / model.size / (1.2 * model.length ** 3);
+  return isSolid ? 20 : 25 * Math.min(Math.max(dilution, 1), 8);
+}
+
 export function stretchTask(stretch: Stretch, more: Arguments): TaskPlan {
   const { phase, state, timestep, start, stairs, terms = [], thermostat = "langevin", elapsed = 0 } = stretch;
   const times = [elapsed];
   for (const { steps } of stairs) times.push(times[times.length - 1] + steps);
   const barostat = state.pressure === undefined ? undefined : phase.barostat;
-  const task = dynamicsTask(phase.model, { ...state, timestep, thermostat, barostat }, times, {
+  const thermostatTime = stretch.frictionSteps && stretch.frictionSteps * timestep;
+  const task = dynamicsTask(phase.model, { ...state, timestep, thermostat, thermostatTime, barostat }, times, {
     stepsPerMeasurement: 2 ** 47,
     stepsPerStructure,
     segmentsPerDisplacement: stairsPerDisplacement,

@@ -5,7 +5,15 @@ import { fitPolynomial } from "../../analysis/fits.js";
 import { mean } from "../../analysis/jackknife.js";
 import { Sum } from "../dynamics-task.js";
 import type { Experiment } from "./experiments.js";
-import { nativePressure, type Phase, type Stair, sampledStairs, samplesOf, stretchTask } from "./phase.js";
+import {
+  frictionStepsIn,
+  nativePressure,
+  type Phase,
+  type Stair,
+  sampledStairs,
+  samplesOf,
+  stretchTask,
+} from "./phase.js";
 import { kineticHeatCapacity } from "./references.js";
 import type { Settled } from "./settling.js";
 import { strideFor } from "./switching.js";
@@ -50,10 +58,11 @@ export function sweepExperiment(phase: Phase, settled: Settled, { temperatures, 
     ([at, length]): Stair => ({ steps: length, weights: [coldest / at], pressureScale: coldest / at }),
   );
   const state = { ...settled.state, temperature: coldest };
+  const frictionSteps = frictionStepsIn(phase, settled.start.cell);
   const pressure = nativePressure(phase, state);
 
   return {
-    task: (randomStream) => stretchTask({ ...settled, phase, state, stairs }, randomStream),
+    task: (randomStream) => stretchTask({ ...settled, phase, state, stairs, frictionSteps }, randomStream),
     summarize(reply) {
       const samples = samplesOf(reply);
       const volumes = samples.map((sums) => sums[Sum.volume]);

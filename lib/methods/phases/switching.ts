@@ -5,7 +5,15 @@ import { mean } from "../../analysis/jackknife.js";
 import { type DynamicsReply, Sum } from "../dynamics-task.js";
 import { askAll, type Pilot, type Probe } from "../pilots.js";
 import type { Experiment } from "./experiments.js";
-import { type Phase, type Stair, sampledStairs, samplesOf, stepsPerSample, stretchTask } from "./phase.js";
+import {
+  frictionStepsIn,
+  type Phase,
+  type Stair,
+  sampledStairs,
+  samplesOf,
+  stepsPerSample,
+  stretchTask,
+} from "./phase.js";
 import { type Reference, routeTo } from "./references.js";
 import type { Settled } from "./settling.js";
 import { firstChange } from "./watch.js";
@@ -93,6 +101,7 @@ export function switchExperiment(phase: Phase, settled: Settled, plan: Switch): 
     start: settled.start,
     stairs,
     terms,
+    frictionSteps: frictionStepsIn(phase, settled.start.cell),
   };
   return {
     task: (randomStream) => stretchTask(stretch, randomStream),
@@ -122,24 +131,28 @@ export function* dissipationOf(experiment: Experiment, trials: number): Pilot<nu
 export interface Tolerance {
   thermalEnergy: number;
   atoms: number;
+  isSolid: boolean;
   /** The error asked of the free energy per atom, if any. */
   error?: number;
   estimator: Estimator;
 }
 
-/** What the two directions leave uncancelled of a dissipation d per atom is second order: under about d²/k_BT. */
-export const residualBias = (dissipation: number, thermalEnergy: number): number => dissipation ** 2 / thermalEnergy;
+/**
+ * What the two directions leave uncancelled of a dissipation d per atom is second order. In units of d²/k_BT it
+ * measures 0.2 to 0.8 for crystals and liquids, and several for a gas.
+ */
+export const biasFactor = (isSolid: boolean): number => (isSolid ? 1 : 4);
 
 /** The dissipation per atom that must not be passed, and the one that would reach the error in 16 repeats. */
-function allowedDissipation({ thermalEnergy: kT, atoms, error, estimator }: Tolerance): {
+function allowedDissipation({ thermalEnergy: kT, atoms, isSolid, error, estimator }: Tolerance): {
   most: number;
   ideal: number;
 } {
   // One repeat has the variance k_BT d/N, and the bias must stay under half the error of 16.
-  const belowNoise = kT * Math.min(0.01, (64 * atoms) ** (-1 / 3));
+  const belowNoise = kT * (64 * biasFactor(isSolid) ** 2 * atoms) ** (-1 / 3);
   // Exponential averages need the works of the two directions to overlap.
   const overlapping = estimator === "jarzynski" ? kT / 2 / atoms : estimator === "bennett" ? (2 * kT) / atoms : kT;
-  const most = Math.min(belowNoise, overlapping, Math.sqrt((error ?? kT) * kT) / 4);
+  const most = Math.min(belowNoise, overlapping, Math.sqrt(((error ?? kT) * kT) / 8 / biasFactor(isSolid)));
   return { most, ideal: error === undefined ? most : Math.min(most, (16 * atoms * error ** 2) / kT) };
 }
 
