@@ -109,7 +109,7 @@ function crossingTables(
               target,
             );
             return {
-              gibbs: gibbs - (sizes.length > 1 ? boltzmann * sampled * logarithmicTerm(phase) : 0),
+              gibbs: gibbs - boltzmann * sampled * logarithmicTerm(phase),
               enthalpy,
               volume,
               heatCapacity,
@@ -217,14 +217,7 @@ export async function plan(spec: Spec, model: GradientModel, errors: ErrorTarget
         ...unsteadyWarnings(phase, settled),
         ...lostRepeatWarnings(phase, settled.state, summaries[`${name} switch`]),
         ...lostRepeatWarnings(phase, settled.state, summaries[`${name} bulk`]),
-        ...dissipationWarnings(
-          phase,
-          settled.state,
-          spec.estimator,
-          tables.switching[row],
-          "anchorEnergy",
-          "switchingSteps",
-        ),
+        ...dissipationWarnings(phase, settled, spec.estimator, tables.switching[row], "anchorEnergy", "switchingSteps"),
       ]),
       ...lineWarnings(tables),
     ],

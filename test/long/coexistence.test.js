@@ -20,7 +20,6 @@ test("crossing Gibbs energies and pinned interfaces give one melting point", asy
   const pinning = { type: "interface-pinning", temperature: 0.76, pressure: 2.185, solveFor: "temperature" };
   const pinned = await resultOf([6, 6, 15], pinning, error);
   const [first, second] = [crossed, pinned].map(({ values }) => values.transitionTemperature);
-  console.log({ crossed: crossed.values, pinned: pinned.values });
   expectSame(first, second, "the routes");
   for (const found of [first, second]) expectAgreement(found, 0.8, "the published value");
   expectSame(crossed.values.slope, pinned.values.slope, "dT/dP", 0.001);

@@ -20,7 +20,6 @@ test("the error bars of a switch and a sweep cover the exact answer", async () =
   }
   for (const row of [0, 1]) {
     const within = (errors) => scores.filter((score) => Math.abs(score[row]) < errors).length / scores.length;
-    console.log(within(1), within(2));
     expect(Math.abs(within(1) - 0.667)).toBeLessThan(0.14);
     expect(within(2)).toBeGreaterThan(0.86);
   }

@@ -7,10 +7,10 @@ import type { Warning } from "../../result.js";
 import { stateText } from "../dynamics-tuning.js";
 import { type Pilot, together } from "../pilots.js";
 import type { Experiment } from "./experiments.js";
-import { nativePressure, type Phase, type State, thermalEnergy } from "./phase.js";
-import { type Reference, referenceFreeEnergy, uhlenbeckFordCandidates } from "./references.js";
+import { dilutionIn, nativePressure, type Phase, type State, thermalEnergy } from "./phase.js";
+import { type Reference, referenceFreeEnergy, stepSecondsWith, uhlenbeckFordCandidates } from "./references.js";
 import { type Settled, settle } from "./settling.js";
-import { biasFactor, dissipationOf, type Switch, switchExperiment, type Tolerance, tuneSteps } from "./switching.js";
+import { dissipationOf, type Switch, switchExperiment, type Tolerance, tuneSteps } from "./switching.js";
 import { type SwitchingKeys, springConstantsOf } from "./switching-keys.js";
 import { lasting } from "./watch.js";
 
@@ -37,7 +37,12 @@ function* chooseReference(phase: Phase, settled: Settled, keys: SwitchingKeys): 
   const dissipations = yield* together(
     candidates.map((reference) => dissipationOf(switchExperiment(phase, settled, roughPath(reference, keys)), 1)),
   );
-  return candidates[dissipations.indexOf(Math.min(...dissipations.filter(Number.isFinite)))];
+  // The time to a given precision goes as the dissipation times the cost of a step.
+  const costs = candidates.map(
+    (reference, k) =>
+      Math.max(dissipations[k], thermalEnergy(phase, settled.state)) * stepSecondsWith(phase, settled, reference),
+  );
+  return candidates[costs.indexOf(Math.min(...costs.filter(Number.isFinite)))];
 }
 
 function roughPath(reference: Reference, { schedule }: SwitchingKeys): Switch {
@@ -53,17 +58,13 @@ export function* roughAnchor(phase: Phase, state: State, keys: SwitchingKeys): P
 
 export function toleranceOf(
   phase: Phase,
-  state: State,
-  { estimator }: Pick<SwitchingKeys, "estimator">,
+  { state, start }: Pick<Settled, "state" | "start">,
+  estimator: Tolerance["estimator"],
   error?: number,
 ): Tolerance {
-  return {
-    thermalEnergy: thermalEnergy(phase, state),
-    atoms: phase.model.size,
-    isSolid: phase.isSolid,
-    error,
-    estimator,
-  };
+  // Against slow switches it measures 0.1 to 0.8 for crystals and liquids, and up to 4 for a gas.
+  const biasFactor = Math.min(dilutionIn(phase, start.cell), 4);
+  return { thermalEnergy: thermalEnergy(phase, state), atoms: phase.model.size, biasFactor, error, estimator };
 }
 
 /** @param error asked of the free energy per atom */
@@ -77,7 +78,7 @@ export function* refineAnchor(
   const experimentOf = (steps: number): Experiment => switchExperiment(phase, settled, { ...path, steps });
   const tuned =
     keys.switchingSteps ??
-    (yield* tuneSteps(experimentOf, toleranceOf(phase, settled.state, keys, error), settled.equilibrationSteps));
+    (yield* tuneSteps(experimentOf, toleranceOf(phase, settled, keys.estimator, error), settled.equilibrationSteps));
   if (tuned === undefined) return undefined;
   // Each of the 16 nodes must rest for about as long as the ends do.
   const steps = keys.switchingSteps ?? (isEquilibrium ? Math.max(tuned, 40 * settled.equilibrationSteps) : tuned);
@@ -169,7 +170,7 @@ export function anchorRows(
 
 export function dissipationWarnings(
   phase: Phase,
-  state: State,
+  settled: Pick<Settled, "state" | "start">,
   estimator: Tolerance["estimator"],
   row: EstimateTables[string][number],
   result: string,
@@ -177,12 +178,12 @@ export function dissipationWarnings(
 ): Warning[] {
   const [dissipation, found] = [row.dissipation, row[result]];
   if (typeof dissipation !== "object" || typeof found !== "object") return [];
-  const kT = thermalEnergy(phase, state);
+  const { thermalEnergy: kT, biasFactor } = toleranceOf(phase, settled, estimator);
   const least = Math.max(dissipation.value - 2 * (dissipation.error || 0), 0);
   const total = (least * phase.model.size) / kT;
   const lacksOverlap = (estimator === "jarzynski" && total > 2) || (estimator === "bennett" && total > 6);
-  const bias = (biasFactor(phase.isSolid) * least ** 2) / kT;
+  const bias = (biasFactor * least ** 2) / kT;
   if (!lacksOverlap && bias <= (found.error || 0.01 * kT)) return [];
-  const message = `For the ${phase.name} ${stateText(state)}, ${dissipation.value.toPrecision(2)} ${phase.model.units.names.energy} per atom is dissipated, which can bias the result by more than its error. Raise method.${key}.`;
+  const message = `For the ${phase.name} ${stateText(settled.state)}, ${dissipation.value.toPrecision(2)} ${phase.model.units.names.energy} per atom is dissipated, which can bias the result by more than its error. Raise method.${key}.`;
   return [{ code: "large-dissipation", message }];
 }

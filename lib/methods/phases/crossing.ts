@@ -5,6 +5,7 @@ import type { DynamicsReply } from "../dynamics-task.js";
 import { askAll, type Pilot, together } from "../pilots.js";
 import { type Anchor, anchorEnergy, prepareAnchor, refineAnchor, roughAnchor } from "./anchor.js";
 import { bulkOf } from "./bulk.js";
+import { logarithmicTerm } from "./finite-size.js";
 import { type Phase, thermalEnergy } from "./phase.js";
 import { kineticHeatCapacity } from "./references.js";
 import { switchExperiment } from "./switching.js";
@@ -60,8 +61,9 @@ function* guessAt({ phases, pressure, keys }: Search, temperature: number): Pilo
   if (works.some(([work]) => Number.isNaN(work))) return pair.filter((_, k) => Number.isNaN(works[k][0]));
   const [first, second] = pair.map((phase, k) => {
     const { state, origin, sums } = anchors[k].settled;
-    const gibbs = anchorEnergy(phase, anchors[k], { estimator: "two-way" }, [works[k]], 0);
     const kT = thermalEnergy(phase, state);
+    const gibbs =
+      anchorEnergy(phase, anchors[k], { estimator: "two-way" }, [works[k]], 0) - kT * logarithmicTerm(phase);
     const enthalpy = bulkOf(phase, state, origin, [sums]).enthalpy + kineticHeatCapacity(phase.model) * kT;
     const variance = (kT * Math.max((works[k][0] + works[k][1]) / 2, kT)) / phase.model.size ** 2;
     return { gibbs, entropy: (enthalpy - gibbs) / temperature, variance };

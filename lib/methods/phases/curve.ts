@@ -75,8 +75,8 @@ export function* planCurve(curve: Curve): Pilot<CurvePlan> {
     // The work is done at the coldest temperature, and its error grows with the span on the way to the others.
     const tolerance = toleranceOf(
       phase,
-      { temperature: Math.min(first, last) },
-      { estimator: "two-way" },
+      { ...anchor.settled, state: { temperature: Math.min(first, last) } },
+      "two-way",
       error && error / spanOf(temperatures),
     );
     const ladder = temperatures;
@@ -144,6 +144,7 @@ export function curveTables(
 
 function sweepWarnings(
   curve: Curve,
+  { settled }: Anchor,
   sweep: Sweep,
   repeats: Float64Array[],
   row: EstimateTables[string][number],
@@ -163,7 +164,14 @@ function sweepWarnings(
       ? { value: scale * dissipation.value, error: scale * (dissipation.error ?? 0) }
       : undefined;
   warnings.push(
-    ...dissipationWarnings(phase, far, "two-way", { ...row, dissipation: scaled }, "sweptEnergy", "scalingSteps"),
+    ...dissipationWarnings(
+      phase,
+      { ...settled, state: far },
+      "two-way",
+      { ...row, dissipation: scaled },
+      "sweptEnergy",
+      "scalingSteps",
+    ),
   );
   // An anchor has a fixed cell and a sweep a free one, which differ by k_BT ln(spread of the volume) in all.
   const allowance =
@@ -195,14 +203,14 @@ export function curveWarnings(
       ...lostRepeatWarnings(phase, settled.state, summaries[`${name} anchor ${k}`]),
       ...dissipationWarnings(
         phase,
-        settled.state,
+        settled,
         keys.estimator,
         rows.switching.shift() ?? {},
         "anchorEnergy",
         "switchingSteps",
       ),
     ]),
-    ...(sweep ? sweepWarnings(curve, sweep, summaries[`${name} sweep`], rows.scaling.shift() ?? {}) : []),
+    ...(sweep ? sweepWarnings(curve, anchors[0], sweep, summaries[`${name} sweep`], rows.scaling.shift() ?? {}) : []),
     ...lostRepeatWarnings(phase, { temperature: curve.temperatures[0], pressure }, summaries[`${name} bulk`] ?? []),
   ];
 }

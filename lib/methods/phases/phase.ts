@@ -63,13 +63,17 @@ export function bondLengthIn({ model, isSolid }: Phase, cell: Float64Array): num
   return Math.min(1.36 * Math.cbrt(volumeOf(cell) / model.size), model.cutoff);
 }
 
+/** 1 for a solid or a dense liquid, and for a gas about how many times more room its atoms have. */
+export function dilutionIn({ model, isSolid }: Phase, cell: Float64Array): number {
+  return isSolid ? 1 : Math.max(volumeOf(cell) / model.size / (1.2 * model.length ** 3), 1);
+}
+
 /**
  * The friction time at which a changing Hamiltonian dissipates least: more friction takes heat out sooner, but
  * slows the flow, most of all in a gas.
  */
-export function frictionStepsIn({ model, isSolid }: Phase, cell: Float64Array): number {
-  const dilution = volumeOf(cell) / model.size / (1.2 * model.length ** 3);
-  return isSolid ? 20 : 25 * Math.min(Math.max(dilution, 1), 8);
+export function frictionStepsIn(phase: Phase, cell: Float64Array): number {
+  return phase.isSolid ? 20 : 25 * Math.min(dilutionIn(phase, cell), 8);
 }
 
 export function stretchTask(stretch: Stretch, more: Arguments): TaskPlan {

@@ -120,12 +120,18 @@ export function routeTo(phase: Phase, settled: Settled, reference: Reference): R
   }
 }
 
+/** On a typical core, while the potential and this reference both act. Its lists reach about 5σ. */
+export function stepSecondsWith(phase: Phase, settled: Settled, { sigma }: { sigma: number }): number {
+  const neighbors = (((4 * Math.PI) / 3) * (5 * sigma) ** 3) / volumePerAtom(phase, settled);
+  return phase.model.stepSeconds + 0.9e-9 * neighbors * phase.model.size;
+}
+
 /** Those worth a try: each repels by a few k_BT where the fluid's own core ends. */
 export function uhlenbeckFordCandidates(
   phase: Phase,
   settled: Settled,
   given: { p?: number; sigma?: number },
-): Reference[] {
+): Extract<Reference, { p: number }>[] {
   const widest = Math.cbrt(largestReducedDensity / reducedDensity(1 / volumePerAtom(phase, settled), 1));
   const sigmasFor = (p: number): number[] =>
     given.sigma === undefined

@@ -131,28 +131,23 @@ export function* dissipationOf(experiment: Experiment, trials: number): Pilot<nu
 export interface Tolerance {
   thermalEnergy: number;
   atoms: number;
-  isSolid: boolean;
+  /** What the two directions leave uncancelled of a dissipation d per atom is under this times d²/k_BT. */
+  biasFactor: number;
   /** The error asked of the free energy per atom, if any. */
   error?: number;
   estimator: Estimator;
 }
 
-/**
- * What the two directions leave uncancelled of a dissipation d per atom is second order. In units of d²/k_BT it
- * measures 0.2 to 0.8 for crystals and liquids, and several for a gas.
- */
-export const biasFactor = (isSolid: boolean): number => (isSolid ? 1 : 4);
-
 /** The dissipation per atom that must not be passed, and the one that would reach the error in 16 repeats. */
-function allowedDissipation({ thermalEnergy: kT, atoms, isSolid, error, estimator }: Tolerance): {
+function allowedDissipation({ thermalEnergy: kT, atoms, biasFactor, error, estimator }: Tolerance): {
   most: number;
   ideal: number;
 } {
   // One repeat has the variance k_BT d/N, and the bias must stay under half the error of 16.
-  const belowNoise = kT * (64 * biasFactor(isSolid) ** 2 * atoms) ** (-1 / 3);
+  const belowNoise = kT * (64 * biasFactor ** 2 * atoms) ** (-1 / 3);
   // Exponential averages need the works of the two directions to overlap.
   const overlapping = estimator === "jarzynski" ? kT / 2 / atoms : estimator === "bennett" ? (2 * kT) / atoms : kT;
-  const most = Math.min(belowNoise, overlapping, Math.sqrt(((error ?? kT) * kT) / 8 / biasFactor(isSolid)));
+  const most = Math.min(belowNoise, overlapping, Math.sqrt(((error ?? kT) * kT) / 8 / biasFactor));
   return { most, ideal: error === undefined ? most : Math.min(most, (16 * atoms * error ** 2) / kT) };
 }
 
