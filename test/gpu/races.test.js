@@ -57,6 +57,34 @@ const pilot = (precision) => [
   dynamics({ temperature: 1, replicas: 1 }),
 ];
 
+// The terms that methods add are too deep in their jobs to reach here in good time.
+const softCrystal = (precision) =>
+  atoms(
+    { lattice: "fcc", cells: [1, 1, 3], density: 0.6 },
+    { type: "uhlenbeck-ford", p: 9, sigma: 0.4 },
+    { precision },
+  );
+const distUrl = (file) => JSON.stringify(new URL(file, libraryUrl).href);
+const termsScript = `
+  import { buildModel, modelSchema } from ${distUrl("models/index.js")};
+  import { densityWaveTerm, springTerm, variantOf } from ${distUrl("models/terms.js")};
+  import { chooseDevices } from ${distUrl("native/devices.js")};
+  import { Engine } from ${distUrl("native/engine.js")};
+  import { placeModel } from ${distUrl("run/placement.js")};
+  if (process.argv[2]) {
+    const model = await buildModel(modelSchema.parse(JSON.parse(process.argv[2])));
+    const terms = [springTerm(model.positions, new Float64Array(12).fill(2)), densityWaveTerm([2, 0, 0], 3, 1)];
+    const engine = new Engine(1, "baseline");
+    const [workplace] = await placeModel(engine, model, await chooseDevices("opencl"));
+    const variant = await workplace.open(variantOf(model, 1, undefined, terms));
+    const system = await variant.open({ kind: "atom-system", settings: { seed: 1, stage: 0, block: 0, part: 0 } });
+    const conditions = { temperature: 1, timestep: 0.01, thermostat: "langevin", thermostatTime: 1, barostat: "none" };
+    await system.call("step", { ...conditions, steps: 3 });
+    await system.call("evaluate");
+    engine.close();
+  }
+`;
+
 const script = `
   import { run } from ${JSON.stringify(libraryUrl)};
   for (const [model, method] of JSON.parse(process.argv[1]))
@@ -65,15 +93,23 @@ const script = `
 
 oclgrindTest.each([
   ["spins", spinJobs],
-  ["atoms in mixed precision", [...atomJobs("mixed"), pilot("mixed")]],
-  ["atoms in double precision", [...atomJobs("double"), pilot("double")]],
-])("%s", async (what, jobs) => {
+  ["atoms in mixed precision", [...atomJobs("mixed"), pilot("mixed")], softCrystal("mixed")],
+  ["atoms in double precision", [...atomJobs("double"), pilot("double")], softCrystal("double")],
+])("%s", async (what, jobs, model) => {
   // Optimising and inlining would bring in LLVM intrinsics that Oclgrind lacks.
   const asWritten = "-cl-opt-disable -Dalways_inline=noinline";
   const checks = ["--data-races", "--uniform-writes", "--check-api", "--inst-counts", "--build-options", asWritten];
   const { status, stdout, stderr } = await launch(
     "oclgrind",
-    [...checks, process.execPath, "--input-type=module", "-e", script, JSON.stringify(jobs)],
+    [
+      ...checks,
+      process.execPath,
+      "--input-type=module",
+      "-e",
+      script + termsScript,
+      JSON.stringify(jobs),
+      JSON.stringify(model) ?? "",
+    ],
     { cwd: scratch({ "alloy.eam": eamFile }), env: { ERGODIC_GROUP_SIZE: "8" } },
   ).ended;
   expect({ status, stderr: stderr.slice(0, 3000) }).toEqual({ status: 0, stderr: "" });
