@@ -84,7 +84,7 @@ void DeviceSpinPopulation::sweepSeeded(uint64_t number) {
     queue.launch(seedSites, size_t{tiles} * chunks * generators * kWordElements, tiling(), key, number, firstTile,
                  tiles, chunks, generators, tables->chunks, seeds);
     // A layer gets a launch of its own where more groups than one to a tile would help.
-    const size_t helpful = (4 * queue.workplace.fillingThreads() / groupSize + tiles - 1) / tiles;
+    const size_t helpful = (4 * queue.workplace.fillingThreads() - 1) / groupSize / tiles + 1;
     const auto groupsFor = [&](uint32_t layer) {
       const size_t full = size_t{starts[layer + 1] - starts[layer]} * kWordElements / groupSize;
       return full < 4 ? 1 : uint32_t(std::min(full, helpful));
