@@ -17,6 +17,15 @@
       "CLANG_CXX_LANGUAGE_STANDARD": "c++20",
       "MACOSX_DEPLOYMENT_TARGET": "11.0",
       "OTHER_CPLUSPLUSFLAGS": ["<@(common_flags)"]
+    },
+    # The kernels use GCC's vector extensions, which on Windows only Clang has.
+    "msbuild_toolset": "ClangCL",
+    "msvs_settings": {
+      "VCCLCompilerTool": {
+        "ExceptionHandling": 1,
+        "RuntimeTypeInfo": "true",
+        "AdditionalOptions": ["/std:c++20", "/utf-8", "/DNOMINMAX", "/clang:-O3", "/clang:-ffp-contract=off"]
+      }
     }
   },
   "targets": [
@@ -49,7 +58,8 @@
           "sources": ["<@(vector_sources)"],
           "defines": ["ERGODIC_TARGET=avx2"],
           "cflags_cc": ["-mavx2", "-mfma"],
-          "xcode_settings": { "OTHER_CPLUSPLUSFLAGS": ["-mavx2", "-mfma"] }
+          "xcode_settings": { "OTHER_CPLUSPLUSFLAGS": ["-mavx2", "-mfma"] },
+          "msvs_settings": { "VCCLCompilerTool": { "AdditionalOptions": ["/arch:AVX2"] } }
         },
         {
           "target_name": "avx512",
@@ -57,7 +67,8 @@
           "sources": ["<@(vector_sources)"],
           "defines": ["ERGODIC_TARGET=avx512"],
           "cflags_cc": ["-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"],
-          "xcode_settings": { "OTHER_CPLUSPLUSFLAGS": ["-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"] }
+          "xcode_settings": { "OTHER_CPLUSPLUSFLAGS": ["-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"] },
+          "msvs_settings": { "VCCLCompilerTool": { "AdditionalOptions": ["/arch:AVX512"] } }
         }
       ]
     }]

@@ -17,6 +17,7 @@ export default defineConfig({
     projects: [
       project("main", "test/*.test.js", 240_000),
       project("gpu", "test/gpu/*.test.js", 900_000),
+      project("integration", "test/integration/*.test.js", 1_200_000),
       project("long", "test/long/*.test.js", 3_600_000),
     ],
   },

@@ -22,6 +22,7 @@ export type WarningCode =
   | "phase-changed"
   | "no-transition"
   | "inconsistent"
+  | "anisotropic-stress"
   | "rarely-found"
   | "coarse-couplings"
   | "cutoff-step"
@@ -42,9 +43,12 @@ export interface Warning {
 /** Key columns are bare numbers, and all other cells are estimates. */
 export type Row = { [column: string]: number | Estimate | undefined };
 
+/** The key columns of a scan can also hold text. */
+export type ResultRow = { [column: string]: Row[string] | string };
+
 export type Measurements = {
   values: { [name: string]: Estimate | undefined };
-  tables: { [name: string]: Row[] | undefined };
+  tables: { [name: string]: ResultRow[] | undefined };
   arrays: { [name: string]: NumericArray | undefined };
 };
 

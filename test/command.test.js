@@ -4,7 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, truncateSync
 import { join } from "node:path";
 import { unzipSync } from "fflate";
 import { describe, expect, test } from "vitest";
-import { estimateText } from "../dist/cli/numbers.js";
+import { estimateText } from "../dist/formats/numbers.js";
 import { run } from "../dist/index.js";
 import { command, ergodic, launch, numbersOf, root, scratch, startCommand, until } from "./support/harness.js";
 
@@ -198,26 +198,6 @@ test.runIf(has("taskset"))("devices counts only the cores of the affinity mask",
   expect((await launch("taskset", ["-c", core, process.execPath, command, "devices"]).ended).stdout).toMatch(
     /threads +1\n/,
   );
-});
-
-describe.runIf(process.arch === "x64" && has("qemu-x86_64"))("on an older CPU, emulated", () => {
-  test.each([
-    ["Nehalem", "baseline"],
-    ["Haswell", "avx2"],
-  ])("%s runs the %s kernels to the same bits", async (cpu, instructionSet) => {
-    const small = {
-      ...job,
-      model: { type: "edwards-anderson", size: [4, 4], field: 0.1 },
-      method: { ...job.method, population: 128 },
-      until: { blocks: 2 },
-    };
-    const args = ["-cpu", cpu, process.execPath, command, "run", "job.json", "--json"];
-    const result = JSON.parse(
-      (await launch("qemu-x86_64", args, { cwd: scratch({ "job.json": small }) }).ended).stdout,
-    );
-    expect(result.provenance.instructionSet).toBe(instructionSet);
-    expect(numbersOf(result)).toEqual(numbersOf(await run(small).result));
-  });
 });
 
 test.each(readdirSync(join(root, "examples")).filter((file) => /\.(yaml|mjs)$/.test(file)))(

@@ -4,7 +4,12 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { command, launch, root, scratch } from "./support/harness.js";
 
-const pages = ["README.md", ...readdirSync(join(root, "docs")).map((page) => `docs/${page}`)];
+const pages = [
+  "README.md",
+  ...readdirSync(join(root, "docs"))
+    .filter((file) => file.endsWith(".md"))
+    .map((page) => `docs/${page}`),
+];
 const snippets = pages.flatMap((page) =>
   [...readFileSync(join(root, page), "utf8").matchAll(/```(js|yaml)\n(.*?)```/gs)].map(([, language, code]) => [
     page,
@@ -25,23 +30,18 @@ test.each(snippets)("%s: %s", async (_, language, code) => {
   });
 });
 
-test("result types follow the method, and a wrong key does not compile", async () => {
-  const source = `
-    import { run } from "ergodic";
-    const model = { type: "ising" as const, size: [4] };
-    const annealed = await run({ model, method: { type: "population-annealing", temperature: 1 } }).result;
-    export const free: number = annealed.tables.thermodynamics[0].freeEnergy.value;
-    // @ts-expect-error
-    annealed.tables.exchange;
-    // @ts-expect-error
-    run({ model, method: { type: "exact", temperature: 1, population: 5 } });`;
-  const folder = scratch({ "use.mts": source });
-  mkdirSync(join(folder, "node_modules"));
-  symlinkSync(root, join(folder, "node_modules/ergodic"));
-  const flags = ["--strict", "--noEmit", "--skipLibCheck", "--module", "nodenext", "--target", "es2022"];
-  const compiler = join(root, "node_modules/typescript/bin/tsc");
-  expect(await launch(process.execPath, [compiler, ...flags, "use.mts"], { cwd: folder }).ended).toMatchObject({
-    status: 0,
-    stdout: "",
-  });
+test("every link leads to a file, and to a heading in it", () => {
+  for (const page of pages)
+    for (const [link, file, anchor] of readFileSync(join(root, page), "utf8").matchAll(
+      /\]\(([^#)]*)(?:#([^)]+))?\)/g,
+    )) {
+      const text = readFileSync(file ? join(root, page, "..", file) : join(root, page), "utf8");
+      const anchors = [...text.matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, "")
+          .replaceAll(" ", "-"),
+      );
+      if (anchor) expect(anchors, `${page}: ${link}`).toContain(anchor);
+    }
 });

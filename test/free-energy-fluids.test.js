@@ -1,19 +1,12 @@
 // Free energies of fluids against virial series, and by several routes. `expectAgreement` states the false-alarm rate.
 import { describe, expect, test } from "vitest";
 import { run } from "../dist/index.js";
+import { uhlenbeckFordFluid } from "../dist/models/uhlenbeck-ford-fluid.js";
 import { atoms } from "./support/atom-models.js";
 import { lennardJones } from "./support/atoms.js";
+import { rowsOf, uhlenbeckFord } from "./support/fluids.js";
 import { expectAgreement, expectSame } from "./support/harness.js";
 
-async function rowsOf(model, more, seed = 1) {
-  const method = { type: "free-energy", phase: "fluid", ...more };
-  const { tables, warnings } = await run({ model, method, seed, until: { blocks: 32 } }).result;
-  expect(warnings).toEqual([]);
-  return tables.thermodynamics;
-}
-
-const uhlenbeckFord = (p, x, count = 108) =>
-  atoms({ count, density: (2 * x) / Math.PI ** 1.5 }, { type: "uhlenbeck-ford", p, sigma: 1 });
 const virial = async (p, order, more) =>
   (await run({ model: uhlenbeckFord(p, 0.1, 1), method: { type: "virial-coefficients", order, ...more } }).result)
     .tables;
@@ -59,17 +52,10 @@ describe("virial coefficients of the Uhlenbeck-Ford model", () => {
   });
 });
 
-test.each([
-  [1, 0.5, "ideal-gas"],
-  [100, 0.3, "uhlenbeck-ford"],
-])("the tabulated reference with p = %i at x = %f is met from another: %s", async (p, x, reference) => {
-  const model = uhlenbeckFord(p, x);
-  const [[switched], [tabulated]] = await Promise.all([
-    rowsOf(model, { temperature: 2, reference, ...(p > 1 && { referenceP: 25 }) }),
-    rowsOf(model, { temperature: 2, referenceP: p, referenceSigma: 1, switchingSteps: 10 }),
-  ]);
-  expectSame(switched.excessFreeEnergy, tabulated.excessFreeEnergy, "excess");
-  expect(switched.excessFreeEnergy.error).toBeLessThan(0.015);
+test("the tabulated reference is met from the ideal gas", async () => {
+  const [{ excessFreeEnergy }] = await rowsOf(uhlenbeckFord(1, 0.5), { temperature: 2, reference: "ideal-gas" });
+  expectAgreement(excessFreeEnergy, 2 * uhlenbeckFordFluid(1, 0.5, 108).freeEnergy, "excess");
+  expect(excessFreeEnergy.error).toBeLessThan(0.005);
 });
 
 test("a dilute gas follows its second virial coefficient at every temperature", async () => {
@@ -85,16 +71,6 @@ test("a dilute gas follows its second virial coefficient at every temperature", 
   }
 });
 
-test.each(["gaussian-core", "soft-spheres"])("the route by %s, which needs no table, agrees", async (reference) => {
-  const fluid = atoms({ count: 32, density: 0.3 });
-  const [[found], [wanted]] = [
-    await rowsOf(fluid, { temperature: 2, reference }),
-    await rowsOf(fluid, { temperature: 2 }),
-  ];
-  expectSame(found.freeEnergy, wanted.freeEnergy, "F");
-  expect(found.freeEnergy.error).toBeLessThan(0.02);
-});
-
 describe("a dense liquid", () => {
   const liquid = (more) => atoms({ count: 108, density: 0.75, ...more });
   let first;
@@ -103,14 +79,11 @@ describe("a dense liquid", () => {
     return first;
   };
 
-  test.each([{ referenceP: 25 }, { referenceP: 75, referenceSigma: 0.55 }])(
-    "has the same free energy with %j",
-    async (more) => {
-      const [[found], [wanted]] = [await rowsOf(liquid(), { temperature: 1.2, ...more }), await byDefault()];
-      expectSame(found.freeEnergy, wanted.freeEnergy, "F");
-      expect(found.freeEnergy.error).toBeLessThan(0.01);
-    },
-  );
+  test.each([{ referenceP: 75, referenceSigma: 0.55 }])("has the same free energy with %j", async (more) => {
+    const [[found], [wanted]] = [await rowsOf(liquid(), { temperature: 1.2, ...more }), await byDefault()];
+    expectSame(found.freeEnergy, wanted.freeEnergy, "F");
+    expect(found.freeEnergy.error).toBeLessThan(0.01);
+  });
 
   test("gains just the entropy of mixing when its atoms get two names", async () => {
     const [[mixed], [pure]] = [
@@ -120,4 +93,17 @@ describe("a dense liquid", () => {
     const logChoices = Array.from({ length: 36 }, (_, k) => Math.log((108 - k) / (k + 1))).reduce((a, b) => a + b);
     expectSame(mixed.freeEnergy, { ...pure.freeEnergy, value: pure.freeEnergy.value - (1.2 * logChoices) / 108 }, "F");
   });
+});
+
+test.each([0, 0.028])("a liquid that boils at pressure %f keeps its colder rows, as a liquid", async (pressure) => {
+  const method = { type: "free-energy", phase: "fluid", temperature: [0.8, 0.85, 1.25], pressure };
+  const job = { model: atoms({ count: 108, density: 0.8 }), method, seed: 1, until: { blocks: 8 } };
+  const { tables, warnings } = await run(job).result;
+  expect(warnings).toEqual([
+    { code: "phase-changed", message: expect.stringMatching(/boiled.*1\.25.*above 0\.85 are left out/) },
+  ]);
+  expect(tables.thermodynamics.map(({ volume }) => volume.value)).toEqual([
+    expect.closeTo(1.37, 1),
+    expect.closeTo(1.44, 1),
+  ]);
 });

@@ -28,6 +28,15 @@ test.each([
 });
 
 test.each([
+  ["shift", true],
+  ["tail", false],
+])("under %s, pinning offers a correction for the tail: %s", async (truncation, isOffered) => {
+  const model = { ...column, potential: { ...lennardJones, truncation } };
+  const { units } = await run({ model, method: pinning, until: { seconds: 1e-6 } }).result;
+  expect("values.tailPressure" in units).toBe(isOffered);
+});
+
+test.each([
   [gas, solid, /model\.structure must be a lattice or a file for a solid/],
   [atoms({ ...smallCrystal.structure, periodic: [true, true, false] }), fluid, /periodic must hold along all edges/],
   [atoms({ ...smallCrystal.structure, periodic: [true, false, false] }), solid, /two edges or more for a solid/],
@@ -36,6 +45,22 @@ test.each([
   [smallCrystal, { ...solid, reference: "gaussian-core" }, /method\.reference is only for a fluid/],
   [smallCrystal, { ...solid, springConstant: { Cu: 3 } }, /springConstant\.Cu is not a species that has atoms/],
   [smallCrystal, { ...solid, sizes: [100, 110] }, /nearest that the solid can have are 108, 108/],
+  [
+    atoms({ ...smallCrystal.structure, periodic: [true, true, false] }),
+    { ...solid, sizes: [108, 256] },
+    /sizes cannot go with an open edge/,
+  ],
+  [
+    atoms({ ...smallCrystal.structure, composition: { A: 1, B: 1 } }),
+    { ...solid, sizes: [108, 256] },
+    /another random alloy/,
+  ],
+  [
+    atoms({ ...gas.structure, composition: { A: 1, B: 2 } }),
+    { ...fluid, sizes: [99, 200] },
+    /same composition in whole atoms/,
+  ],
+  [atoms({ ...column.structure, composition: { A: 1, B: 1 } }), pinning, /one species for interface-pinning/],
   [gas, { ...fluid, springConstant: 3 }, /method\.springConstant is only for a solid/],
   [gas, { ...fluid, reference: "ideal-gas" }, /cannot be "ideal-gas" for a potential with a hard core/],
   [gas, { ...fluid, referenceP: 30 }, /method\.referenceP .*25/],

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { run } from "../dist/index.js";
 import { springTerm } from "../dist/models/terms.js";
 import { alloy, atoms, lennardJones } from "./support/atom-models.js";
-import { box, crystal, eamFile } from "./support/atoms.js";
+import { box, crystal, eamFile, xyzOf } from "./support/atoms.js";
 import { codesOf, expectAgreement, expectSame, numbersOf, scratch } from "./support/harness.js";
 import { built, findingsOf, withTerms } from "./support/internals.js";
 import { harmonicFreeEnergy } from "./support/phonons.js";
@@ -126,17 +126,43 @@ describe("a phase that does not last", () => {
     expect(tables.thermodynamics.map(({ temperature }) => temperature)).toEqual([0.5, 0.6]);
     expect(warnings[0]).toEqual({
       code: "phase-changed",
-      message: expect.stringMatching(/solid melted .* temperature (0\.[7-9]|1).*beyond 0\.6 are left out/),
+      message: expect.stringMatching(/solid melted.* temperature (0\.[7-9]|1).*beyond 0\.6 are left out/),
     });
   });
 
+  test("is one whose vacancy moves", async () => {
+    const structure = crystal({ cell: box(4.85), cells: [3, 3, 3] });
+    const directory = scratch({ "hole.xyz": xyzOf({ ...structure, atoms: structure.atoms.slice(1) }) });
+    const codesAt = async (temperature) =>
+      codesOf(
+        await run({ model: atoms({ file: "hole.xyz" }), method: solid({ temperature }), seed: 1 }, { directory })
+          .result,
+      );
+    expect([await codesAt(0.2), await codesAt(0.75)]).toEqual([[], ["phase-changed"]]);
+  });
+
   test.each([
+    [atoms({ lattice: "bcc", cells: 4, density: 1 }), solid({ temperature: 0.02, pressure: 0 })],
+    [atoms({ lattice: "hcp", cells: [3, 2, 2], density: 1 }), solid({ temperature: 2, pressure: 0 })],
     [atoms({ ...model.structure, lattice: "sc", cells: 5 }), solid({ temperature: 0.3 })],
     [model, { type: "free-energy", phase: "fluid", temperature: 0.45, pressure: 8 }],
   ])("gets none otherwise: %#", async (model, method) => {
     const result = await run({ model, method, seed: 1 }).result;
     expect([codesOf(result), result.tables.thermodynamics]).toEqual([["phase-changed"], undefined]);
   });
+});
+
+test("a cell that cannot take its natural shape is warned of, and one from a file can", async () => {
+  const cell = box(3.2, 3.1, 3);
+  const directory = scratch({ "squeezed.xyz": xyzOf(crystal({ cell, cells: [2, 2, 2] })) });
+  const [held, free, natural] = await Promise.all(
+    [[{ file: "squeezed.xyz" }, "isotropic"], [{ file: "squeezed.xyz" }], [tiny.structure]].map(
+      ([structure, barostat]) =>
+        resultOf(atoms(structure, smooth), { temperature: 0.1, pressure: 1, barostat }, { directory }),
+    ),
+  );
+  expect([held, free, natural].map(codesOf)).toEqual([["anisotropic-stress"], [], []]);
+  expectSame(...[free, natural].map(({ tables }) => tables.thermodynamics[0].gibbsEnergy), "G");
 });
 
 test("a switch that is far too quick is warned of", async () => {

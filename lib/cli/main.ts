@@ -54,6 +54,13 @@ program
   .action(async (file) => (await import("./check.js")).checkCommand(file));
 
 program
+  .command("report")
+  .description("draw one or more finished runs in one HTML file")
+  .argument("<folders...>", "their --out folders")
+  .option("--out <file>", "where to write it (default: report.html, in the folder if there is one, or else here)")
+  .action(async (folders, flags) => (await import("./report.js")).reportCommand(folders, flags));
+
+program
   .command("devices")
   .description("list the hardware, and why any of it cannot be used")
   .action(async () => (await import("./devices.js")).devicesCommand());

@@ -1,9 +1,10 @@
 // The native task that cools one population from infinite temperature, and what it sends back.
 import type { PopulationModel, PopulationShape, Update } from "../models/population-model.js";
 import type { Arguments } from "../native/addon.js";
+import type { WithFinalState } from "./final-state.js";
 import type { TaskPlan } from "./protocol.js";
 
-export interface AnnealingReply {
+export interface AnnealingReply extends WithFinalState {
   /** Rows of `StepField`, from β = 0 on. */
   steps: Float64Array;
   /** The sums of each measured temperature. */

@@ -2,10 +2,11 @@
 import { breathe } from "../breathe.js";
 import type { PopulationModel, PopulationShape, Update } from "../models/population-model.js";
 import type { Arguments } from "../native/addon.js";
+import type { WithFinalState } from "./final-state.js";
 import type { TaskPlan } from "./protocol.js";
 import type { ThermalTables } from "./thermal-tables.js";
 
-export interface ChainReply {
+export interface ChainReply extends WithFinalState {
   /** By segment, measured row and unit. */
   sums: Float64Array;
   /** With `keepContrasts`: by measurement, measured row, quantity and series. */

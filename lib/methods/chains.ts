@@ -27,6 +27,7 @@ import {
   reviewRound,
   segmentsPerRound,
 } from "./equilibration.js";
+import { finalStateArrays, finalStateUnits, withoutFinalState } from "./final-state.js";
 import {
   type Bin,
   type Findings,
@@ -40,13 +41,19 @@ import {
 import { ThermalTables } from "./thermal-tables.js";
 
 export const chainKeys = {
+  /** Where results are reported. */
   temperature: temperatures,
+  /** The kind of move. */
   update: updateKey,
   /** Independent chains of each sample at each temperature. */
   replicas: whole(2, 2 ** 20).optional(),
+  /** The length of a block. */
   sweeps: sweepCount.optional(),
+  /** Discarded at the start. */
   equilibrationSweeps: whole(0, 2 ** 40).optional(),
+  /** Between two measurements. */
   sweepsPerMeasurement: sweepCount.optional(),
+  /** Bins of P(q); 0 for none. */
   overlapBins: overlapBinsKey,
 };
 
@@ -62,7 +69,7 @@ export interface ChainTuning extends Equilibration {
   frozen: boolean;
 }
 
-export interface ChainEvidence extends Pick<ChainReply, "attempts" | "swaps" | "roundTrips"> {
+export interface ChainEvidence extends Pick<ChainReply, "attempts" | "swaps" | "roundTrips" | "finalState"> {
   cells: Float64Array;
 }
 
@@ -104,6 +111,7 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
   readonly defaultBlocks = 16;
   readonly memoryAdvice =
     "Lower method.replicas, model.samples or the number of temperatures, or choose a smaller model.";
+  readonly supersede = withoutFinalState<ChainEvidence>;
   readonly parts: number;
   readonly units: Record<string, string>;
   readonly initialTuning: ChainTuning;
@@ -144,6 +152,7 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
     );
     this.units = {
       ...this.tables.units(),
+      ...finalStateUnits,
       ...tableUnits("autocorrelation", { temperature: temperatureUnit, autocorrelationSweeps: "sweeps" }),
     };
     this.initialTuning = {
@@ -181,7 +190,7 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
   block(tuning: ChainTuning, index: number, part: number): TaskPlan {
     const { sweeps, sweepsPerMeasurement } = this.lengths(tuning);
     const start = tuning.elapsed + index * sweeps;
-    return this.task(tuning, part, [start, start + sweeps], sweepsPerMeasurement);
+    return this.task(tuning, part, [start, start + sweeps], sweepsPerMeasurement, { reportState: part === 0 });
   }
 
   async gather(_: ChainTuning, replies: ChainReply[]): Promise<ChainEvidence> {
@@ -190,6 +199,7 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
       attempts: replies.map((reply) => reply.attempts).reduce(addArrays),
       swaps: replies.map((reply) => reply.swaps).reduce(addArrays),
       roundTrips: this.roundTripsByUnit(replies),
+      finalState: replies[0].finalState,
     };
   }
 
@@ -199,6 +209,7 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
       attempts: addArrays(earlier.attempts, later.attempts),
       swaps: addArrays(earlier.swaps, later.swaps),
       roundTrips: addArrays(earlier.roundTrips, later.roundTrips),
+      finalState: later.finalState,
     };
   }
 
@@ -232,6 +243,7 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
     return {
       values: {},
       tables: { ...findings.tables, autocorrelation },
+      arrays: finalStateArrays(this.model, bins),
       warnings: [...unsettled, ...this.model.warningsAt(Math.min(...this.measured)), ...findings.warnings],
     };
   }

@@ -1,6 +1,6 @@
 // The native task that runs a stretch of dynamics, and what it sends back.
 import * as z from "zod";
-import { jobError } from "../errors.js";
+import { jobError, messageOf } from "../errors.js";
 import type { Barostat, GradientModel, NativeConfiguration } from "../models/gradient-model.js";
 import { variantOf } from "../models/terms.js";
 import type { Arguments } from "../native/addon.js";
@@ -101,6 +101,19 @@ export interface DynamicsReply extends Partial<NativeConfiguration> {
   /** With `stepsPerExcursion`: by atom, the sums of its displacement along x, y and z, and of its square. */
   excursionSums: Float64Array;
   concerns: number;
+}
+
+/** In place of a reply, where the cell grew without bound or lost its shape. */
+export interface BrokenCell {
+  brokeAtStep: number;
+  concerns: 0;
+}
+
+/** By the messages of native/particles/faults.cpp. */
+export function brokenCellOf(error: unknown): BrokenCell | undefined {
+  const [, step] =
+    /^The cell (?:grew without bound|became flat|lost its shape) at step (\d+)/.exec(messageOf(error)) ?? [];
+  return step === undefined ? undefined : { brokeAtStep: Number(step), concerns: 0 };
 }
 
 /** The start, then the end of each of `segments` parts of a stretch. */

@@ -41,36 +41,60 @@ import {
   type State,
   timestepRound,
 } from "./dynamics-tuning.js";
+import type { Presentation } from "./presentation.js";
 import { type Bin, type Findings, type Protocol, type Round, stream, type TaskPlan, tableUnits } from "./protocol.js";
 import { frameText, type TrajectorySettings, trajectoryFile, trajectoryKey, trajectorySettings } from "./trajectory.js";
 
 const stepCount = whole(1, 2 ** 32);
 
 export const schema = keys({
+  /** Molecular dynamics. */
   type: z.literal("dynamics"),
+  /** Where results are reported. */
   temperature: temperatures,
+  /** Pressures to hold. Without any, the cell is fixed. */
   pressure: pressures.optional(),
   /** By default nvt, or npt with a pressure. */
   ensemble: z.enum(["nve", "nvt", "npt"]).optional(),
+  /** By default `langevin`. */
   thermostat: thermostatKey.optional(),
+  /** How soon it acts. */
   thermostatTime: timeKey.optional(),
+  /** How the cell follows the pressure. */
   barostat: barostatKey,
+  /** How soon the cell responds. */
   barostatTime: timeKey.optional(),
+  /** The length of a step. */
   timestep: timeKey.optional(),
+  /** The length of a block. */
   steps: stepCount.optional(),
+  /** Discarded at the start. */
   equilibrationSteps: whole(0, 2 ** 40).optional(),
   /** Independent trajectories at each state. */
   replicas: whole(1, 4096).optional(),
+  /** Between measurements of the energy and the pressure. */
   stepsPerMeasurement: stepCount.default(10),
   /** Between measurements of g(r) and bond order; 0 for none. */
   stepsPerStructure: whole(0, 2 ** 32).optional(),
+  /** Of g(r); by default the cutoff. */
   radialRange: length.optional(),
+  /** Of g(r); by default 100. */
   radialBins: whole(0, 10_000).optional(),
+  /** Closer atoms count as bonded. */
   bondLength: length.optional(),
+  /** A file to write frames to. */
   trajectory: trajectoryKey.optional(),
 });
 
 export const needs = ["gradient"];
+
+export const presentation: Presentation = {
+  plots: [
+    { table: "radialDistribution", x: "distance", caption: "The radial distribution g(r)." },
+    { table: "displacement", x: "time" },
+  ],
+  papers: [],
+};
 
 type StateKeys = { temperature: number; targetPressure?: number };
 type OptionalColumns =

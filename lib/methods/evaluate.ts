@@ -13,11 +13,17 @@ import {
   singleEvaluation,
 } from "./atom-keys.js";
 import { overSamples } from "./lowest-energy.js";
+import type { Presentation } from "./presentation.js";
 import { type Protocol, stream, tableUnits } from "./protocol.js";
 
-export const schema = keys({ type: z.literal("evaluate") });
+export const schema = keys({
+  /** The energy of the starting state, and for atoms the forces and the stress. */
+  type: z.literal("evaluate"),
+});
 
 export const needs = ["population", "gradient"];
+
+export const presentation: Presentation = { plots: [], papers: [] };
 
 type SpinOutcome = {
   values: { totalEnergy: Estimate; energy: Estimate; spinCount: Estimate; cut?: Estimate; objective?: Estimate };

@@ -7,19 +7,25 @@ import type { PopulationModel } from "../models/population-model.js";
 import type { Estimate, FreeEnergyRow, None, ThermalTables as Tables } from "../result.js";
 import { overlapBinCount, overlapBinsKey } from "./common-keys.js";
 import { lowestEnergyOf, lowestEnergyUnits } from "./lowest-energy.js";
+import { type Presentation, thermalPlots } from "./presentation.js";
 import type { Protocol } from "./protocol.js";
 import { ThermalTables } from "./thermal-tables.js";
 
 export const schema = keys({
+  /** Sums over all the states of up to 36 spins. */
   type: z.literal("exact"),
+  /** Where results are reported. */
   temperature: temperatures,
   /** Whether to sum over pairs of states too. That needs 8 bytes per state. */
   overlaps: z.boolean().optional(),
+  /** Bins of P(q); 0 for none. */
   overlapBins: overlapBinsKey,
 });
 
 export const needs = ["population"];
 export const deviceObstacle = "it has no kernels that enumerate states";
+
+export const presentation: Presentation = { plots: thermalPlots, papers: [] };
 
 export type Outcome = { values: { lowestEnergy: Estimate }; tables: Tables<FreeEnergyRow>; arrays: None };
 

@@ -13,9 +13,10 @@ import {
   curveExperiments,
   curveTables,
   curveWarnings,
+  curveWorks,
   planCurve,
 } from "./phases/curve.js";
-import { type Summaries, studyProtocol } from "./phases/experiments.js";
+import { type ShownArrays, type Summaries, studyProtocol } from "./phases/experiments.js";
 import { extrapolated, logarithmicTerm } from "./phases/finite-size.js";
 import { nativePressure, type Phase, type State, thermalEnergy } from "./phases/phase.js";
 import { idealGas, kineticHeatCapacity } from "./phases/references.js";
@@ -28,16 +29,23 @@ import {
   stateUnits,
   stepsKey,
   switchingKeys,
+  switchingPlots,
   workUnits,
 } from "./phases/switching-keys.js";
 import { together } from "./pilots.js";
+import { type Presentation, papers } from "./presentation.js";
 import { type ErrorTargets, type Protocol, tableUnits } from "./protocol.js";
 
 export const schema = keys({
+  /** The absolute free energy of a solid or a fluid. */
   type: z.literal("free-energy"),
+  /** A solid keeps the structure's sites; a fluid is melted first. */
   phase: z.enum(["solid", "fluid"]),
+  /** Where results are reported. */
   temperature: temperatures,
+  /** Pressures to hold. Without any, the cell is fixed. */
   pressure: pressures.optional(),
+  /** How the cell follows the pressure. */
   barostat: barostatKey,
   /** Of the sweep through the temperatures, one way. */
   scalingSteps: stepsKey.optional(),
@@ -45,6 +53,21 @@ export const schema = keys({
 });
 
 export const needs = ["gradient"];
+
+export const presentation: Presentation = {
+  plots: [
+    ...switchingPlots,
+    { table: "sizes", x: "atoms", y: ["freeEnergy"], apart: true },
+    {
+      table: "scaling",
+      x: "temperature",
+      by: ["targetPressure", "atoms"],
+      y: ["dissipation", "anchorGap"],
+      scattered: true,
+    },
+  ],
+  papers: [papers.freitas, papers.paulaLeite],
+};
 
 type StateRow = { temperature: number; targetPressure?: number } & Partial<
   Record<"freeEnergy" | "gibbsEnergy" | "excessFreeEnergy" | "entropy" | "energy" | "volume" | "pressure", Estimate>
@@ -57,10 +80,11 @@ export type Outcome = {
     thermodynamics?: StateRow[];
     sizes?: (StateRow & { atoms: number })[];
     switching?: Row[];
+    works?: Row[];
     springs?: Row[];
     scaling?: Row[];
   };
-  arrays: None;
+  arrays: ShownArrays;
 };
 
 type Spec = z.output<typeof schema>;
@@ -147,12 +171,14 @@ function familyTables(
   const phases = family.map(({ phase }) => phase);
   const [{ temperatures: along, pressure }] = family;
   const rows = along
-    .slice(0, Math.min(...found.map(({ states }) => states.length)))
-    .map((temperature, index): NumberTables => {
+    .filter((temperature) => found.every(({ states }) => states.has(temperature)))
+    .map((temperature): NumberTables => {
       const state = { temperature, pressure };
       const stateKeys = { temperature, targetPressure: pressure };
       const bySize = (offsetOf: (phase: Phase) => number): Record<string, number>[] =>
-        phases.map((phase, size) => columnsOf(phase, state, found[size].states[index], offsetOf(phase)));
+        phases.map((phase, size) =>
+          columnsOf(phase, state, found[size].states.get(temperature) as CurveState, offsetOf(phase)),
+        );
       if (phases.length === 1) return { thermodynamics: [{ ...stateKeys, ...bySize(() => 0)[0] }] };
       return {
         thermodynamics: [{ ...stateKeys, ...extrapolated(phases, bySize(logarithmicTerm)) }],
@@ -166,7 +192,9 @@ export async function plan(spec: Spec, model: GradientModel, errors: ErrorTarget
   const isSolid = spec.phase === "solid";
   if (!isSolid && spec.barostat === "per-axis")
     throw jobError("method.barostat", 'cannot be "per-axis" for a fluid, which does not keep its shape. Remove it.');
-  const barostat = chooseBarostat(model, spec, isSolid ? model.barostat : "isotropic");
+  // A crystal from a file may have any symmetry.
+  const ofSolid = model.lattice ? model.barostat : "per-axis";
+  const barostat = chooseBarostat(model, spec, isSolid ? ofSolid : "isotropic");
   const phase = { model, isSolid, name: spec.phase, barostat: barostat ?? "isotropic" };
   requireFittingKeys([phase], spec);
   const phases = await resized(phase, spec.sizes);
@@ -178,6 +206,7 @@ export async function plan(spec: Spec, model: GradientModel, errors: ErrorTarget
     model: largestModel(phases),
     units: unitsOf(spec, model),
     repeats: spec.repeats,
+    expectedSteps: spec.repeats * families.length * (isSolid ? 1e4 : 3e4) * (given.length > 1 ? 3 : 1),
     pilot: () => together(curves.map(planCurve)),
     experiments: (plans) => Object.assign({}, ...curves.map((curve, k) => curveExperiments(curve, plans[k]))),
     tables(plans, summaries, referenceShift) {
@@ -194,6 +223,8 @@ export async function plan(spec: Spec, model: GradientModel, errors: ErrorTarget
       const rows = { switching: [...switching], scaling: [...scaling] };
       return curves.flatMap((curve, k) => curveWarnings(curve, plans[k], summaries, rows));
     },
+    listings: (plans, summaries) => ({ works: curves.flatMap((curve, k) => curveWorks(curve, plans[k], summaries)) }),
+    shown: ([{ anchors }]) => anchors[0] && { phase: curves[0].phase, start: anchors[0].settled.start },
     settings: () => ({ barostat }),
   });
 }

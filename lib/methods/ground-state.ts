@@ -7,10 +7,13 @@ import type { PopulationModel } from "../models/population-model.js";
 import type { Estimate, NumericArray, Warning } from "../result.js";
 import { type AnnealingReply, annealingTask, tidyTemperature } from "./annealing-task.js";
 import { lowestEnergyOf, lowestEnergyUnits, overSamples } from "./lowest-energy.js";
+import { type Presentation, papers } from "./presentation.js";
 import { type Protocol, stream, tableUnits } from "./protocol.js";
 
 export const schema = keys({
+  /** Searches for the lowest energy, or the best cut or objective. */
   type: z.literal("ground-state"),
+  /** With resampling, or without. */
   algorithm: z.enum(["population-annealing", "simulated-annealing"]).default("population-annealing"),
   /** The cut, objective or energy at which to stop. */
   target: z.number().optional(),
@@ -25,6 +28,11 @@ export const schema = keys({
 });
 
 export const needs = ["population"];
+
+export const presentation: Presentation = {
+  plots: [{ table: "samples", x: "sample", scattered: true }],
+  papers: [papers.barash],
+};
 
 export type Outcome = {
   values: { lowestEnergy: Estimate; cut?: Estimate; objective?: Estimate; timesFound: Estimate; attempts: Estimate };

@@ -10,6 +10,7 @@ import * as interfacePinning from "./interface-pinning.js";
 import * as minimize from "./minimize.js";
 import * as monteCarlo from "./monte-carlo.js";
 import * as populationAnnealing from "./population-annealing.js";
+import type { Presentation } from "./presentation.js";
 import type { ErrorTargets, Protocol } from "./protocol.js";
 import * as relaxation from "./relaxation.js";
 import * as replicaExchange from "./replica-exchange.js";
@@ -57,6 +58,11 @@ export const methodSchema = z.discriminatedUnion(
 );
 
 export type MethodType = z.output<typeof methodSchema>["type"];
+
+/** Nothing for a method of a later version. */
+export function presentationOf(type: string): Presentation {
+  return methods.find(({ schema }) => schema.shape.type.value === type)?.presentation ?? { plots: [], papers: [] };
+}
 
 /** A job that a device cannot run is refused, never moved to the CPU. */
 export function requireDeviceSupport(spec: z.output<typeof methodSchema>): void {

@@ -8,26 +8,30 @@ import { jobError } from "../errors.js";
 import { widthsOf } from "../formats/cell-vectors.js";
 import { keys, listValues, pressures, temperatures, whole } from "../job/fields.js";
 import type { GradientModel } from "../models/gradient-model.js";
-import type { Estimate, None, Row, Warning } from "../result.js";
+import type { Estimate, Row, Warning } from "../result.js";
 import { chooseBarostat } from "./atom-keys.js";
 import { timeKey } from "./dynamics-task.js";
 import { stateText } from "./dynamics-tuning.js";
 import { lineTables, lineUnits, lineWarnings, slopeUnit } from "./phases/coexistence-line.js";
-import { type Summaries, studyProtocol } from "./phases/experiments.js";
+import { type ShownArrays, type Summaries, studyProtocol } from "./phases/experiments.js";
 import { thermalEnergy } from "./phases/phase.js";
-import { unsteadyWarnings } from "./phases/settling.js";
-import { requirePhase, stateUnits } from "./phases/switching-keys.js";
+import { settlingWarnings } from "./phases/settling.js";
+import { requirePhase, requirePure, stateUnits } from "./phases/switching-keys.js";
 import { lostRepeatWarnings } from "./phases/watch.js";
 import { together } from "./pilots.js";
 import { pinningExperiments, pinningFindings } from "./pinning/measuring.js";
 import { nearCoexistence, type PinningPlan, planPinning } from "./pinning/newton.js";
 import type { Recipe, TwoPhases } from "./pinning/two-phases.js";
 import { strongestWave } from "./pinning/wave.js";
+import { type Presentation, papers } from "./presentation.js";
 import { type Protocol, tableUnits } from "./protocol.js";
 
 export const schema = keys({
+  /** The difference in chemical potential of a crystal and its melt in contact. */
   type: z.literal("interface-pinning"),
+  /** Each is paired with each pressure. */
   temperature: temperatures,
+  /** Held along z. */
   pressure: pressures,
   /** Then that key only says where to start. */
   solveFor: z.enum(["pressure", "temperature"]).optional(),
@@ -37,10 +41,21 @@ export const schema = keys({
   stiffness: z.number().min(1e-9).max(1e9).optional(),
   /** The share of crystal that the middle anchor stands for. */
   solidShare: z.number().min(0.2).max(0.8).default(0.5),
+  /** The length of a step. */
   timestep: timeKey.optional(),
 });
 
 export const needs = ["gradient"];
+
+export const presentation: Presentation = {
+  plots: [
+    { table: "windows", x: "anchor", y: ["windowDifference", ["solidShare", "solidShareByEnthalpy"]] },
+    { table: "profile", x: "amplitude", caption: "G(Q), by MBAR." },
+    { table: "autocorrelation", x: "time", caption: "Of the pinned order parameter." },
+    { table: "iterations", x: "iteration", by: [], scattered: true },
+  ],
+  papers: [papers.pedersen],
+};
 
 type OfEach<Name extends string> = `${"solid" | "liquid"}${Name}`;
 type Columns = Partial<
@@ -64,7 +79,7 @@ export type Outcome = {
   tables: {
     pinning?: ({ temperature: number; targetPressure: number; integratedDifference?: Estimate } & Columns)[];
   } & Partial<Record<Details, Row[]>>;
-  arrays: None;
+  arrays: ShownArrays;
 };
 
 type Spec = z.output<typeof schema>;
@@ -208,8 +223,8 @@ function warningsOf(
       Math.abs(difference.value) > 4 * nearCoexistence * thermalEnergy(recipe.solid, state);
     const message = `The state ${stateText(state)} turned out too far from coexistence for the last step of Newton's method to be exact. Run again from the result.`;
     return [
-      ...unsteadyWarnings(recipe.solid, prepared.crystal),
-      ...unsteadyWarnings(recipe.liquid, prepared.melt),
+      ...settlingWarnings(recipe.solid, prepared.crystal),
+      ...settlingWarnings(recipe.liquid, prepared.melt),
       ...lostRepeatWarnings(recipe.solid, state, summaries[`${k} solid`]),
       ...lostRepeatWarnings(recipe.liquid, state, summaries[`${k} liquid`]),
       ...interfaceWarnings(recipe, prepared, windowRows.splice(0, prepared.windows.length)),
@@ -221,6 +236,7 @@ function warningsOf(
 export function plan(spec: Spec, model: GradientModel): Protocol {
   chooseBarostat(model, spec, "z");
   requirePhase({ model, isSolid: true });
+  requirePure(model, spec.type);
   if (model.uhlenbeckFord)
     throw jobError(
       "model.potential",
@@ -254,11 +270,13 @@ export function plan(spec: Spec, model: GradientModel): Protocol {
     model,
     units: unitsOf(spec, model, states.length),
     repeats: 1,
+    expectedSteps: states.length * (spec.windows + 1) * 6000,
     chained: true,
     pilot: () => together(states.map((state) => planPinning(recipe, state, spec.windows, spec.solveFor))),
     experiments: (plans) =>
       Object.assign({}, ...plans.map(({ prepared }, k) => prepared && pinningExperiments(String(k), recipe, prepared))),
     tables: (plans, summaries) => tablesOf(spec, recipe, plans, summaries),
+    shown: ([{ prepared }]) => prepared && { phase: recipe.solid, start: prepared.windows[0].start },
     judge: (plans, summaries, tables) => [
       ...warningsOf(spec, recipe, plans, summaries, tables),
       ...lineWarnings(tables),

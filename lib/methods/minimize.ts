@@ -12,19 +12,26 @@ import {
   presentEvaluation,
   singleEvaluation,
 } from "./atom-keys.js";
+import type { Presentation } from "./presentation.js";
 import { type Protocol, stream } from "./protocol.js";
 
 export const schema = keys({
+  /** Finds the nearest minimum of the energy. */
   type: z.literal("minimize"),
+  /** Relaxes the cell to it. */
   pressure: real.optional(),
+  /** How the cell follows the pressure. */
   barostat: barostatKey,
   /** The largest force that may remain on an atom. */
   forceTolerance: z.number().positive().optional(),
+  /** The most that are taken. */
   steps: whole(0, 2 ** 40).default(100_000),
 });
 
 export const needs = ["gradient"];
 export const deviceObstacle = "it has no kernels for the descent";
+
+export const presentation: Presentation = { plots: [], papers: [] };
 
 export type Outcome = EvaluationOutcome & { values: { largestForce: Estimate; steps: Estimate }; tables: None };
 

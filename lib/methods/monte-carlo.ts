@@ -4,12 +4,20 @@ import { keys } from "../job/fields.js";
 import type { PopulationModel } from "../models/population-model.js";
 import type { None } from "../result.js";
 import { Chains, type ChainTables, chainKeys } from "./chains.js";
+import type { FinalStateArrays } from "./final-state.js";
+import { type Presentation, papers, thermalPlots } from "./presentation.js";
 
-export const schema = keys({ type: z.literal("monte-carlo"), ...chainKeys });
+export const schema = keys({
+  /** Markov chains at fixed temperatures. */
+  type: z.literal("monte-carlo"),
+  ...chainKeys,
+});
 
 export const needs = ["population"];
 
-export type Outcome = { values: None; tables: ChainTables; arrays: None };
+export const presentation: Presentation = { plots: thermalPlots, papers: [papers.barash, papers.lulli] };
+
+export type Outcome = { values: None; tables: ChainTables; arrays: FinalStateArrays };
 
 export function plan(spec: z.output<typeof schema>, model: PopulationModel): Chains {
   const faster = model.clusterObstacle || spec.update === "cluster" ? "" : 'set method.update to "cluster", ';

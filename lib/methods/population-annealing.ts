@@ -6,7 +6,7 @@ import { breathe } from "../breathe.js";
 import { jobError } from "../errors.js";
 import { keys, listValues, oneTemperature, temperatures, whole } from "../job/fields.js";
 import type { EnergyLevels, PopulationModel } from "../models/population-model.js";
-import type { Estimate, FreeEnergyRow, None, Row, ThermalTables as Tables } from "../result.js";
+import type { Estimate, FreeEnergyRow, Row, ThermalTables as Tables } from "../result.js";
 import {
   annealingTable,
   annealingUnits,
@@ -19,25 +19,58 @@ import {
 import { type AnnealingReply, annealingTask, StepField, stepWidth } from "./annealing-task.js";
 import { type AnnealingChoices, type AnnealingTuning, annealingPilot, initialAnnealing } from "./annealing-tuning.js";
 import { nativeUpdate, overlapBinCount, overlapBinsKey, updateKey } from "./common-keys.js";
+import {
+  type FinalStateArrays,
+  finalStateArrays,
+  finalStateUnits,
+  type WithFinalState,
+  withoutFinalState,
+} from "./final-state.js";
 import { lowestEnergyOf, lowestEnergyUnits } from "./lowest-energy.js";
+import { type Presentation, papers, thermalPlots } from "./presentation.js";
 import { type Bin, type Protocol, stream, tableUnits } from "./protocol.js";
 import { ThermalTables } from "./thermal-tables.js";
 
 export const schema = keys({
+  /** Cools and resamples a population, which gives free energies too. */
   type: z.literal("population-annealing"),
+  /** Where results are reported. */
   temperature: temperatures,
+  /** Replicas in a run. */
   population: whole(64, 2 ** 30).optional(),
+  /** Between two resamplings. */
   sweepsPerStep: whole(1, 2 ** 32).optional(),
+  /** So many equal steps in β. */
   temperatureSteps: whole(1, 100_000).optional(),
+  /** Between successive steps; by default 0.85. */
   histogramOverlap: z.number().min(0.05).max(0.999).optional(),
   /** The temperatures to pass through, as a tuned run records them. */
   schedule: z.array(oneTemperature).max(1_000_000).optional(),
+  /** `systematic` keeps the size of the population. */
   resampling: z.enum(["systematic", "nearest-integer"]).default("systematic"),
+  /** The kind of move. */
   update: updateKey,
+  /** Bins of P(q); 0 for none. */
   overlapBins: overlapBinsKey,
 });
 
 export const needs = ["population"];
+
+export const presentation: Presentation = {
+  plots: [
+    ...thermalPlots,
+    {
+      table: "annealing",
+      x: "temperature",
+      y: ["families", "meanSquareFamilySize"],
+      logX: true,
+      logY: true,
+      caption: "Few surviving families mean a population that is too small.",
+    },
+    { table: "annealing", x: "temperature", y: ["histogramOverlap", "energyCorrelation"], logX: true },
+  ],
+  papers: [papers.barash],
+};
 
 export type Outcome = {
   values: { lowestEnergy: Estimate; energyBinWidth?: Estimate };
@@ -50,12 +83,12 @@ export type Outcome = {
     /** For a single sample. */
     densityOfStates?: { totalEnergy: number; logCount: Estimate }[];
   };
-  arrays: None;
+  arrays: FinalStateArrays;
 };
 
 type Spec = z.output<typeof schema>;
 
-interface Evidence extends StepEvidence {
+interface Evidence extends StepEvidence, WithFinalState {
   cells: Float64Array;
   lowestEnergies: Float64Array;
   levels?: LevelCounts;
@@ -149,6 +182,7 @@ export function plan(spec: Spec, model: PopulationModel): Protocol<AnnealingTuni
       ...lowestEnergyUnits,
       ...(binWidth && { "values.energyBinWidth": "coupling" }),
       ...tables.units(),
+      ...finalStateUnits,
       ...tableUnits("annealing", annealingUnits(model)),
       ...(levels && tableUnits("densityOfStates", { totalEnergy: "coupling", logCount: "1" })),
     },
@@ -177,12 +211,13 @@ export function plan(spec: Spec, model: PopulationModel): Protocol<AnnealingTuni
         measured,
         overlapBins,
       };
-      return annealingTask(model, annealing, { ...stream(0, index, sample), ...histogram });
+      return annealingTask(model, annealing, { ...stream(0, index, sample), ...histogram, reportState: sample === 0 });
     },
     gather({ schedule }, replies) {
-      const [{ firstLevel = 0, logCounts }] = replies;
+      const [{ firstLevel = 0, logCounts, finalState }] = replies;
       return {
         ...gatherSteps(replies),
+        finalState,
         cells: gatherCells(
           tables,
           schedule.flatMap((temperature, step) => (measured.has(temperature) ? [step] : [])),
@@ -194,10 +229,12 @@ export function plan(spec: Spec, model: PopulationModel): Protocol<AnnealingTuni
     },
     merge: async (earlier, later) => ({
       ...(await mergeSteps(earlier, later)),
+      finalState: later.finalState,
       cells: await poolCellArrays(earlier.cells, later.cells, tables.cellWidth),
       lowestEnergies: earlier.lowestEnergies.map((energy, sample) => Math.min(energy, later.lowestEnergies[sample])),
       levels: earlier.levels && later.levels && addLevelCounts(earlier.levels, later.levels),
     }),
+    supersede: withoutFinalState,
     evidenceBytes: ({ schedule }) => 8 * (tables.cellCount(measured.size) + 2 * stepWidth * schedule.length),
     async estimate(tuning, bins, detailed) {
       const rows = tuning.schedule.filter((temperature) => measured.has(temperature));
@@ -213,6 +250,7 @@ export function plan(spec: Spec, model: PopulationModel): Protocol<AnnealingTuni
           annealing: detailed ? await annealingTable(model, tuning.schedule, bins) : undefined,
           densityOfStates: detailed && levels ? await densityOfStates(model, levels, bins) : undefined,
         },
+        arrays: finalStateArrays(model, bins),
         warnings: [
           ...annealingWarnings(model, tuning, bins),
           ...overlapBiasWarnings(model, tuning, bins, typeof overlap === "object" ? overlap : undefined),

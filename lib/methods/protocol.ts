@@ -18,6 +18,8 @@ export interface TaskPlan extends Blueprint {
   batchLimit?: number;
   /** For a task with a model of its own: the parts from `first` to `end` are alike, and so can share a batch. */
   alike?: { first: number; end: number };
+  /** The reply that stands for a failure of the task, if that failure is itself a finding. */
+  recover?(error: unknown): object | undefined;
   /** What a slice of this task adds to its part's file in `Protocol.streams`. */
   streamedText?(slice: unknown): Iterable<string>;
 }
@@ -65,6 +67,8 @@ export interface Protocol<Tuning = unknown, Evidence = unknown, Reply = unknown,
   /** Each part goes on from the `carried` state in its previous reply, so its tasks run in order. */
   chained?: boolean;
   defaultBlocks: number;
+  /** Of one block on one core, for `check`, where the first task before tuning is no guide. */
+  expectedSeconds?: number;
   /** One block gives the whole answer. */
   exhaustive?: boolean;
   /** The key to blame, and what to do, if the job does not fit in memory. */

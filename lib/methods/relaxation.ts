@@ -14,14 +14,27 @@ import {
   shapeOfOneSample,
 } from "./chain-task.js";
 import { nativeUpdate } from "./common-keys.js";
+import {
+  type FinalStateArrays,
+  finalStateArrays,
+  finalStateUnits,
+  type WithFinalState,
+  withoutFinalState,
+} from "./final-state.js";
+import { type Presentation, papers, thermalPlots } from "./presentation.js";
 import { type Findings, type Protocol, stream, tableUnits, temperatureUnit } from "./protocol.js";
 import { type CellBin, ThermalTables } from "./thermal-tables.js";
 
 export const schema = keys({
+  /** The dynamics after a quench. */
   type: z.literal("relaxation"),
+  /** Quenched to. */
   temperature: temperatures,
+  /** The last time. */
   sweeps: sweepCount,
+  /** Of each sample. */
   replicas: whole(1, 2 ** 20).optional(),
+  /** The kind of move. */
   update: z.enum(["metropolis", "heat-bath"]).default("metropolis"),
   /** Measurements for each doubling of the time. */
   timesPerOctave: whole(1, 64).default(1),
@@ -29,10 +42,15 @@ export const schema = keys({
 
 export const needs = ["population"];
 
+export const presentation: Presentation = {
+  plots: [...thermalPlots, { table: "relaxation", x: "sweeps", logX: true }],
+  papers: [papers.lulli],
+};
+
 export type Outcome = {
   values: None;
   tables: Tables & { relaxation: (Omit<ThermodynamicsRow, "heatCapacity" | "susceptibility"> & { sweeps: number })[] };
-  arrays: None;
+  arrays: FinalStateArrays;
 };
 
 function logarithmicTimes(last: number, perOctave: number): number[] {
@@ -69,7 +87,7 @@ const cyclingWarning: Warning = {
 export function plan(
   spec: z.output<typeof schema>,
   model: PopulationModel,
-): Protocol<null, CellBin["evidence"], ChainReply> {
+): Protocol<null, CellBin["evidence"] & WithFinalState, ChainReply> {
   const reported = listValues(spec.temperature);
   const ladder = hottestFirst(reported);
   const times = logarithmicTimes(spec.sweeps, spec.timesPerOctave);
@@ -104,17 +122,24 @@ export function plan(
         ...withoutResponses(tables.columnUnits),
       }),
       ...tables.units(),
+      ...finalStateUnits,
     },
     parts: parts.length,
     defaultBlocks: 16,
     memoryAdvice: "Lower method.replicas, model.samples or the number of temperatures, or choose a smaller model.",
     initialTuning: null,
     settings: () => ({ replicas }),
-    block: (_, index, part) => chainTask(model, tables, parts[part], stretch, stream(0, index, part)),
+    block: (_, index, part) =>
+      chainTask(model, tables, parts[part], stretch, { ...stream(0, index, part), reportState: part === 0 }),
     gather: async (_, replies) => ({
       cells: await gatherChainCells(tables, parts, replies, times.length * ladder.length),
+      finalState: replies[0].finalState,
     }),
-    merge: async (earlier, later) => ({ cells: await poolCellArrays(earlier.cells, later.cells, tables.cellWidth) }),
+    supersede: withoutFinalState,
+    merge: async (earlier, later) => ({
+      ...later,
+      cells: await poolCellArrays(earlier.cells, later.cells, tables.cellWidth),
+    }),
     evidenceBytes: () => 8 * tables.cellCount(times.length * ladder.length),
     async estimate(_, bins, detailed) {
       const last = await tables.estimate(
@@ -138,6 +163,7 @@ export function plan(
       return {
         values: {},
         tables: { relaxation, ...last.tables },
+        arrays: finalStateArrays(model, bins),
         warnings: [...unsettled, ...model.warningsAt(Math.min(...ladder)), ...last.warnings],
       };
     },

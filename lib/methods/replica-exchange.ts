@@ -4,32 +4,45 @@ import { ratioEstimate, sum } from "../analysis/jackknife.js";
 import { jobError } from "../errors.js";
 import { hottestFirst, keys, listValues, sweepCount, temperatures } from "../job/fields.js";
 import type { PopulationModel } from "../models/population-model.js";
-import type { Estimate, None, Row, Warning } from "../result.js";
+import type { Estimate, Row, Warning } from "../result.js";
 import { type AnnealingReply, annealingTask, pilotSamples } from "./annealing-task.js";
 import type { ChainReply } from "./chain-task.js";
 import { type ChainEvidence, Chains, type ChainTables, type ChainTuning, chainKeys } from "./chains.js";
+import type { FinalStateArrays } from "./final-state.js";
 import { tuneLadder } from "./ladder.js";
+import { type Presentation, papers, thermalPlots } from "./presentation.js";
 import { type Bin, type Protocol, type Round, stream, tableUnits, temperatureUnit } from "./protocol.js";
 
 export const schema = keys({
+  /** Markov chains that swap their temperatures. */
   type: z.literal("replica-exchange"),
   ...chainKeys,
+  /** What moves the replicas between swaps. */
   sampler: z.enum(["monte-carlo"]).default("monte-carlo"),
   /** Temperatures to run at, beside the reported ones. */
   ladder: temperatures.optional(),
   /** What a tuned ladder aims at. */
   swapRate: z.number().min(0.05).max(0.95).default(0.4),
+  /** Between two rounds of swaps. */
   sweepsPerSwap: sweepCount.optional(),
 });
 
 export const needs = ["population"];
+
+export const presentation: Presentation = {
+  plots: [
+    ...thermalPlots,
+    { table: "exchange", x: "temperature", y: ["swapRate"], by: [], caption: "With the next colder temperature." },
+  ],
+  papers: [papers.lulli],
+};
 
 export type Outcome = {
   values: { roundTrips: Estimate };
   tables: ChainTables & {
     exchange: { temperature: number; colderTemperature: number; swapRate: Estimate; roundTrips: Estimate }[];
   };
-  arrays: None;
+  arrays: FinalStateArrays;
 };
 
 interface Tuning extends ChainTuning {
@@ -150,9 +163,10 @@ export function plan(
     block: (tuning, index, part) => chains.block(tuning, index, part),
     gather: (tuning, replies) => chains.gather(tuning, replies),
     merge: (earlier, later) => chains.merge(earlier, later),
+    supersede: chains.supersede,
     evidenceBytes: () => chains.evidenceBytes(),
     async estimate(tuning, bins, detailed) {
-      const { tables, warnings } = await chains.estimate(tuning, bins, detailed);
+      const { tables, arrays, warnings } = await chains.estimate(tuning, bins, detailed);
       const roundTrips = { value: sum(bins.map(({ evidence }) => sum(evidence.roundTrips))) };
       const exchange = exchangeTable(tuning, bins, roundTrips);
       const gap = exchange.find(({ swapRate }) => swapRate.value < 0.02);
@@ -161,6 +175,7 @@ export function plan(
       return {
         values: { roundTrips },
         tables: { ...tables, exchange },
+        arrays,
         warnings: [...travelWarnings(model, chains, tuning, bins), ...blocked, ...warnings],
       };
     },

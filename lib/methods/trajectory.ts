@@ -8,11 +8,13 @@ import type { GradientModel, NativeConfiguration } from "../models/gradient-mode
 import type { State } from "./dynamics-tuning.js";
 
 const settingsSchema = keys({
+  /** Relative to the job. It must not exist yet. */
   file: z.string().min(1),
   /** Steps between frames. */
   every: whole(1, 2 ** 40).default(100),
   /** By default, a dump for .dump and .lammpstrj, and extended XYZ otherwise. */
   format: z.enum(["xyz", "lammps-dump"]).optional(),
+  /** Whether frames have them. */
   velocities: z.boolean().default(false),
 });
 

@@ -5,37 +5,43 @@ import { jobError } from "../errors.js";
 import { keys, listValues, oneTemperature, pressures } from "../job/fields.js";
 import type { GradientModel } from "../models/gradient-model.js";
 import { latticeNames } from "../models/structures.js";
-import type { Estimate, None, Row, Warning } from "../result.js";
+import type { Estimate, Row, Warning } from "../result.js";
 import { chooseBarostat } from "./atom-keys.js";
-import { anchorEnergy, anchorRows, dissipationWarnings } from "./phases/anchor.js";
+import { anchorEnergy, anchorRows, dissipationWarnings, repeatRows } from "./phases/anchor.js";
 import { bulkOf } from "./phases/bulk.js";
 import { type LinePoint, lineTables, lineUnits, lineWarnings, slopeUnit } from "./phases/coexistence-line.js";
 import { type Crossing, findCrossing, type Search } from "./phases/crossing.js";
-import { type Experiment, type Summaries, studyProtocol } from "./phases/experiments.js";
+import { type Experiment, type ShownArrays, type Summaries, studyProtocol } from "./phases/experiments.js";
 import { extrapolated, logarithmicTerm } from "./phases/finite-size.js";
 import type { Phase } from "./phases/phase.js";
-import { bulkExperiment, unsteadyWarnings } from "./phases/settling.js";
+import { bulkExperiment, settlingWarnings } from "./phases/settling.js";
 import { switchExperiment } from "./phases/switching.js";
 import {
   anchorUnits,
   askedError,
   largestModel,
   requireFittingKeys,
+  requirePure,
   resized,
   stateUnits,
   switchingKeys,
+  switchingPlots,
 } from "./phases/switching-keys.js";
 import { lostRepeatWarnings } from "./phases/watch.js";
 import { together } from "./pilots.js";
+import { type Presentation, papers } from "./presentation.js";
 import { type ErrorTargets, type Protocol, tableUnits } from "./protocol.js";
 
 const phaseKey = z.enum(["fluid", ...latticeNames]);
 
 export const schema = keys({
+  /** Where the Gibbs energies of two phases cross. */
   type: z.literal("transition"),
+  /** The two phases: `fluid`, or the names of lattices. */
   between: z
     .tuple([phaseKey, phaseKey])
     .refine(([first, second]) => first !== second, "must name two different phases"),
+  /** Several give a line. */
   pressure: pressures,
   /** Temperatures between which to look first. */
   bracket: z
@@ -46,6 +52,14 @@ export const schema = keys({
 
 export const needs = ["gradient"];
 
+export const presentation: Presentation = {
+  plots: [
+    ...switchingPlots,
+    { table: "transition", x: "targetPressure", y: ["transitionTemperature", "latentHeat", "volumeChange"] },
+  ],
+  papers: [papers.freitas, papers.paulaLeite],
+};
+
 /** Changes are per atom, on heating through the transition. */
 type Point = Partial<
   Record<"transitionTemperature" | "latentHeat" | "entropyChange" | "volumeChange" | "slope" | "hotterPhase", Estimate>
@@ -55,9 +69,9 @@ export type Outcome = {
   /** For one pressure. */
   values: Point;
   tables: { transition: ({ targetPressure: number } & Point)[] } & Partial<
-    Record<"switching" | "springs" | "clapeyron" | "lineFit", Row[]>
+    Record<"switching" | "works" | "springs" | "clapeyron" | "lineFit", Row[]>
   >;
-  arrays: None;
+  arrays: ShownArrays;
 };
 
 type Spec = z.output<typeof schema>;
@@ -163,11 +177,7 @@ function unitsOf(model: GradientModel, count: number): Record<string, string> {
 
 export async function plan(spec: Spec, model: GradientModel, errors: ErrorTargets): Promise<Protocol> {
   chooseBarostat(model, spec, "isotropic");
-  if (model.species.length > 1)
-    throw jobError(
-      "model.structure",
-      "must have one species for transition, since a mixture changes phase over a range of temperatures. Use free-energy on each phase.",
-    );
+  requirePure(model, spec.type);
   if (model.uhlenbeckFord)
     throw jobError(
       "model.potential",
@@ -187,6 +197,7 @@ export async function plan(spec: Spec, model: GradientModel, errors: ErrorTarget
     model: largestModel(phases.flat()),
     units: unitsOf(model, searches.length),
     repeats: spec.repeats,
+    expectedSteps: spec.repeats * searches.length * 4e4,
     pilot: () => together(searches.map(findCrossing)),
     experiments: (crossings) =>
       Object.fromEntries(
@@ -211,10 +222,16 @@ export async function plan(spec: Spec, model: GradientModel, errors: ErrorTarget
         ...found.flatMap(({ tables }) => tables),
       ]);
     },
+    listings: (crossings, summaries) => ({
+      works: allAnchors(crossings).flatMap(({ name, phase, side, anchor }) =>
+        repeatRows(phase, anchor, summaries[`${name} switch`], { phase: side }),
+      ),
+    }),
+    shown: (crossings) => allAnchors(crossings).map(({ phase, anchor }) => ({ phase, start: anchor.settled.start }))[0],
     judge: (crossings, summaries, tables): Warning[] => [
       ...crossings.flatMap(({ warnings }) => warnings),
       ...allAnchors(crossings).flatMap(({ name, phase, anchor: { settled } }, row) => [
-        ...unsteadyWarnings(phase, settled),
+        ...settlingWarnings(phase, settled),
         ...lostRepeatWarnings(phase, settled.state, summaries[`${name} switch`]),
         ...lostRepeatWarnings(phase, settled.state, summaries[`${name} bulk`]),
         ...dissipationWarnings(phase, settled, spec.estimator, tables.switching[row], "anchorEnergy", "switchingSteps"),

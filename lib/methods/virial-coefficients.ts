@@ -6,11 +6,14 @@ import { keys, whole } from "../job/fields.js";
 import type { GradientModel } from "../models/gradient-model.js";
 import { reducedDensity, tabulatedStrengths } from "../models/uhlenbeck-ford-fluid.js";
 import type { Estimate, None, Row } from "../result.js";
+import { type Presentation, papers } from "./presentation.js";
 import { type Protocol, stream, tableUnits } from "./protocol.js";
 import { seriesTables, seriesUnits } from "./virial-series.js";
 
 export const schema = keys({
+  /** The exact virial series of the Uhlenbeck-Ford model. */
   type: z.literal("virial-coefficients"),
+  /** The last exact coefficient. */
   order: whole(2, 9),
   /** Coefficients beyond `order`, up to this one, are fitted to the measured pressure. */
   fittedOrder: whole(3, 22).optional(),
@@ -18,6 +21,18 @@ export const schema = keys({
 
 export const needs = ["gradient"];
 export const deviceObstacle = "it has no kernels that enumerate graphs";
+
+export const presentation: Presentation = {
+  plots: [
+    { table: "virial", x: "order", y: ["reducedCoefficient"] },
+    {
+      table: "equationOfState",
+      x: "reducedDensity",
+      y: [["measuredPressure", "fittedPressure"], "measuredFreeEnergy", "seriesPressure"],
+    },
+  ],
+  papers: [papers.paulaLeite],
+};
 
 export type Outcome = {
   values: None;

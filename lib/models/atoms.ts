@@ -19,9 +19,13 @@ import { numbered } from "./terms.js";
 import { reducedUnits } from "./units.js";
 
 export const schema = keys({
+  /** Atoms under a classical potential. */
   type: z.literal("atoms"),
+  /** A lattice, a count or a file. */
   structure: structureSchema,
+  /** It also sets the units. */
   potential: potentialSchema,
+  /** Of the pair forces; positions and totals are always double. */
   precision: z.enum(["mixed", "double"]).default("mixed"),
   /** By the name or number of a species. */
   masses: z.record(z.string(), z.number().min(1e-6).max(1e9)).optional(),
@@ -251,6 +255,7 @@ export async function build(spec: Spec, readInput: ReadInput): Promise<GradientM
       Math.sqrt(lightestMass) *
       Math.min(0.003 / Math.sqrt(thermalEnergy), 0.002 / Math.sqrt(energy) / Math.max(1, bond / spacing) ** 7),
     bondLength: await firstShellOf(sites, cell, potential, spacing),
+    lattice: spec.structure.lattice,
     barostat: spec.structure.lattice === "hcp" ? "per-axis" : "isotropic",
     barostatObstacle: periodic.includes(false) ? "the structure has an open edge" : potential.barostatObstacle,
     motionWarnings: potential.motionWarnings ?? [],

@@ -6,8 +6,10 @@ import type { PopulationModel } from "./population-model.js";
 import { disorderKeys, spinModel } from "./spin-model.js";
 
 export const schema = keys({
+  /** A spin glass on a hypercubic lattice. */
   type: z.literal("edwards-anderson"),
   ...latticeKeys,
+  /** ±1, or Gaussian with variance 1. */
   couplings: z.enum(["bimodal", "gaussian"]).default("bimodal"),
   ...disorderKeys,
 });

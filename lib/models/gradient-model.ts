@@ -39,6 +39,8 @@ export interface GradientModel extends ModelBase, Pick<Potential, "isSoft" | "uh
   cautiousTimestep(thermalEnergy: number): number;
   /** Between the first and second shells of neighbours. */
   bondLength: number;
+  /** If the structure was built as one. */
+  lattice?: string;
   /** How the cell should follow a pressure, unless the job says. */
   barostat: Barostat;
   /** Why the cell cannot change, if so. */

@@ -5,7 +5,13 @@ import { describeLattice, latticeKeys } from "./lattice.js";
 import type { PopulationModel } from "./population-model.js";
 import { spinModel } from "./spin-model.js";
 
-export const schema = keys({ type: z.literal("ising"), ...latticeKeys, coupling: real.default(1) });
+export const schema = keys({
+  /** The Ising model on a hypercubic lattice. */
+  type: z.literal("ising"),
+  ...latticeKeys,
+  /** J in −JΣss. */
+  coupling: real.default(1),
+});
 
 export function build(spec: z.output<typeof schema>): PopulationModel {
   const { coupling, size, field, boundary } = spec;

@@ -5,9 +5,13 @@ import type { Arguments } from "../native/addon.js";
 import { commonUnit, type SpinDescription, startKey, type TermSizes } from "./spin-model.js";
 
 export const latticeKeys = {
+  /** One to four edges. */
   size: z.array(whole(2)).min(1).max(4),
+  /** Whether the edges are joined. */
   boundary: z.enum(["periodic", "open"]).default("periodic"),
+  /** h in −hΣs. */
   field: real.default(0),
+  /** Where chains and quenches begin. */
   start: startKey,
 };
 

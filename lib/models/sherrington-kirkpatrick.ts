@@ -5,9 +5,12 @@ import type { PopulationModel } from "./population-model.js";
 import { disorderKeys, spinModel, startKey } from "./spin-model.js";
 
 export const schema = keys({
+  /** A spin glass with Gaussian couplings between all pairs. */
   type: z.literal("sherrington-kirkpatrick"),
+  /** Their number. */
   spins: whole(2),
   ...disorderKeys,
+  /** Where chains and quenches begin. */
   start: startKey,
 });
 

@@ -19,14 +19,21 @@ import { requireIndexable, spinModel, startKey } from "./spin-model.js";
 const conventions = ["ising", "max-cut", "dimod", "qubo"] as const;
 
 export const schema = keys({
+  /** Spins on any graph: Ising, Max-Cut and QUBO problems. */
   type: z.literal("spin-graph"),
+  /** An edge list. */
   file: z.string().min(1).optional(),
+  /** What the weights mean; needed with a file. */
   convention: z.enum(conventions).optional(),
   /** The index that the file gives its first spin. By default the file decides. */
   firstIndex: z.literal([0, 1]).optional(),
+  /** In place of a file: [i, j, weight], counting from 0. */
   bonds: z.array(z.tuple([whole(0), whole(0), real])).optional(),
+  /** One for each spin. */
   fields: z.array(real).optional(),
+  /** For a QUBO whose objective is to be made large. */
   maximize: z.boolean().optional(),
+  /** Where chains and quenches begin. */
   start: startKey,
 });
 

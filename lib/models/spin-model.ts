@@ -15,7 +15,9 @@ export const startKey = z
   .default("random");
 
 export const disorderKeys = {
+  /** Of the disorder, to average over. */
   samples: whole(1, 2 ** 20).default(1),
+  /** Fixes the couplings, whatever the job's seed. */
   disorderSeed: whole(0).default(1),
 };
 

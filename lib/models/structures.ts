@@ -53,25 +53,39 @@ const three = <Item extends z.ZodType>(item: Item): z.ZodTuple<[Item, Item, Item
 const counts = z.union([whole(1), three(whole(1))], { error: "a whole number, or a list of three" });
 
 export const structureSchema = keys({
+  /** A perfect crystal. */
   lattice: z.enum(latticeNames).optional(),
+  /** Of the lattice, along all edges or each. */
   cells: counts.optional(),
+  /** Of the lattice, in place of a density. */
   latticeConstant: length.optional(),
   /** c/a of hcp; ideal by default. */
   axialRatio: z.number().min(0.1).max(10).optional(),
+  /** So many atoms, scattered in a cube. */
   count: whole(1).optional(),
   /** Atoms per volume. */
   density: z.number().min(1e-12).max(1e6).optional(),
+  /** Of all the atoms of a lattice or a count. */
   element: name.optional(),
   /** Shares of several species, which are dealt to the sites at random. */
   composition: z.record(z.string(), z.number().min(0)).optional(),
+  /** Chooses that arrangement. */
   compositionSeed: whole(0, 2 ** 30).optional(),
+  /** A LAMMPS data or dump file, XYZ or POSCAR. */
   file: z.string().min(1).optional(),
+  /** Of the file, where its name and contents do not tell. */
   format: z.enum(structureFormats).optional(),
+  /** Of a LAMMPS data file that does not say. */
   atomStyle: z.enum(atomStyles).optional(),
+  /** Which one of a file that has several. */
   frame: z.int().optional(),
+  /** The edges, for a file without a cell. */
   box: three(length).optional(),
+  /** Copies of the file's cell, along all edges or each. */
   repeat: counts.optional(),
+  /** The names of a file's numbered types, in order. */
   elements: z.array(name).min(1).optional(),
+  /** For each edge. */
   periodic: three(z.boolean()).optional(),
 });
 

@@ -31,8 +31,11 @@ export function addon(): Addon {
     loaded ??= createRequire(import.meta.url)("node-gyp-build")(packageRoot) as Addon;
   } catch (cause) {
     const reason = messageOf(cause).trim().split("\n")[0];
+    const complaint = reason.startsWith("No native build")
+      ? `This copy of Ergodic has no binary for ${process.platform}-${process.arch} and its C library`
+      : `Ergodic's binary did not load (${reason})`;
     throw new Error(
-      `The native addon did not load (${reason}). Build it with "npm rebuild ergodic", or "npm install" in a clone; that needs a C++20 compiler, make and Python 3.`,
+      `${complaint}. Build one, which needs a C++20 compiler (GCC 12 or later), make and Python 3:\n  cd "${packageRoot}" && npm exec -c "node-gyp rebuild --jobs max"`,
       { cause },
     );
   }

@@ -7,7 +7,9 @@ export interface ProgressEvent {
   fraction: number;
   blocks: number;
   seconds: number;
+  /** Done so far, in `unit`. */
   work: number;
+  unit: string;
 }
 
 /** The main tables so far. */
@@ -21,6 +23,8 @@ export interface WarningEvent extends Warning {
 }
 
 export type SimulationEvent = ProgressEvent | EstimateEvent | WarningEvent;
+
+export type EventSink = Pick<EventStream, "emit">;
 
 /** A newer progress report or estimate replaces an unread one, so a slow or absent reader costs no memory. */
 function enqueue(queue: SimulationEvent[], event: SimulationEvent): void {

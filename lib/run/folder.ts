@@ -2,7 +2,7 @@
 // that a kill leaves either the old file or the new one.
 import { existsSync, realpathSync } from "node:fs";
 import { mkdir, open, readdir, rename, rm, writeFile } from "node:fs/promises";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { InputError, messageOf, systemCode } from "../errors.js";
 import { checkpointPieces, readCheckpoint } from "../formats/checkpoint.js";
 import { csvLines } from "../formats/csv.js";
@@ -11,12 +11,19 @@ import { npzBytes } from "../formats/npz.js";
 import { batched } from "../formats/text.js";
 import type { Measurements } from "../result.js";
 import { lockFolder } from "./folder-lock.js";
-import type { RunState } from "./state.js";
+import type { Result } from "./outcome.js";
+import type { RunState, ScanState } from "./state.js";
 
 const checkpointName = "checkpoint.bin";
 const previousName = "checkpoint.previous.bin";
 
 type Contents = Uint8Array | Iterable<string> | AsyncIterable<Uint8Array>;
+
+/** Between the two renames of a save there is only the previous checkpoint. */
+const checkpointsIn = (path: string): string[] =>
+  [checkpointName, previousName].map((name) => join(path, name)).filter(existsSync);
+
+export const hasCheckpoint = (path: string): boolean => checkpointsIn(path).length > 0;
 
 async function claim(path: string, create: boolean): Promise<() => Promise<void>> {
   try {
@@ -41,7 +48,7 @@ export class Folder {
 
   /** For a new run, which must overwrite nothing. */
   static async create(path: string, files: readonly string[]): Promise<Folder> {
-    const ours = [checkpointName, previousName, "result.json", "arrays.npz", ...files];
+    const ours = [checkpointName, previousName, "result.json", "arrays.npz", "report.html", ...files];
     const folder = new Folder(path, await claim(path, true), ours);
     const present = await readdir(path);
     const taken = ours.find((name) => present.includes(name));
@@ -54,10 +61,8 @@ export class Folder {
     );
   }
 
-  static async reopen(path: string): Promise<{ folder: Folder; state: RunState }> {
-    // Between the two renames of a save there is only the previous checkpoint.
-    const saved = (): string[] => [checkpointName, previousName].map((name) => join(path, name)).filter(existsSync);
-    if (saved().length === 0) {
+  static async reopen(path: string): Promise<{ folder: Folder; state: RunState | ScanState }> {
+    if (!hasCheckpoint(path)) {
       throw new InputError(
         "invalid-checkpoint",
         `There is no checkpoint to resume in ${path}. Name the folder that a run was given with --out.`,
@@ -65,11 +70,11 @@ export class Folder {
     }
     const folder = new Folder(path, await claim(path, false));
     try {
-      const [newest, earlier] = saved();
+      const [newest, earlier] = checkpointsIn(path);
       const remedy = earlier
         ? `Delete it to resume from the one before, ${earlier}, or restore it from a copy.`
         : "Restore it from a copy, or run the job again in another folder.";
-      return { folder, state: (await readCheckpoint(newest, remedy)) as RunState };
+      return { folder, state: (await readCheckpoint(newest, remedy)) as RunState | ScanState };
     } catch (error) {
       await folder.unlock();
       throw error instanceof InputError
@@ -88,19 +93,24 @@ export class Folder {
   }
 
   /** The state is captured at once, and written after `settle` has flushed what it speaks of. */
-  async saveCheckpoint(state: RunState, settle?: () => Promise<void> | undefined): Promise<void> {
+  async saveCheckpoint(state: RunState | ScanState, settle?: () => Promise<void> | undefined): Promise<void> {
     const pieces = checkpointPieces(state);
     await settle?.();
     await this.replace(checkpointName, pieces, previousName);
   }
 
-  /** result.json comes last, so that its presence shows a whole result. */
+  /** result.json comes after the other data, so that its presence shows a whole result. */
   async saveResult(result: Measurements, files: Record<string, () => Iterable<string>> = {}): Promise<void> {
     for (const [name, text] of Object.entries(files)) await this.replace(name, batched(text()));
     for (const [name, rows = []] of Object.entries(result.tables))
       await this.replace(`${name}.csv`, batched(csvLines(rows)));
     await this.replace("arrays.npz", await npzBytes(result.arrays));
     await this.replace("result.json", batched(jsonPieces(result), "\n"));
+  }
+
+  async saveReport(result: Result): Promise<void> {
+    const { reportPage } = await import("../report/page.js");
+    await this.replace("report.html", [await reportPage([{ name: basename(resolve(this.path)), result }])]);
   }
 
   private async replace(name: string, contents: Contents, keepOldAs?: string): Promise<void> {

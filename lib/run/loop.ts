@@ -6,7 +6,7 @@ import { version } from "../package.js";
 import type { Ending } from "../result.js";
 import { binLimit, budget } from "./budget.js";
 import type { Control } from "./control.js";
-import type { EventStream, ProgressEvent } from "./events.js";
+import type { EventSink, ProgressEvent } from "./events.js";
 import type { Folder } from "./folder.js";
 import type { Hardware } from "./options.js";
 import { placeModel, type Workplace } from "./placement.js";
@@ -51,7 +51,7 @@ export class RunLoop {
   constructor(
     private readonly session: Session,
     private readonly control: Control,
-    private readonly events: EventStream,
+    private readonly events: EventSink,
   ) {
     const { hardware, state, setup } = session;
     this.engine = new Engine(hardware.threads, hardware.instructionSet);
@@ -205,6 +205,7 @@ export class RunLoop {
 
   private reportProgress(known?: number): void {
     const { blocks, work, job } = this.session.state;
+    const { protocol, model } = this.session.setup;
     const { stage, seconds } = this;
     const pending = this.scheduler?.progress() ?? 0;
     const ofRun = Math.max(
@@ -218,6 +219,7 @@ export class RunLoop {
       blocks,
       seconds,
       work,
+      unit: protocol.workUnit ?? model.workUnit,
     });
   }
 

@@ -205,7 +205,11 @@ export class Scheduler {
         .open({ kind: plans[0].kind, settings: { ...members[0], members: members.length > 1 ? members : undefined } })
         .finally(() => own?.release());
       await this.restore(native, task);
-      const replies = await this.runToEnd(native, task, plans);
+      const replies = await this.runToEnd(native, task, plans).catch((error): Slice["members"] => {
+        const reply = this.closed ? undefined : plans[0].recover?.(error);
+        if (!reply) throw error;
+        return parts.map(() => reply);
+      });
       for (const [member, part] of parts.entries()) {
         const { carried, ...reply } = replies[member];
         this.state.replies[this.nameOf({ block, part })] = reply;

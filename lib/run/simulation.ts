@@ -1,13 +1,11 @@
 // Starting and resuming runs, and the handle that users get.
 import { InputError } from "../errors.js";
+import { copyOfScan, hasScan } from "../job/scan.js";
 import { type Job, parseJob } from "../job/schema.js";
 import type { MethodType } from "../methods/index.js";
-import type { Warning } from "../result.js";
 import { Control } from "./control.js";
 import { EventStream, type SimulationEvent } from "./events.js";
 import { Folder } from "./folder.js";
-import { changedInputs } from "./inputs.js";
-import { RunLoop, type Session } from "./loop.js";
 import {
   chooseHardware,
   parseOptions,
@@ -16,14 +14,15 @@ import {
   resumeOptionsSchema,
   runOptionsSchema,
 } from "./options.js";
-import { assembleResult, type Result } from "./outcome.js";
-import { fileNames, initialState, setUp } from "./setup.js";
-import { Streams } from "./streams.js";
+import type { Result } from "./outcome.js";
+import { continueScan, startScan } from "./scan-run.js";
+import { continueRun, startRun } from "./single-run.js";
 
 /** A run under way. Iterating gives its events, and throws if the run fails; leaving the loop does not stop it. */
-export interface Simulation<Type extends MethodType = MethodType> extends AsyncIterable<SimulationEvent> {
+export interface Simulation<Type extends MethodType = MethodType, Scanned extends string = never>
+  extends AsyncIterable<SimulationEvent> {
   /** Rejects with an `InputError` for a bad job, and with the signal's reason on abort. */
-  readonly result: Promise<Result<Type>>;
+  readonly result: Promise<Result<Type, Scanned>>;
   /** Rests the threads. The time does not count towards `until.seconds`. */
   pause(): void;
   resume(): void;
@@ -31,44 +30,12 @@ export interface Simulation<Type extends MethodType = MethodType> extends AsyncI
   stop(): void;
 }
 
-/** What is needed to begin, once the input has passed every check. */
-type Opening = Session & { signal?: AbortSignal; warnings: Warning[] };
-
-async function conduct(opening: Opening, control: Control, events: EventStream): Promise<Result> {
-  const { folder, streams, signal, warnings } = opening;
-  let abort = (): void => {};
-  const aborted = new Promise<undefined>((resolve) => {
-    abort = () => {
-      control.interrupt("abort");
-      resolve(undefined);
-    };
-  });
-  signal?.addEventListener("abort", abort);
-  try {
-    if (signal?.aborted) abort();
-    for (const warning of warnings) events.emit({ type: "warning", ...warning });
-    const loop = new RunLoop(opening, control, events);
-    const endedBy = await loop.run();
-    signal?.throwIfAborted();
-    // The checkpoint is saved, so an abort need not wait for a long analysis.
-    const assembled = await Promise.race([assembleResult(opening, endedBy, () => loop.seconds, warnings), aborted]);
-    if (!assembled) throw signal?.reason;
-    const { result, files } = assembled;
-    await folder?.saveResult(result, files);
-    events.emit({ type: "estimate", blocks: result.provenance.blocks, values: result.values, tables: result.tables });
-    for (const warning of result.warnings.slice(warnings.length)) events.emit({ type: "warning", ...warning });
-    return result;
-  } finally {
-    signal?.removeEventListener("abort", abort);
-    await streams?.close();
-    await folder?.unlock();
-  }
-}
-
-function simulate<Type extends MethodType>(open: () => Promise<Opening>): Simulation<Type> {
+function simulate<Type extends MethodType, Scanned extends string>(
+  conduct: (control: Control, events: EventStream) => Promise<Result>,
+): Simulation<Type, Scanned> {
   const control = new Control();
   const events = new EventStream();
-  const result = open().then((opening) => conduct(opening, control, events)) as Promise<Result<Type>>;
+  const result = conduct(control, events) as Promise<Result<Type, Scanned>>;
   // This also marks a failure as handled, for a caller who meets it in the events alone.
   const end = (): void => events.end();
   result.then(end, end);
@@ -84,16 +51,6 @@ function simulate<Type extends MethodType>(open: () => Promise<Opening>): Simula
   };
 }
 
-/** Releases the folder if what follows its opening fails. */
-async function holding<Value>(folder: Folder | undefined, body: () => Promise<Value>): Promise<Value> {
-  try {
-    return await body();
-  } catch (error) {
-    await folder?.unlock();
-    throw error;
-  }
-}
-
 /**
  * Starts a job.
  *
@@ -103,42 +60,36 @@ async function holding<Value>(folder: Folder | undefined, body: () => Promise<Va
  *   method: { type: "population-annealing", temperature: [3, 2] },
  * }).result;
  */
-export function run<Type extends MethodType>(job: Job<Type>, options: RunOptions = {}): Simulation<Type> {
-  return simulate(async () => {
-    const parsed = parseJob(job);
+export function run<Type extends MethodType, Scanned extends string = never>(
+  job: Job<Type, Scanned>,
+  options: RunOptions = {},
+): Simulation<Type, Scanned> {
+  return simulate(async (control, events) => {
+    // Both make a copy at once, so the caller may go on to change its job.
+    const taken = hasScan(job) ? copyOfScan(job) : parseJob(job);
     const { out, directory, checkpointSeconds, signal, ...rest } = parseOptions(runOptionsSchema, options);
-    const hardware = await chooseHardware(rest);
-    const setup = await setUp(parsed, { directory, checkpoints: out !== undefined, devices: hardware.devices });
-    const state = initialState(parsed, setup);
-    const folder = out === undefined ? undefined : await Folder.create(out, fileNames(setup.protocol));
-    return holding(folder, async () => {
-      const streams =
-        setup.protocol.streams && (await Streams.create(setup.protocol.streams, state, directory, folder));
-      // From here on, a killed run can be resumed.
-      await folder?.saveCheckpoint(state);
-      return { setup, state, hardware, folder, streams, checkpointSeconds, signal, warnings: setup.model.warnings };
-    });
+    const circumstances = { hardware: await chooseHardware(rest), checkpointSeconds, signal, control, events };
+    return hasScan(taken)
+      ? startScan(taken, { out, directory }, circumstances)
+      : startRun(taken, { out, directory }, circumstances);
   });
 }
 
-/** Goes on with the run whose checkpoint is in `folder`, to the result that it would have given unbroken. */
-export function resume<Type extends MethodType = MethodType>(
-  folder: string,
+/** Goes on with the run whose checkpoint is in this folder, to the result that it would have given unbroken. */
+export function resume<Type extends MethodType = MethodType, Scanned extends string = never>(
+  path: string,
   options: ResumeOptions = {},
-): Simulation<Type> {
-  return simulate(async () => {
-    if (typeof folder !== "string" || folder === "")
+): Simulation<Type, Scanned> {
+  return simulate(async (control, events) => {
+    if (typeof path !== "string" || path === "")
       throw new InputError("invalid-option", "resume needs the path of the folder that the run was given as out.");
     const { until, checkpointSeconds, signal, ...rest } = parseOptions(resumeOptionsSchema, options);
-    const hardware = await chooseHardware(rest);
-    const reopened = await Folder.reopen(folder);
-    return holding(reopened.folder, async () => {
-      const { state } = reopened;
-      state.job = { ...parseJob(state.job), seed: state.job.seed, ...(until && { until }) };
-      const setup = await setUp(state.job, { inputs: state.inputs, checkpoints: true, devices: hardware.devices });
-      const warnings = [...setup.model.warnings, ...(await changedInputs(state.inputs))];
-      const streams = setup.protocol.streams && (await Streams.reopen(state, reopened.folder));
-      return { ...reopened, setup, hardware, streams, checkpointSeconds, signal, warnings };
-    });
+    const circumstances = { hardware: await chooseHardware(rest), checkpointSeconds, signal, control, events };
+    const { folder, state } = await Folder.reopen(path);
+    const running =
+      "isScan" in state
+        ? continueScan(folder, state, until, circumstances)
+        : continueRun(folder, state, until, circumstances);
+    return running.finally(folder.unlock);
   });
 }

@@ -1,5 +1,6 @@
 // Everything that a checkpoint holds. It is consistent between any two turns of the event loop.
-import type { ParsedJob } from "../job/schema.js";
+import type { ScanJob } from "../job/scan.js";
+import type { ParsedJob, Until } from "../job/schema.js";
 import type { Bin, Protocol } from "../methods/protocol.js";
 import type { Snapshot } from "../native/addon.js";
 import type { Input } from "./inputs.js";
@@ -38,6 +39,18 @@ export interface RunState {
   streams: Record<number, { path: string; fromFolder: string; mark: StreamMark }>;
   seconds: number;
   work: number;
+}
+
+/** The checkpoint of a scan. Its points have their own. */
+export interface ScanState {
+  version: string;
+  isScan: true;
+  job: ScanJob;
+  /** What a resumption put in place of each point's. */
+  until?: Until;
+  /** Of all points. */
+  inputs: Input[];
+  directory: string;
 }
 
 export function taskName(rounds: number, block: number, part: number): string {

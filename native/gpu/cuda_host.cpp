@@ -1,5 +1,5 @@
 // The devices of NVIDIA's driver, with kernels from the image that nvcc made.
-#include <filesystem>
+#include <cstdio>
 #include <map>
 #include <mutex>
 
@@ -19,7 +19,7 @@ ERGODIC_CUDA_CONSTANTS(DEFINE_CONSTANT)
 constexpr int kOldestArchitecture = 75;
 
 struct Driver {
-  SharedLibrary library{"libcuda.so.1", "cuInit"};
+  SharedLibrary library{kIsWindows ? "nvcuda.dll" : "libcuda.so.1", "cuInit"};
 #define FIND_FUNCTION(name, symbol, parameters) CUresult(*name) parameters = library.find<CUresult parameters>(#symbol);
   ERGODIC_CUDA_FUNCTIONS(FIND_FUNCTION)
 
@@ -179,6 +179,11 @@ private:
   CUmodule image = nullptr;
 };
 
+bool isReadable(const std::string& path) {
+  std::FILE* file = std::fopen(path.c_str(), "rb");
+  return file != nullptr && std::fclose(file) == 0;
+}
+
 DeviceListing listDevice(int index, const std::string& imagePath) {
   std::string label = "cuda:" + std::to_string(index);
   CUdevice device = 0;
@@ -194,14 +199,13 @@ DeviceListing listDevice(int index, const std::string& imagePath) {
   };
   const int major = attribute(CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR),
             minor = attribute(CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR);
-  std::error_code unreadable;
   std::string obstacle;
   if (10 * major + minor < kOldestArchitecture)
     obstacle = "its compute capability is " + std::to_string(major) + "." + std::to_string(minor) +
                ", and the kernels need 7.5; try it as an opencl device";
   else if (attribute(CU_DEVICE_ATTRIBUTE_COMPUTE_MODE) == CU_COMPUTEMODE_PROHIBITED)
     obstacle = "its compute mode is set to prohibited";
-  else if (!std::filesystem::exists(imagePath, unreadable))
+  else if (!isReadable(imagePath))
     obstacle = "the kernels are not compiled for CUDA (" + imagePath + " is missing); run \"npm run build:cuda\"";
   return {name,
           obstacle,

@@ -15,7 +15,7 @@ namespace {
 using namespace opencl;
 
 struct Driver {
-  SharedLibrary library{"libOpenCL.so.1", "clGetPlatformIDs"};
+  SharedLibrary library{kIsWindows ? "OpenCL.dll" : "libOpenCL.so.1", "clGetPlatformIDs"};
 #define FIND_FUNCTION(Result, name, parameters) Result(*name) parameters = library.find<Result parameters>(#name);
   ERGODIC_OPENCL_FUNCTIONS(FIND_FUNCTION)
 };

@@ -41,6 +41,7 @@ public:
         wantedOverlap(arguments.has("histogramOverlap") ? arguments.number("histogramOverlap") : 0),
         energyTolerance(arguments.number("energyTolerance")),
         keepsState(arguments.flag("keepState")),
+        reportsState(arguments.flag("reportState")),
         population(model.populate(shape, key)),
         lineage(population->newLineage()),
         tally(population->newTally({{0}, 1, uint32_t(arguments.whole("histogramBins", 0, 65536)), false})) {
@@ -176,6 +177,7 @@ private:
   Reply result() override {
     Reply reply{{"steps", steps}, {"sums", measurements.sums}, {"lowestEnergy", lowestEnergy}};
     reply["state"] = keepsState ? lineage->records().lowestState : std::vector<int8_t>();
+    if (reportsState) reply["finalState"] = population->readStates({0, 1}, 0);
     reply["timesFound"] = keepsState ? double(std::ranges::count(lineage->records().reachedLowest, 1)) : 0;
     if (histogram) {
       std::vector<MultiHistogram::Ensemble> ensembles;
@@ -197,7 +199,7 @@ private:
   const std::vector<uint64_t> measured;
   const uint64_t sweepsPerStep;
   const double wantedOverlap, energyTolerance;
-  const bool keepsState;
+  const bool keepsState, reportsState;
 
   const std::unique_ptr<Population> population;
   const std::unique_ptr<Lineage> lineage;

@@ -15,6 +15,7 @@ public:
         sweepsPerSwap(arguments.whole("sweepsPerSwap", 0, kLargestWhole)),
         sweepsPerMeasurement(arguments.whole("sweepsPerMeasurement", 1, kLargestWhole)),
         carries(arguments.flag("carry")),
+        reportsState(arguments.flag("reportState")),
         population(model.populate(shape, arguments.key())),
         exchange(population->newExchange(arguments.numbers("betas"), arguments.key())),
         tally(population->newTally(
@@ -91,6 +92,7 @@ private:
         {"attempts", reals(ledger.attempts)}, {"swaps", reals(ledger.swaps)}, {"roundTrips", reals(ledger.roundTrips)}};
     reply["sums"] = std::move(ended.sums);
     reply["contrasts"] = std::move(ended.contrasts);
+    if (reportsState) reply["finalState"] = population->readStates({0, 1}, shape.rows - 1);
     if (carries) {
       Archive archive;
       transferCarried(archive);
@@ -104,7 +106,7 @@ private:
   // In sweeps since the chains began: the start of this stretch, then the end of each segment.
   const std::vector<uint64_t> times;
   const uint64_t sweepsPerSwap, sweepsPerMeasurement;
-  const bool carries;
+  const bool carries, reportsState;
 
   const std::unique_ptr<Population> population;
   const std::unique_ptr<Exchange> exchange;

@@ -79,7 +79,7 @@ public:
   void addTo(MultiHistogram& histogram) override { histogram.add(kept.energies); }
 
   void keepState(double energy) override {
-    kept.lowestState = population.readStates({firstWith(energy), 1});
+    kept.lowestState = population.readStates({firstWith(energy), 1}, 0);
     std::ranges::fill(kept.reachedLowest, 0);
   }
 

@@ -98,8 +98,8 @@ public:
   virtual std::unique_ptr<Exchange> newExchange(std::vector<double> betas, Key key) = 0;
 
   virtual uint32_t stateLength() const = 0;
-  // Of the replicas in the first row, one after the other.
-  virtual std::vector<int8_t> readStates(Strand strand) const = 0;
+  // Of the replicas in one row, one after the other.
+  virtual std::vector<int8_t> readStates(Strand strand, uint32_t row) const = 0;
   virtual void writeStates(const int8_t* states) = 0;
   // The same bytes on every device.
   virtual void transfer(Archive& archive) = 0;

@@ -38,7 +38,7 @@ private:
     return population->readEnergies();
   }
 
-  std::vector<int8_t> read() const { return population->readStates(population->whole()); }
+  std::vector<int8_t> read() const { return population->readStates(population->whole(), 0); }
 
   void write(const PieceViews& state) {
     Arguments::require(state.size() == 1 && state[0].size() == size_t{population->stateLength()} * population->width(),

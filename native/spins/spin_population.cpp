@@ -87,8 +87,8 @@ void SpinPopulation::copy(std::span<const Move> moves, uint32_t newWidth) {
   tiles.resize(newWidth);
 }
 
-std::vector<int8_t> SpinPopulation::readStates(Strand strand) const {
-  return unpackStates(pool, graph, tiles, strand, [this](uint32_t tile) { return tiles[tile]; });
+std::vector<int8_t> SpinPopulation::readStates(Strand strand, uint32_t row) const {
+  return unpackStates(pool, graph, tiles, strand, [&](uint32_t tile) { return tiles[row * tiles.perRow() + tile]; });
 }
 
 void SpinPopulation::writeStates(const int8_t* states) {

@@ -26,7 +26,7 @@ public:
     tiles.exchange(strand, firstRow, accepted);
   }
   uint32_t stateLength() const override { return graph.sites(); }
-  std::vector<int8_t> readStates(Strand strand) const override;
+  std::vector<int8_t> readStates(Strand strand, uint32_t row) const override;
   void writeStates(const int8_t* states) override;
   void transfer(Archive& archive) override;
 

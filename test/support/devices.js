@@ -2,10 +2,10 @@
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { test } from "vitest";
 import { chooseDevices, cudaImage } from "../../dist/native/devices.js";
 import { Engine } from "../../dist/native/engine.js";
 import { root } from "./harness.js";
+import { testUnless } from "./tools.js";
 
 /** The device under test. */
 export const device = process.env.ERGODIC_TEST_DEVICE || "opencl";
@@ -16,17 +16,6 @@ const obstacleOf = (name) =>
     () => undefined,
     (error) => error.message,
   );
-
-/** `test`, or one that skips and says why. */
-function testUnless(obstacle, isRequired = process.env.ERGODIC_REQUIRE_TOOLS) {
-  if (!obstacle) return test;
-  const skipping = (name) =>
-    test(name, ({ skip }) => {
-      if (isRequired) throw new Error(obstacle);
-      skip(obstacle);
-    });
-  return Object.assign(skipping, { each: () => skipping });
-}
 
 const noImage = existsSync(cudaImage) && existsSync(cudaBuild) ? undefined : 'run "npm run build:cuda" first';
 const noOclgrind = spawnSync("oclgrind", ["--version"]).error && "oclgrind is not installed";

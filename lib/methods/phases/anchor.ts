@@ -126,6 +126,27 @@ export function workColumns({ model }: Phase, repeats: readonly Float64Array[]):
   return { forwardWork, backwardWork, dissipation: (forwardWork + backwardWork) / 2 };
 }
 
+function keysOf({ model }: Phase, { settled: { state } }: Anchor, more: object): Record<string, number | undefined> {
+  return { temperature: state.temperature, targetPressure: state.pressure, ...more, atoms: model.size };
+}
+
+const mostListedRepeats = 256;
+
+/** Its rows of the table `works`. */
+export function repeatRows(
+  phase: Phase,
+  anchor: Anchor,
+  repeats: readonly Float64Array[],
+  more: object = {},
+): EstimateTables[string] {
+  return repeats.slice(0, mostListedRepeats).map(([forward, backward], repeat) => ({
+    ...keysOf(phase, anchor, more),
+    repeat,
+    forwardWork: { value: forward / phase.model.size },
+    backwardWork: { value: backward / phase.model.size },
+  }));
+}
+
 /** Its rows of the tables `switching` and `springs`. */
 export function anchorRows(
   phase: Phase,
@@ -136,12 +157,7 @@ export function anchorRows(
 ): NumberTables {
   const { settled, path } = anchor;
   const { reference, steps } = path;
-  const keys = {
-    temperature: settled.state.temperature,
-    targetPressure: settled.state.pressure,
-    ...more,
-    atoms: phase.model.size,
-  };
+  const keys = keysOf(phase, anchor, more);
   const ofReference =
     reference.type === "uhlenbeck-ford" ? { referenceP: reference.p, referenceSigma: reference.sigma } : {};
   const { timestep, equilibrationSteps } = settled;

@@ -1,6 +1,6 @@
 // The energy, volume and fluctuations of one phase at one state.
 import { addSums } from "../../analysis/jackknife.js";
-import { type DynamicsReply, Sum } from "../dynamics-task.js";
+import { type BrokenCell, type DynamicsReply, Sum } from "../dynamics-task.js";
 import { nativePressure, type Phase, type State, samplesOf, thermalEnergy } from "./phase.js";
 import type { Settled } from "./settling.js";
 import { firstChange, lasting } from "./watch.js";
@@ -40,9 +40,10 @@ export function bulkSums(phase: Phase, state: State, origin: Origin, samples: re
 export function bulkSummary(
   phase: Phase,
   { state, start, perfect, origin }: Settled,
-  reply: DynamicsReply,
+  reply: DynamicsReply | BrokenCell,
 ): Float64Array {
-  if (firstChange(phase, perfect, start.cell, reply) !== undefined) return Float64Array.of(Number.NaN);
+  if ("brokeAtStep" in reply || firstChange(phase, perfect, start.cell, reply) !== undefined)
+    return Float64Array.of(Number.NaN);
   return bulkSums(phase, state, origin, samplesOf(reply).slice(1));
 }
 

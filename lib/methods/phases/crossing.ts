@@ -122,10 +122,9 @@ export function* findCrossing(search: Search): Pilot<Crossing> {
       changes = guess.map((phase) =>
         changeWarning(phase, state, "No temperature was found at which both phases last and cross."),
       );
-      const lostBoth = guess.some(({ isSolid }) => isSolid) && guess.some(({ isSolid }) => !isSolid);
-      if (lostBoth) break;
       // Heat melts a crystal and cold freezes a fluid; between two crystals it may be either way.
-      const isTooHot = sound === undefined ? (hasFluid ? guess[0].isSolid : undefined) : temperature > sound;
+      const isTooHot =
+        sound === undefined ? (hasFluid ? guess.some(({ isSolid }) => isSolid) : undefined) : temperature > sound;
       if (isTooHot === undefined) {
         if (untried.length === 0) break;
         [temperature] = untried.splice(0, 1);

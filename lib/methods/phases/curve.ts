@@ -10,6 +10,9 @@ import {
   anchorRows,
   dissipationWarnings,
   prepareAnchor,
+  refineAnchor,
+  repeatRows,
+  roughAnchor,
   toleranceOf,
   workColumns,
 } from "./anchor.js";
@@ -17,10 +20,10 @@ import { bulkOf } from "./bulk.js";
 import type { Experiment, Summaries } from "./experiments.js";
 import { type Phase, thermalEnergy } from "./phase.js";
 import { type Sweep, sweepExperiment, sweptStates } from "./scaling.js";
-import { bulkExperiment, unsteadyWarnings } from "./settling.js";
+import { bulkExperiment, type Settled, settle, settlingWarnings } from "./settling.js";
 import { switchExperiment, tuneSteps } from "./switching.js";
 import type { SwitchingKeys } from "./switching-keys.js";
-import { changeWarning, lasting, lostRepeatWarnings } from "./watch.js";
+import { changeWarning, expansionOf, hasBoiled, lasting, lostRepeatWarnings } from "./watch.js";
 
 export interface Curve {
   /** Starts the names of its experiments. */
@@ -55,13 +58,32 @@ function* trySweep({ phase }: Curve, { settled }: Anchor, sweep: Sweep): Pilot<n
   return Number.isNaN(work) ? temperature : undefined;
 }
 
+/** The first anchor. A fluid at a pressure gives up the hottest temperatures until it is what it is at the coldest. */
+function* firstAnchor({ phase, pressure, temperatures, keys, error }: Curve): Pilot<Anchor | undefined> {
+  const canBoil = !phase.isSolid && pressure !== undefined && temperatures.length > 1;
+  let cold: Settled | undefined;
+  for (const temperature of canBoil ? temperatures.toReversed() : []) {
+    cold = yield* settle(phase, { temperature, pressure }, keys);
+    if (cold) break;
+  }
+  const candidates = canBoil
+    ? temperatures.filter((each) => cold && each >= cold.state.temperature)
+    : temperatures.slice(0, 1);
+  for (const temperature of candidates) {
+    const rough = yield* roughAnchor(phase, { temperature, pressure }, keys);
+    if (rough && !(cold && hasBoiled(expansionOf(cold), expansionOf(rough.settled))))
+      return yield* refineAnchor(phase, rough, keys, error);
+  }
+  return undefined;
+}
+
 /** Gives up the furthest temperatures until the phase lasts. */
 export function* planCurve(curve: Curve): Pilot<CurvePlan> {
   const { phase, pressure, keys, error } = curve;
-  let { temperatures } = curve;
-  const [first] = temperatures;
-  const anchor = yield* prepareAnchor(phase, { temperature: first, pressure }, keys, error);
-  if (!anchor) return { anchors: [], changedAt: first };
+  const anchor = yield* firstAnchor(curve);
+  if (!anchor) return { anchors: [], changedAt: curve.temperatures[0] };
+  const first = anchor.settled.state.temperature;
+  let temperatures = curve.temperatures.slice(curve.temperatures.indexOf(first));
   let changedAt: number | undefined;
   for (; temperatures.length > 1; temperatures = temperatures.slice(0, -1)) {
     const last = temperatures[temperatures.length - 1];
@@ -114,9 +136,9 @@ export function curveTables(
   { anchors, sweep }: CurvePlan,
   summaries: Summaries,
   referenceShift: number,
-): { states: CurveState[]; tables: NumberTables[] } {
+): { states: Map<number, CurveState>; tables: NumberTables[] } {
   const { name, phase, keys } = curve;
-  if (anchors.length === 0) return { states: [], tables: [] };
+  if (anchors.length === 0) return { states: new Map(), tables: [] };
   const energies = anchors.map((anchor, k) =>
     anchorEnergy(phase, anchor, keys, summaries[`${name} anchor ${k}`], referenceShift),
   );
@@ -124,7 +146,7 @@ export function curveTables(
   if (!sweep) {
     const { state, origin } = anchors[0].settled;
     const { energy, volume, pressure } = bulkOf(phase, state, origin, summaries[`${name} bulk`]);
-    return { states: [{ potential: energies[0], energy, volume, pressure }], tables };
+    return { states: new Map([[state.temperature, { potential: energies[0], energy, volume, pressure }]]), tables };
   }
   const repeats = summaries[`${name} sweep`];
   const states = sweptStates(phase, sweep, repeats, energies[0]);
@@ -139,7 +161,18 @@ export function curveTables(
       anchorGap: potential - energies[1],
     },
   ];
-  return { states, tables: [...tables, { scaling }] };
+  return {
+    states: new Map(states.map((state, k) => [sweep.temperatures[k], state])),
+    tables: [...tables, { scaling }],
+  };
+}
+
+export function curveWorks(
+  { name, phase }: Curve,
+  { anchors }: CurvePlan,
+  summaries: Summaries,
+): EstimateTables[string] {
+  return anchors.flatMap((anchor, k) => repeatRows(phase, anchor, summaries[`${name} anchor ${k}`]));
 }
 
 function sweepWarnings(
@@ -196,10 +229,15 @@ export function curveWarnings(
   const { name, phase, pressure, keys } = curve;
   const kept = sweep?.temperatures.at(-1) ?? anchors[0]?.settled.state.temperature;
   const consequence = kept === undefined ? "It gets no free energy." : `Temperatures beyond ${kept} are left out.`;
+  const first = anchors[0]?.settled.state.temperature ?? curve.temperatures[0];
+  const boiled = curve.temperatures[curve.temperatures.indexOf(first) - 1];
   return [
+    ...(boiled === undefined
+      ? []
+      : [changeWarning(phase, { temperature: boiled, pressure }, `Temperatures above ${first} are left out.`)]),
     ...(changedAt === undefined ? [] : [changeWarning(phase, { temperature: changedAt, pressure }, consequence)]),
     ...anchors.flatMap(({ settled }, k) => [
-      ...unsteadyWarnings(phase, settled),
+      ...settlingWarnings(phase, settled),
       ...lostRepeatWarnings(phase, settled.state, summaries[`${name} anchor ${k}`]),
       ...dissipationWarnings(
         phase,
@@ -211,6 +249,6 @@ export function curveWarnings(
       ),
     ]),
     ...(sweep ? sweepWarnings(curve, anchors[0], sweep, summaries[`${name} sweep`], rows.scaling.shift() ?? {}) : []),
-    ...lostRepeatWarnings(phase, { temperature: curve.temperatures[0], pressure }, summaries[`${name} bulk`] ?? []),
+    ...lostRepeatWarnings(phase, { temperature: first, pressure }, summaries[`${name} bulk`] ?? []),
   ];
 }

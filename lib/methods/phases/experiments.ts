@@ -3,16 +3,18 @@
 import { type EstimateTables, jackknifeTables, type NumberTables } from "../../analysis/tables.js";
 import { breathe } from "../../breathe.js";
 import type { GradientModel } from "../../models/gradient-model.js";
-import type { Warning } from "../../result.js";
-import { concernWarnings } from "../atom-keys.js";
-import { type DynamicsReply, dynamicsTask } from "../dynamics-task.js";
+import type { Start } from "../../models/terms.js";
+import type { NumericArray, Warning } from "../../result.js";
+import { concernWarnings, configurationUnits, presentConfiguration, structureFiles } from "../atom-keys.js";
+import { type BrokenCell, type DynamicsReply, dynamicsTask } from "../dynamics-task.js";
 import { nextRound, type Pilot, type Piloted } from "../pilots.js";
 import { type Findings, type Protocol, stream, type TaskPlan } from "../protocol.js";
+import type { Phase } from "./phase.js";
 
 export interface Experiment {
   task(randomStream: ReturnType<typeof stream>, block: number): TaskPlan;
-  /** A few numbers. */
-  summarize(reply: DynamicsReply): Float64Array;
+  /** A few numbers. Only a `fragileTask` gives a broken cell. */
+  summarize(reply: DynamicsReply | BrokenCell): Float64Array;
 }
 
 /** By experiment, the summaries of its repeats. */
@@ -22,6 +24,8 @@ export interface Study<Plan> {
   /** The largest of the models that it works on. */
   model: GradientModel;
   units: Record<string, string>;
+  /** Of all the experiments of a block, roughly, in plain steps of that model. */
+  expectedSteps: number;
   /** Of each experiment in a block. A device takes them as one batch. */
   repeats: number;
   /** Each experiment goes on from where it stopped in the block before. */
@@ -32,8 +36,14 @@ export interface Study<Plan> {
   tables(plan: Plan, summaries: Summaries, referenceShift: number): NumberTables;
   /** May take cells and columns out of the tables that only served it. */
   judge(plan: Plan, summaries: Summaries, tables: EstimateTables): Warning[];
+  /** Tables of single repeats, which have no errors. */
+  listings?(plan: Plan, summaries: Summaries): EstimateTables;
+  /** One configuration to show. */
+  shown(plan: Plan): { phase: Phase; start: Start } | undefined;
   settings?(plan: Plan): object;
 }
+
+export type ShownArrays = Partial<Record<"positions" | "cell", NumericArray>>;
 
 interface Evidence {
   summaries: Summaries;
@@ -63,11 +73,13 @@ export function studyProtocol<Plan extends object>(
   const sized = (task: TaskPlan): TaskPlan => ({ ...task, bytes: Math.max(task.bytes, 1.5 * sizing.bytes) });
 
   return {
-    units: study.units,
+    units: { ...study.units, ...configurationUnits(model) },
+    files: structureFiles,
     parts: repeats,
     partsAfter: (tuning) => repeats * experimentsOf(tuning).length,
     chained,
     defaultBlocks: 16,
+    expectedSeconds: study.expectedSteps * model.stepSeconds,
     memoryAdvice: "Choose fewer atoms.",
     initialTuning: { log: [] },
     prepare(tuning) {
@@ -132,9 +144,11 @@ export function studyProtocol<Plan extends object>(
           message: `The error bars rest on only ${bins.length} of the blocks, so they are themselves uncertain. Run 8 or more.`,
         });
       const { values: [values = {}] = [], ...tables } = estimates;
+      const { phase, start: { cell, positions } = {} } = study.shown(plan) ?? {};
       return {
         values: values as Findings["values"],
-        tables,
+        tables: { ...tables, ...study.listings?.(plan, all) },
+        ...(phase && cell && positions && presentConfiguration(phase.model, { cell, positions })),
         warnings: [
           ...warnings,
           ...model.motionWarnings,

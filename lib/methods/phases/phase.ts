@@ -3,7 +3,7 @@ import { reciprocalsOf, volumeOf } from "../../formats/cell-vectors.js";
 import type { Barostat, GradientModel } from "../../models/gradient-model.js";
 import { type Start, variantOf } from "../../models/terms.js";
 import type { Arguments } from "../../native/addon.js";
-import { type Conditions, type DynamicsReply, dynamicsTask, Sum, segmentsOf } from "../dynamics-task.js";
+import { brokenCellOf, type Conditions, type DynamicsReply, dynamicsTask, Sum, segmentsOf } from "../dynamics-task.js";
 import type { TaskPlan } from "../protocol.js";
 
 export interface Phase {
@@ -98,6 +98,11 @@ export function stretchTask(stretch: Stretch, more: Arguments): TaskPlan {
     model: variantOf(phase.model, thermalEnergy(phase, state), start, terms),
     bytes: task.bytes + 16 * Sum.radial * stairs.length,
   };
+}
+
+/** For one phase alone, which has not lasted if its cell breaks. */
+export function fragileTask(stretch: Stretch, more: Arguments): TaskPlan {
+  return { ...stretchTask(stretch, more), recover: brokenCellOf };
 }
 
 /** By stair, the entries that `Sum` names. */

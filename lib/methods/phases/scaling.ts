@@ -6,18 +6,18 @@ import { mean } from "../../analysis/jackknife.js";
 import { Sum } from "../dynamics-task.js";
 import type { Experiment } from "./experiments.js";
 import {
+  fragileTask,
   frictionStepsIn,
   nativePressure,
   type Phase,
   type Stair,
   sampledStairs,
   samplesOf,
-  stretchTask,
 } from "./phase.js";
 import { kineticHeatCapacity } from "./references.js";
 import type { Settled } from "./settling.js";
 import { strideFor } from "./switching.js";
-import { firstChange, lasting } from "./watch.js";
+import { expansionOf, firstChange, hasBoiled, lasting } from "./watch.js";
 
 export interface Sweep {
   /** From that of the settled phase on, rising or falling. */
@@ -29,11 +29,13 @@ export interface Sweep {
 const entries = { work: 0, energy: 1, volume: 2, pressure: 3 };
 const entryAt = (index: number, entry: number): number => 2 + 4 * index + entry;
 
-/** A liquid that boils has a volume that grows far faster than the temperature. */
-function firstBoiling(ladder: readonly number[], volumes: readonly number[]): number | undefined {
-  const ratios = volumes.map((volume, stair) => volume / ladder[stair]);
-  const cold = ratios[ladder.indexOf(ladder.reduce((a, b) => Math.min(a, b)))];
-  const jumped = ratios.findIndex((ratio) => ratio > 3 * cold !== ratios[0] > 3 * cold);
+/** The first stair at which a fluid had boiled or condensed. */
+function firstBoiling(settled: Settled, ladder: readonly number[], volumes: readonly number[]): number | undefined {
+  const start = expansionOf(settled);
+  const jumped = volumes.findIndex((volume, stair) => {
+    const now = { temperature: ladder[stair], volume };
+    return hasBoiled(start, now) || hasBoiled(now, start);
+  });
   return jumped < 0 ? undefined : jumped;
 }
 
@@ -62,13 +64,21 @@ export function sweepExperiment(phase: Phase, settled: Settled, { temperatures, 
   const pressure = nativePressure(phase, state);
 
   return {
-    task: (randomStream) => stretchTask({ ...settled, phase, state, stairs, frictionSteps }, randomStream),
+    task: (randomStream) => fragileTask({ ...settled, phase, state, stairs, frictionSteps }, randomStream),
     summarize(reply) {
+      if ("brokeAtStep" in reply) {
+        let left = reply.brokeAtStep;
+        const stair = plan.findIndex(([, length]) => {
+          left -= length;
+          return left <= 0;
+        });
+        return Float64Array.of(Number.NaN, ladder.at(stair) ?? last);
+      }
       const samples = samplesOf(reply);
       const volumes = samples.map((sums) => sums[Sum.volume]);
       const changed =
         firstChange(phase, settled.perfect, settled.start.cell, reply) ??
-        (phase.isSolid ? undefined : firstBoiling(ladder, volumes));
+        (phase.isSolid || state.pressure === undefined ? undefined : firstBoiling(settled, ladder, volumes));
       if (changed !== undefined) return Float64Array.of(Number.NaN, ladder[changed]);
 
       // The work done before each stair, in ∫ (U + PV) dλ.

@@ -7,22 +7,23 @@ import { vectorAt, volumeOf } from "../../formats/cell-vectors.js";
 import type { Start } from "../../models/terms.js";
 import type { Arguments } from "../../native/addon.js";
 import type { Warning } from "../../result.js";
-import { type DynamicsReply, Sum } from "../dynamics-task.js";
+import { type BrokenCell, type DynamicsReply, Sum } from "../dynamics-task.js";
 import { cautiousTimestep, roundDown, safeTimestep, slowSeries, stateText } from "../dynamics-tuning.js";
 import { ask, askAll, type Pilot, type Probe } from "../pilots.js";
 import { bulkSummary, bulkSums, type Origin, originOf } from "./bulk.js";
 import type { Experiment } from "./experiments.js";
 import {
   carriedTo,
+  fragileTask,
   type Phase,
   type State,
   sampledStairs,
   samplesOf,
   stepsPerSample,
   stretched,
-  stretchTask,
+  thermalEnergy,
 } from "./phase.js";
-import { type BondOrder, firstChange } from "./watch.js";
+import { type BondOrder, firstChange, isHop } from "./watch.js";
 
 export interface SettlingChoices {
   timestep?: number;
@@ -49,9 +50,11 @@ export interface Settled {
   /** As `bulkSums` gives them. */
   sums: Float64Array;
   isSteady: boolean;
+  /** For a solid at a pressure: about how much energy per atom it would lose if its cell could take any shape. */
+  strainEnergy: number;
 }
 
-type Trial = Omit<Settled, "state" | "timestep" | "perfect"> & { changed: boolean; flows: boolean };
+type Trial = Omit<Settled, "state" | "timestep" | "perfect"> & { flows: boolean };
 
 const radialBins = 50;
 const excursionSamples = 32;
@@ -72,13 +75,14 @@ function meanCell(phase: Phase, state: State, cell: Float64Array, samples: reado
   return stretched(cell, isSound ? factors : Array(3).fill(Math.cbrt(growth)));
 }
 
-/** Sites move to the mean positions only where those differ by more than their noise, as at a surface or in an alloy. */
+/** Sites move to the mean positions only where those differ by more than their noise, as at a surface or in an alloy. Gives nothing if they do not last. */
 function sitesOf(
-  { model }: Phase,
+  phase: Phase,
   given: Required<Start>,
   { excursionSums }: DynamicsReply,
   count: number,
-): Pick<Trial, "start" | "strays"> {
+): Pick<Trial, "start" | "strays"> | undefined {
+  const { model } = phase;
   // Excursions are measured in the cell of the task's own model, which is that of the start.
   const offsets = given.positions.map((_, k) => excursionSums[4 * Math.floor(k / 3) + (k % 3)] / count);
   const offsetSquared = (atom: number): number => sum(vectorAt(offsets, atom).map((each) => each ** 2));
@@ -87,10 +91,15 @@ function sitesOf(
   for (const [atom, species] of model.speciesOf.entries()) {
     totals[species].fromGiven += excursionSums[4 * atom + 3] / count;
     totals[species].offsets += offsetSquared(atom);
+    if (isHop(phase, given.cell, excursionSums[4 * atom + 3] / count - offsetSquared(atom))) return undefined;
     furthest = Math.max(furthest, offsetSquared(atom));
   }
   const fromGiven = sum(totals.map((each) => each.fromGiven));
-  const moves = sum(totals.map((each) => each.offsets)) > fromGiven / 3 || furthest > (4 * fromGiven) / model.size;
+  const offsetShare = sum(totals.map((each) => each.offsets)) / fromGiven;
+  // Symmetry fixes the sites of a pure lattice, so one whose sites have moved is another crystal.
+  if (model.lattice && model.species.length === 1 && !model.periodic.includes(false) && offsetShare > 0.5)
+    return undefined;
+  const moves = offsetShare > 1 / 3 || furthest > (4 * fromGiven) / model.size;
   return {
     start: {
       cell: given.cell,
@@ -98,6 +107,23 @@ function sitesOf(
     },
     strays: totals.map((each, k) => (each.fromGiven - (moves ? each.offsets : 0)) / model.species[k].count),
   };
+}
+
+/** Σ (s v)²/4μv over the traceless mean stress s, with the shear modulus μ guessed from the vibrations as k v^(−1/3)/6. */
+function strainEnergyOf(
+  phase: Phase,
+  state: State,
+  samples: readonly Float64Array[],
+  strays: readonly number[],
+): number {
+  if (!phase.isSolid || state.pressure === undefined || phase.barostat === "z") return 0;
+  const meanOf = (index: number): number => mean(samples.map((sums) => sums[index]));
+  const volume = meanOf(Sum.volume) / phase.model.size;
+  const tensor = Array.from({ length: 6 }, (_, k) => meanOf(Sum.pressure + k));
+  const isotropic = mean(tensor.slice(0, 3));
+  const squares = sum(tensor.map((entry, k) => (k < 3 ? (entry - isotropic) ** 2 : 2 * entry ** 2)));
+  const stiffness = (3 * thermalEnergy(phase, state)) / mean(strays);
+  return (1.5 * squares * volume ** (4 / 3)) / stiffness;
 }
 
 function coreOf({ model }: Phase, samples: readonly Float64Array[], range: number): number {
@@ -108,14 +134,14 @@ function coreOf({ model }: Phase, samples: readonly Float64Array[], range: numbe
   return Math.max(bin < 0 ? model.length : (bin * range) / radialBins, 0.3 * model.length);
 }
 
-/** Discards `steps`, and measures for twice as many. */
+/** Discards `steps`, and measures for twice as many. Gives null if the phase did not last. */
 function trial(
   phase: Phase,
   known: Pick<Settled, "state" | "timestep" | "perfect">,
   start: Start,
   steps: number,
   terms?: readonly Arguments[],
-): Probe<Trial> {
+): Probe<Trial | null> {
   const { model, isSolid } = phase;
   const { state, timestep, perfect } = known;
   const stride = stepsPerSample * Math.ceil(steps / 4000);
@@ -124,14 +150,15 @@ function trial(
   const radialRange = Math.min(model.cutoff, 2 * model.length);
   return {
     task: (randomStream) =>
-      stretchTask(
+      fragileTask(
         { phase, state, timestep, start, stairs, terms },
         {
           ...randomStream,
           ...(isSolid ? { stepsPerExcursion } : { radialBins, radialRange, reportState: true }),
         },
       ),
-    summarize(reply: DynamicsReply) {
+    summarize(reply: DynamicsReply | BrokenCell) {
+      if ("brokeAtStep" in reply || firstChange(phase, perfect, start.cell, reply) !== undefined) return null;
       const samples = samplesOf(reply).slice(Math.floor(stairs.length / 3));
       const judged = slowSeries(samples).map(judgeSeries);
       const memory = stride * Math.max(...judged.map(({ time }) => time));
@@ -145,6 +172,7 @@ function trial(
             Math.floor((stairs.length * stride) / stepsPerExcursion),
           )
         : { start: { cell: reply.cell ?? cell, positions }, strays: [] };
+      if (!found) return null;
       // How long a fluid's atoms take to change their neighbours.
       const spacing = Math.min(Math.cbrt(volumeOf(cell) / model.size), 1.2 * model.length);
       const flowSteps = isSolid ? 0 : (3 * steps * spacing ** 2) / 2 / reply.displacements[stairs.length - 1];
@@ -157,7 +185,7 @@ function trial(
         origin,
         sums: bulkSums(phase, state, origin, samples),
         isSteady: 12 * memory <= 2 * steps && judged.every(({ drift }) => drift <= driftLimit(judged.length)),
-        changed: firstChange(phase, perfect, start.cell, reply) !== undefined,
+        strainEnergy: strainEnergyOf(phase, state, samples, found.strays),
         flows: flowSteps < steps,
       };
     },
@@ -170,40 +198,49 @@ function* firstLook(
   state: State,
   start: Start,
   given?: number,
-): Pilot<{ timestep: number; perfect: BondOrder; start: Start }> {
+): Pilot<{ timestep: number; perfect: BondOrder; start: Start } | undefined> {
   const cautious = { phase, state, start, timestep: given ?? cautiousTimestep(phase.model, [state]) };
   type Look = { timestep?: number; perfect?: BondOrder; start?: Start };
   const order: Probe<Look> = {
     task: (randomStream) =>
-      stretchTask({ ...cautious, stairs: [{ steps: 1 }] }, { ...randomStream, stepsPerStructure: 1 }),
-    summarize: ({ sums }: DynamicsReply) => ({ perfect: [sums[Sum.order4], sums[Sum.order6]] }),
+      fragileTask({ ...cautious, stairs: [{ steps: 1 }] }, { ...randomStream, stepsPerStructure: 1 }),
+    summarize: (reply: DynamicsReply | BrokenCell) =>
+      "sums" in reply ? { perfect: [reply.sums[Sum.order4], reply.sums[Sum.order6]] } : {},
   };
   const stiffness: Probe<Look> = {
     task: (randomStream) =>
-      stretchTask(
+      fragileTask(
         { ...cautious, stairs: sampledStairs(phase.isSolid ? 500 : 1500, {}, 20) },
         { ...randomStream, stiffness: true, reportState: true },
       ),
-    summarize: (reply: DynamicsReply) => ({
-      timestep: roundDown(safeTimestep(phase.model, state, reply)),
-      start: phase.isSolid || !reply.cell ? start : { cell: reply.cell, positions: reply.positions },
-    }),
+    summarize: (reply: DynamicsReply | BrokenCell) =>
+      "brokeAtStep" in reply
+        ? {}
+        : {
+            timestep: roundDown(safeTimestep(phase.model, state, reply)),
+            start: phase.isSolid || !reply.cell ? start : { cell: reply.cell, positions: reply.positions },
+          },
   };
   const [first, second] = yield* askAll(phase.isSolid ? [stiffness, order] : [stiffness]);
-  return { timestep: given ?? Number(first.timestep), perfect: second?.perfect ?? [0, 0], start: first.start ?? start };
+  if (first.timestep === undefined) return undefined;
+  return { timestep: given ?? first.timestep, perfect: second?.perfect ?? [0, 0], start: first.start ?? start };
 }
 
 /** Gives nothing if the phase does not last at this state. */
 export function* settle(phase: Phase, state: State, choices: SettlingChoices = {}): Pilot<Settled | undefined> {
   const { model, isSolid } = phase;
   const { start: given = { cell: model.cell, positions: isSolid ? model.positions : undefined }, terms } = choices;
-  const { start: warmed, ...look } = yield* firstLook(phase, state, given, choices.timestep);
+  const looked = yield* firstLook(phase, state, given, choices.timestep);
+  if (!looked) return undefined;
+  const { start: warmed, ...look } = looked;
   const known = { state, ...look };
   let start = warmed;
   for (let steps = isSolid ? 500 : 1000; ; steps *= 2) {
-    const { changed, flows, ...found } = yield* ask(trial(phase, known, start, steps, terms));
+    const tried = yield* ask(trial(phase, known, start, steps, terms));
+    if (!tried) return undefined;
+    const { flows, ...found } = tried;
     const isOutOfPatience = steps >= 16_000 && (steps >= 256_000 || 6 * steps * model.stepSeconds > 30);
-    if (changed || (isOutOfPatience && !flows)) return undefined;
+    if (isOutOfPatience && !flows) return undefined;
     // A cell that has had to grow or shrink much was far from equilibrium for part of the run.
     const hasArrived = Math.abs(Math.log(volumeOf(found.start.cell) / volumeOf(start.cell))) < 0.1;
     if ((found.isSteady && flows && hasArrived) || isOutOfPatience)
@@ -212,16 +249,28 @@ export function* settle(phase: Phase, state: State, choices: SettlingChoices = {
   }
 }
 
-export function unsteadyWarnings(phase: Phase, { isSteady, state }: Settled): Warning[] {
-  const message = `The ${phase.name} ${stateText(state)} was still relaxing when its cell was chosen. Try a larger system, or a state further from a transition.`;
-  return isSteady ? [] : [{ code: "not-equilibrated", message }];
+export function settlingWarnings(phase: Phase, { isSteady, state, strainEnergy }: Settled): Warning[] {
+  const { name, model, barostat } = phase;
+  const warnings: Warning[] = [];
+  if (!isSteady)
+    warnings.push({
+      code: "not-equilibrated",
+      message: `The ${name} ${stateText(state)} was still relaxing when its cell was chosen. Try a larger system, or a state further from a transition.`,
+    });
+  // The noise of the mean stress is worth about 0.05 k_BT in all.
+  if (strainEnergy > thermalEnergy(phase, state) * Math.max(1e-3, 0.5 / model.size))
+    warnings.push({
+      code: "anisotropic-stress",
+      message: `The ${name} ${stateText(state)} is not under the same stress in all directions, which raises its free energy by roughly ${strainEnergy.toPrecision(1)} ${model.units.names.energy} per atom. ${barostat === "isotropic" ? 'Set barostat to "per-axis", or give' : "Give"} it a cell of its natural shape; if it has one, it is transforming.`,
+    });
+  return warnings;
 }
 
 /** An independent run that gives a `bulkSummary`. */
 export function bulkExperiment(phase: Phase, settled: Settled, steps: number): Experiment {
   const stairs = [{ steps: settled.equilibrationSteps }, ...sampledStairs(steps)];
   return {
-    task: (randomStream) => stretchTask({ ...settled, phase, stairs }, randomStream),
+    task: (randomStream) => fragileTask({ ...settled, phase, stairs }, randomStream),
     summarize: (reply) => bulkSummary(phase, settled, reply),
   };
 }

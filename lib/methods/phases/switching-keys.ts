@@ -6,6 +6,7 @@ import type { GradientModel } from "../../models/gradient-model.js";
 import { length } from "../../models/structures.js";
 import { tabulatedStrengths } from "../../models/uhlenbeck-ford-fluid.js";
 import { requireMovable, timeKey } from "../dynamics-task.js";
+import type { PlotPlan } from "../presentation.js";
 import { type ErrorTargets, tableUnits } from "../protocol.js";
 import type { Phase } from "./phase.js";
 import { fluidReferences } from "./references.js";
@@ -21,18 +22,27 @@ export const switchingKeys = {
     .min(2)
     .max(16)
     .optional(),
+  /** How works become a free energy. */
   estimator: z.enum(estimators).default("two-way"),
+  /** Of the switch in time. */
   schedule: z.enum(["smooth", "linear"]).default("smooth"),
+  /** Of a switch, one way. */
   switchingSteps: stepsKey.optional(),
+  /** Before each direction of a switch. */
   equilibrationSteps: stepsKey.optional(),
+  /** The length of a step. */
   timestep: timeKey.optional(),
   /** Of each switch in a block. */
   repeats: whole(1, 4096).default(1),
+  /** Of a solid's reference: one, or one by species. */
   springConstant: z
     .union([stiffness, z.record(z.string(), stiffness)], { error: "a number, or one for each species" })
     .optional(),
+  /** Of a fluid; by default `uhlenbeck-ford`. */
   reference: z.enum(fluidReferences).optional(),
+  /** The strength of the Uhlenbeck-Ford reference. */
   referenceP: z.literal(tabulatedStrengths).optional(),
+  /** Its width. */
   referenceSigma: length.optional(),
 };
 
@@ -71,6 +81,14 @@ export function requirePhase({ model, isSolid }: Pick<Phase, "model" | "isSolid"
   }
 }
 
+export function requirePure({ species }: GradientModel, method: string): void {
+  if (species.length > 1)
+    throw jobError(
+      "model.structure",
+      `must have one species for ${method}, since a mixture changes phase over a range of temperatures. Use free-energy on each phase.`,
+    );
+}
+
 export function requireFittingKeys(phases: readonly Phase[], keys: SwitchingKeys): void {
   for (const phase of phases) requirePhase(phase);
   const [solid, fluid] = [true, false].map((isSolid) => phases.find((phase) => phase.isSolid === isSolid));
@@ -91,6 +109,17 @@ export function requireFittingKeys(phases: readonly Phase[], keys: SwitchingKeys
 /** The phase at each of the sizes, smallest first; or as it is. */
 export async function resized(phase: Phase, sizes: readonly number[] | undefined): Promise<Phase[]> {
   if (!sizes) return [phase];
+  const { model: own } = phase;
+  if (own.periodic.includes(false))
+    throw jobError(
+      "method.sizes",
+      "cannot go with an open edge, whose effect does not fall as 1/N. Run each size as a job of its own.",
+    );
+  if (phase.isSolid && own.lattice && own.species.length > 1)
+    throw jobError(
+      "method.sizes",
+      "cannot go with a composition, which would be another random alloy at each size. Give one arrangement as a file, which is then repeated.",
+    );
   const phases: Phase[] = [];
   for (const count of sizes.toSorted((a, b) => a - b))
     phases.push({ ...phase, model: await phase.model.restructure({ count }) });
@@ -99,6 +128,12 @@ export async function resized(phase: Phase, sizes: readonly number[] | undefined
     throw jobError(
       "method.sizes",
       `must give different systems, but the nearest that the ${phase.name} can have are ${counts.join(", ")} atoms.`,
+    );
+  const sharesOf = ({ model }: Phase): string => model.species.map(({ count }) => count / model.size).join(", ");
+  if (new Set(phases.map(sharesOf)).size > 1)
+    throw jobError(
+      "method.sizes",
+      `must each hold the same composition in whole atoms, but ${counts.join(", ")} do not.`,
     );
   return phases;
 }
@@ -131,6 +166,32 @@ export function anchorUnits(model: GradientModel, keys: Record<string, string>):
   const settings = { timestep: time, equilibrationSteps: "1", referenceP: "1", referenceSigma: distance };
   return {
     ...tableUnits("switching", { ...keys, ...workUnits(model), anchorEnergy: `${energy}/atom`, ...settings }),
+    ...tableUnits("works", {
+      ...keys,
+      atoms: "1",
+      repeat: "1",
+      forwardWork: `${energy}/atom`,
+      backwardWork: `${energy}/atom`,
+    }),
     ...tableUnits("springs", { ...keys, atoms: "1", species: "1", springConstant: `${energy}/${distance}²` }),
   };
 }
+
+export const switchingPlots: PlotPlan[] = [
+  {
+    table: "works",
+    x: "repeat",
+    y: [["forwardWork", "-backwardWork"]],
+    scattered: true,
+    apart: true,
+    caption: "The gap between the two directions is twice the dissipation.",
+  },
+  {
+    table: "switching",
+    x: "temperature",
+    by: ["targetPressure", "phase", "atoms"],
+    y: ["dissipation"],
+    scattered: true,
+  },
+  { table: "springs", x: "temperature", scattered: true },
+];

@@ -1,7 +1,7 @@
 // Switching the Hamiltonian along a route and back, and the work that this takes. The weights change
 // in stairs, at steps where the energies are measured, so the work is exact for the protocol that is run.
 import { gaussLegendre } from "../../analysis/fits.js";
-import { mean } from "../../analysis/jackknife.js";
+import { mean, sum } from "../../analysis/jackknife.js";
 import { type DynamicsReply, Sum } from "../dynamics-task.js";
 import { askAll, type Pilot, type Probe } from "../pilots.js";
 import type { Experiment } from "./experiments.js";
@@ -16,7 +16,7 @@ import {
 } from "./phase.js";
 import { type Reference, routeTo } from "./references.js";
 import type { Settled } from "./settling.js";
-import { firstChange } from "./watch.js";
+import { firstChange, isHop } from "./watch.js";
 
 export const estimators = ["two-way", "bennett", "jarzynski", "integration"] as const;
 export type Estimator = (typeof estimators)[number];
@@ -103,11 +103,19 @@ export function switchExperiment(phase: Phase, settled: Settled, plan: Switch): 
     terms,
     frictionSteps: frictionStepsIn(phase, settled.start.cell),
   };
+  const steps = sum(stairs.map((stair) => stair.steps));
+  const stepsPerExcursion = phase.isSolid ? Math.ceil(steps / 32) : undefined;
+  const hasHopped = ({ excursionSums }: DynamicsReply): boolean =>
+    excursionSums.some(
+      (total, k) =>
+        k % 4 === 3 && isHop(phase, settled.start.cell, total / Math.floor(steps / Number(stepsPerExcursion))),
+    );
   return {
-    task: (randomStream) => stretchTask(stretch, randomStream),
-    summarize(reply) {
+    task: (randomStream) => stretchTask(stretch, { ...randomStream, stepsPerExcursion }),
+    summarize(reply: DynamicsReply) {
       const works = new Float64Array(2);
-      if (firstChange(phase, settled.perfect, settled.start.cell, reply) !== undefined) return works.fill(Number.NaN);
+      if (hasHopped(reply) || firstChange(phase, settled.perfect, settled.start.cell, reply) !== undefined)
+        return works.fill(Number.NaN);
       for (const [stair, sums] of samplesOf(reply).entries())
         for (const [term, lever] of stairs[stair].levers?.entries() ?? [])
           works[stair < forward.length ? 0 : 1] += lever * sums[Sum.readings + term];

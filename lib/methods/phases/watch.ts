@@ -47,9 +47,25 @@ export function firstChange(
   return undefined;
 }
 
+type Expansion = { temperature: number; volume: number };
+
+export function expansionOf({ state, start }: { state: State; start: { cell: Float64Array } }): Expansion {
+  return { temperature: state.temperature, volume: volumeOf(start.cell) };
+}
+
+/** At one pressure, V/T changes little in a liquid or in a gas, but much between them. */
+export function hasBoiled(from: Expansion, to: Expansion): boolean {
+  return to.volume / to.temperature > (2.2 * from.volume) / from.temperature;
+}
+
+/** An atom that is on another site for a sixth of the time has such a mean square displacement, which heat alone cannot give. */
+export function isHop(phase: Phase, cell: Float64Array, meanSquare: number): boolean {
+  return meanSquare > (bondLengthIn(phase, cell) / 1.25) ** 2 / 6;
+}
+
 export function changeWarning({ name, isSolid }: Phase, state: State, consequence: string): Warning {
   const rounded = { ...state, temperature: Number(state.temperature.toPrecision(4)) };
-  const change = isSolid ? "melted or transformed" : "froze, boiled or stopped flowing";
+  const change = isSolid ? "melted, transformed or let atoms leave their sites" : "froze, boiled or stopped flowing";
   return { code: "phase-changed", message: `The ${name} ${change} ${stateText(rounded)}. ${consequence}` };
 }
 

@@ -4,7 +4,7 @@ import { addSums, mean, sum } from "../../analysis/jackknife.js";
 import { mbar } from "../../analysis/mbar.js";
 import type { NumberTables } from "../../analysis/tables.js";
 import { densityWaveTerm } from "../../models/terms.js";
-import { Sum } from "../dynamics-task.js";
+import { type DynamicsReply, Sum } from "../dynamics-task.js";
 import { bulkOf, bulkSummary } from "../phases/bulk.js";
 import type { Experiment, Summaries } from "../phases/experiments.js";
 import {
@@ -44,7 +44,7 @@ function blockSteps({ windows }: TwoPhases): number {
   return unit * Math.ceil(Math.max(2500, 12 * mean(windows.map(({ memory }) => memory))) / unit);
 }
 
-function chained(stretch: Stretch, summarize: Experiment["summarize"], more: object = {}): Experiment {
+function chained(stretch: Stretch, summarize: (reply: DynamicsReply) => Float64Array, more: object = {}): Experiment {
   const steps = sum(stretch.stairs.map((stair) => stair.steps));
   return {
     task: (stream, block) => stretchTask({ ...stretch, elapsed: block * steps }, { ...stream, carry: true, ...more }),
@@ -60,7 +60,7 @@ function windowExperiment(recipe: Recipe, prepared: TwoPhases, window: Pinned): 
   const pressure = nativePressure(recipe.solid, prepared.crystal.state);
   return chained(
     pinnedStretch(recipe, prepared, window, blockSteps(prepared)),
-    (reply) => {
+    (reply: DynamicsReply) => {
       const samples = samplesOf(reply);
       const series = samples.map((sums) => sums[Sum.readings + 1] - window.amplitude);
       const summary = new Float64Array(summaryLength);

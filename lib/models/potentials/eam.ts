@@ -5,7 +5,12 @@ import { keys } from "../../job/fields.js";
 import { metalUnits } from "../units.js";
 import { matchElements, type Potential, type Setting } from "./potential.js";
 
-export const schema = keys({ type: z.literal("eam"), file: z.string().min(1) });
+export const schema = keys({
+  /** A tabulated embedded-atom potential. */
+  type: z.literal("eam"),
+  /** In the funcfl, setfl or Finnis-Sinclair layout. */
+  file: z.string().min(1),
+});
 
 /**
  * Writes the cubic of each interval, highest power first, at every `stride`-th place from `first`.

@@ -14,21 +14,32 @@ const cutoffKey = z.number().positive().max(1e4);
 const speciesKey = z.union([z.string(), whole(1)], { error: "the name or number of a species" });
 
 export const schema = keys({
+  /** 4ε[(σ/r)¹² − (σ/r)⁶]. */
   type: z.literal("lennard-jones"),
+  /** The reach of the potential. */
   cutoff: z.union([cutoffKey, z.literal("half-box")], { error: 'a length, or "half-box"' }),
+  /** What is done at the cutoff. */
   truncation: z.enum(["shift", "cut", "tail", "force-shift"]).default("shift"),
+  /** The depth of the well; 1 in reduced units. */
   epsilon: epsilonKey.optional(),
+  /** Where the potential is 0; 1 in reduced units. */
   sigma: sigmaKey.optional(),
+  /** For a mixture. Cross terms that are left out follow Lorentz and Berthelot. */
   pairs: z
     .array(
       keys({
+        /** Two species. */
         between: z.tuple([speciesKey, speciesKey]),
+        /** For this pair. */
         epsilon: epsilonKey,
+        /** For this pair. */
         sigma: sigmaKey,
+        /** For this pair. */
         cutoff: cutoffKey.optional(),
       }),
     )
     .optional(),
+  /** `reduced`, or `metal` for eV, Å, ps, K and bar. */
   units: z.enum(["reduced", "metal"]).default("reduced"),
 });
 
@@ -153,7 +164,8 @@ export function build(spec: Spec, { species, periodicWidths }: Setting): Potenti
     costs: { seconds: kinds.length > 1 ? 1e-9 : 0.45e-9, bytes: 0.6 },
     warnings: warningsOf(spec, species),
     motionWarnings: truncation === "cut" || truncation === "tail" ? [{ code: "cutoff-step", message }] : [],
-    omittedPressure: truncation === "force-shift" ? undefined : tail.tailVirial / sum(counts) ** 2,
+    omittedPressure:
+      truncation === "tail" || truncation === "force-shift" ? undefined : tail.tailVirial / sum(counts) ** 2,
     barostatObstacle: halfBox ? `${key("cutoff")} is "half-box", which would change with the cell` : undefined,
   };
 }

@@ -9,11 +9,24 @@ import type { Potential, Setting } from "./potential.js";
 const width = z.number().min(0.01).max(100);
 const units = z.enum(["reduced", "metal"]).default("reduced");
 
-export const uhlenbeckFordSchema = keys({ type: z.literal("uhlenbeck-ford"), p: whole(1, 1000), sigma: width, units });
+export const uhlenbeckFordSchema = keys({
+  /** −p k_BT ln(1 − exp(−r²/σ²)). */
+  type: z.literal("uhlenbeck-ford"),
+  /** Its strength. */
+  p: whole(1, 1000),
+  /** Its width. */
+  sigma: width,
+  /** `reduced`, or `metal` for eV, Å, ps, K and bar. */
+  units,
+});
 export const gaussianCoreSchema = keys({
+  /** height × exp(−r²/width²). */
   type: z.literal("gaussian-core"),
+  /** The energy at full overlap. */
   height: z.number().min(1e-6).max(1e6),
+  /** A length. */
   width,
+  /** `reduced`, or `metal` for eV, Å, ps, K and bar. */
   units,
 });
 

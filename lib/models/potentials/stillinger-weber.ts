@@ -9,8 +9,11 @@ import { metalUnits } from "../units.js";
 import { matchElements, type Potential, type Setting } from "./potential.js";
 
 export const schema = keys({
+  /** Pair and three-body terms for covalent solids. */
   type: z.literal("stillinger-weber"),
+  /** In the layout of LAMMPS. */
   file: z.string().min(1).optional(),
+  /** In place of a file. */
   preset: z.enum(["silicon"]).optional(),
 });
 

@@ -86,10 +86,10 @@ void DeviceSpinPopulation::unpack(const Memory<uint32_t>& complement, const Memo
   queue.launch(unpackReplica, graph.sites(), tiling(), complement, tables->siteOf, spins, state);
 }
 
-std::vector<int8_t> DeviceSpinPopulation::readStates(Strand strand) const {
+std::vector<int8_t> DeviceSpinPopulation::readStates(Strand strand, uint32_t row) const {
   std::vector<Word> words(graph.sites());
   return unpackStates(queue.workplace.pool, graph, layout, strand, [&](uint32_t tile) {
-    queue.download(words[0].element, spins, tileElements(), tile * tileElements());
+    queue.download(words[0].element, spins, tileElements(), (row * layout.perRow() + tile) * tileElements());
     return words.data();
   });
 }

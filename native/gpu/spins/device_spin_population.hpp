@@ -27,7 +27,7 @@ public:
   void exchange(uint32_t firstRow, const Memory<uint8_t>& accepted) override;
   void unpack(const Memory<uint32_t>& complement, const Memory<int8_t>& state) override;
   uint32_t stateLength() const override { return graph.sites(); }
-  std::vector<int8_t> readStates(Strand strand) const override;
+  std::vector<int8_t> readStates(Strand strand, uint32_t row) const override;
   void writeStates(const int8_t* states) override;
   void transfer(Archive& archive) override;
 

@@ -1,9 +1,9 @@
-// Quick, coarse checks of `transition`; test/long has the precise ones. The Lennard-Jones
+// Quick, coarse checks of `transition`. The Lennard-Jones
 // values are those of Pedersen (2013), and the allowances are for the small systems.
 import { expect, test } from "vitest";
-import { run } from "../dist/index.js";
-import { atoms } from "./support/atom-models.js";
-import { codesOf, expectAgreement } from "./support/harness.js";
+import { run } from "../../dist/index.js";
+import { atoms } from "../support/atom-models.js";
+import { codesOf, expectAgreement } from "../support/harness.js";
 
 const transition = (more) =>
   run({
@@ -20,6 +20,11 @@ test("a bracket that misses the melting point is widened", async () => {
   expectAgreement(values.latentHeat, 1.263, "latent heat", 0.06);
   expectAgreement(values.volumeChange, 0.0879, "volume", 0.006);
   expect(values.hotterPhase.value).toBe(0);
+});
+
+test("a bracket whose middle boils is narrowed", async () => {
+  const { values } = await transition({ pressure: 0, bracket: [0.6, 1.6], switchingSteps: 1000 });
+  expectAgreement(values.transitionTemperature, 0.618, "temperature", 0.02);
 });
 
 test("phases that never cross give no temperature", async () => {

@@ -1,5 +1,5 @@
 // Numbers as people read them.
-import type { Estimate } from "../result.js";
+import type { Estimate, ResultRow } from "../result.js";
 
 export function plainText(value: number): string {
   return String(Number.isInteger(value) ? value : Number(value.toPrecision(10)));
@@ -16,6 +16,11 @@ export function estimateText({ value, error }: Estimate): string {
   const magnitude = Math.floor(Math.log10(Math.max(Math.abs(value), error)));
   if (magnitude < -5) return `${(value / 10 ** magnitude).toFixed(magnitude - place)}(${digits})e${magnitude}`;
   return `${value.toFixed(-place)}(${digits})`;
+}
+
+export function cellText(cell: ResultRow[string]): string {
+  if (cell === undefined || typeof cell === "string") return cell ?? "-";
+  return typeof cell === "number" ? plainText(cell) : estimateText(cell);
 }
 
 export function durationText(seconds: number): string {

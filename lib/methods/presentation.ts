@@ -1,0 +1,41 @@
+// What a method says about its own report. A table without a plot here gets one for each column of estimates.
+
+export interface PlotPlan {
+  table: string;
+  /** A key column. */
+  x: string;
+  /** The key columns that tell the curves apart; by default all the others. */
+  by?: string[];
+  /** Each entry is one plot, of a column or of several together; "-name" is the negative. By default, every column. */
+  y?: (string | string[])[];
+  logX?: boolean;
+  logY?: boolean;
+  /** Points that do not form a curve. */
+  scattered?: boolean;
+  /** Gives each curve a plot of its own. */
+  apart?: boolean;
+  caption?: string;
+}
+
+export interface Presentation {
+  plots: PlotPlan[];
+  /** To cite. */
+  papers: string[];
+}
+
+export const papers = {
+  barash: "Barash, Weigel, Borovský, Janke and Shchur (2017), GPU accelerated population annealing algorithm",
+  lulli:
+    "Lulli, Bernaschi and Parisi (2015), Highly optimized simulations on single- and multi-GPU systems of the 3D Ising spin glass model",
+  freitas: "Freitas, Asta and de Koning (2016), Nonequilibrium free-energy calculation of solids using LAMMPS",
+  paulaLeite:
+    "Paula Leite, Freitas, Azevedo and de Koning (2016), The Uhlenbeck-Ford model: Exact virial coefficients and application as a reference system in fluid-phase free-energy calculations",
+  pedersen:
+    "Pedersen (2013), Direct calculation of the solid-liquid Gibbs free energy difference in a single equilibrium simulation",
+};
+
+/** For the tables that `ThermalTables` makes. */
+export const thermalPlots: PlotPlan[] = [
+  { table: "overlapDistribution", x: "overlap", y: ["density"], caption: "The distribution P(q)." },
+  { table: "samples", x: "sample", y: ["energy", "overlapSquared"], scattered: true },
+];

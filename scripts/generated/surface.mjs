@@ -1,0 +1,131 @@
+// One line for each name that a user's program can depend on.
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import ts from "typescript";
+import { parseJob } from "../../dist/job/schema.js";
+import { fileNames, setUp } from "../../dist/run/setup.js";
+import { branchesOf, checker, exportsOf, keysUnder, membersOf } from "./job-schema.mjs";
+
+const root = fileURLToPath(new URL("../..", import.meta.url));
+const isOurs = (symbol) => symbol.declarations?.some((each) => !/node_modules/.test(each.getSourceFile().fileName));
+
+/** The members of a type, the choices among its texts, and the same for the arguments and results of its functions. */
+function* typeLines(type, path, depth) {
+  for (const member of membersOf(checker.getAwaitedType(type) ?? type)) {
+    // The warning codes are listed once.
+    if (member.isStringLiteral() && !/(warnings\[\]|Event)\.code$/.test(path)) yield `${path} = ${member.value}`;
+    if (depth === 0) continue;
+    const element = checker.isArrayType(member) && member.getNumberIndexType();
+    if (element) yield* typeLines(element, `${path}[]`, depth);
+    for (const signature of member.getCallSignatures()) {
+      for (const [index, parameter] of signature.parameters.entries()) {
+        yield `${path}(${index})`;
+        if (!["job", "model"].includes(parameter.name))
+          yield* typeLines(checker.getTypeOfSymbol(parameter), `${path}(${index})`, 1);
+      }
+      yield* typeLines(signature.getReturnType(), `${path}()`, 1);
+    }
+    for (const property of member.getProperties().filter((each) => isOurs(each) && !each.name.startsWith("__"))) {
+      yield `${path}.${property.name}`;
+      if (property.name !== "job")
+        yield* typeLines(checker.getTypeOfSymbol(property), `${path}.${property.name}`, depth - 1);
+    }
+  }
+}
+
+function* libraryLines() {
+  for (const entry of Object.keys(JSON.parse(readFileSync(`${root}package.json`)).exports)) yield `entry ${entry}`;
+  for (const alias of exportsOf("lib/index.ts")) {
+    const symbol = checker.getAliasedSymbol(alias);
+    const isFunction = symbol.flags & ts.SymbolFlags.Function;
+    const type = isFunction ? checker.getTypeOfSymbol(symbol) : checker.getDeclaredTypeOfSymbol(symbol);
+    yield `export ${alias.name}`;
+    if (alias.name !== "Job") yield* typeLines(type, `export ${alias.name}`, 2);
+  }
+}
+
+function* jobLines(schema) {
+  for (const { path, key, property } of keysUnder(schema)) {
+    yield `job ${path}`;
+    if (key !== "type")
+      for (const choice of branchesOf(property).flatMap((branch) => branch.enum ?? [])) yield `job ${path} = ${choice}`;
+  }
+}
+
+function* commandLines() {
+  const help = (...args) =>
+    execFileSync(process.execPath, [`${root}dist/cli/main.js`, ...args, "--help"], { encoding: "utf8" });
+  for (const [, command] of help()
+    .split("Commands:")[1]
+    .matchAll(/^ {2}(\w+)/gm)) {
+    yield `command ${command}`;
+    if (command !== "help")
+      for (const [, flag] of help(command).matchAll(/^ {2}(--[\w-]+)/gm)) yield `command ${command} ${flag}`;
+  }
+}
+
+const glass = { type: "edwards-anderson", size: [4, 4] };
+const spinModels = [glass, { ...glass, samples: 2 }, { ...glass, couplings: "gaussian" }].concat(
+  ["max-cut", "qubo"].map((convention) => ({ type: "spin-graph", bonds: [[0, 1, 1]], convention })),
+);
+const crystal = {
+  type: "atoms",
+  structure: { lattice: "fcc", cells: [3, 3, 9], density: 1 },
+  potential: { type: "lennard-jones", cutoff: 2.5 },
+};
+const state = { temperature: 1, pressure: 1 };
+
+/** Between them, these have every value, column and file of each method. */
+const revealingJobs = [
+  ...["population-annealing", "replica-exchange", "monte-carlo", "exact"].map((type) => ({
+    type,
+    temperature: [2, 1],
+  })),
+  { type: "relaxation", temperature: 1, sweeps: 4 },
+  { type: "ground-state" },
+  { type: "evaluate" },
+]
+  .flatMap((method) => spinModels.map((model) => ({ model, method })))
+  .concat(
+    [
+      { type: "evaluate" },
+      { type: "minimize" },
+      { type: "dynamics", ...state },
+      { type: "dynamics", temperature: 1, ensemble: "nve" },
+      ...[state, { temperature: 1 }].map((each) => ({
+        type: "free-energy",
+        phase: "fluid",
+        sizes: [100, 900],
+        ...each,
+      })),
+      ...[1, [1, 2]].map((pressure) => ({ type: "transition", between: ["fcc", "fluid"], bracket: [1, 2], pressure })),
+      ...[
+        { solveFor: "pressure" },
+        { solveFor: "temperature" },
+        { pressure: [1, 2] },
+        { solveFor: "temperature", pressure: [1, 2] },
+      ].map((more) => ({ type: "interface-pinning", ...state, ...more })),
+    ].map((method) => ({ model: crystal, method })),
+    {
+      model: { ...crystal, potential: { type: "uhlenbeck-ford", p: 1, sigma: 1 } },
+      method: { type: "virial-coefficients", order: 3, fittedOrder: 5 },
+    },
+  );
+
+async function resultLines(schema) {
+  const lines = [];
+  for (const job of revealingJobs) {
+    const { protocol } = await setUp(parseJob(job), { checkpoints: false });
+    lines.push(...Object.keys(protocol.units).map((path) => `result ${job.method.type} ${path}`));
+    lines.push(...fileNames(protocol).map((file) => `file ${job.method.type} ${file}`));
+  }
+  for (const { properties } of branchesOf(schema.properties.method))
+    if (!revealingJobs.some(({ method }) => method.type === properties.type.const))
+      throw new Error(`Add a job for ${properties.type.const} to scripts/generated/surface.mjs.`);
+  return lines;
+}
+
+export async function surfaceLines(schema) {
+  return [...libraryLines(), ...jobLines(schema), ...commandLines(), ...(await resultLines(schema))];
+}
