@@ -5,7 +5,7 @@ export type { Estimate, Warning } from "./result.js";
 export type { AtomSystem } from "./run/atom-system.js";
 export type { SimulationEvent } from "./run/events.js";
 export type { ResumeOptions, RunOptions } from "./run/options.js";
-export type { Result } from "./run/outcome.js";
+export type { Result } from "./run/result-type.js";
 export { resume, run, type Simulation } from "./run/simulation.js";
 export type { SpinSystem } from "./run/spin-system.js";
 export { createSystem, type SystemOptions } from "./run/system.js";

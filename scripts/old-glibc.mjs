@@ -3,6 +3,7 @@
 import { execFileSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 
 /** That of RHEL 7, and the first for arm64. */
 export const glibcFloor = "2.17";
@@ -65,14 +66,13 @@ export function oldGlibcFlags(compiler, folder) {
     );
   buildStub(compiler, folder, "libm.so.6", oldSymbols(find("libm.so.6")));
 
-  // The C++ runtime asks this flag of glibc 2.32 whether it may skip atomic operations.
   const shim = join(folder, "shim.o");
-  execFileSync(compiler, ["-xc", "-c", "-fvisibility=hidden", "-o", shim, "-"], {
-    input: "char __libc_single_threaded = 0;",
-  });
+  const source = fileURLToPath(new URL("old-glibc-shim.c", import.meta.url));
+  execFileSync(compiler, ["-xc", "-c", "-O2", "-fPIC", "-Wall", "-Werror", "-fvisibility=hidden", "-o", shim, source]);
   const loader = ["ld-linux-x86-64.so.2", "ld-linux-aarch64.so.1"].map(find).find((path) => path.includes("/"));
-  const inputs = [...libraries.map((name) => join(folder, name)), shim, find("libc_nonshared.a"), loader];
+  const inputs = [shim, ...libraries.map((name) => join(folder, name)), find("libc_nonshared.a"), loader];
   writeFileSync(join(folder, "libc.so"), `GROUP(${inputs.map((path) => `"${path}"`).join(" ")})`);
   writeFileSync(join(folder, "libm.so"), `INPUT("${join(folder, "libm.so.6")}")`);
-  return [`-L${folder}`];
+  // The shim's code must outlive every thread.
+  return [`-L${folder}`, "-Wl,-z,nodelete"];
 }

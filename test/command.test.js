@@ -57,7 +57,7 @@ describe("--out", () => {
     const result = JSON.parse(read(folder, "a/b/result.json"));
     const tables = Object.keys(result.tables).map((name) => `${name}.csv`);
     expect(readdirSync(join(folder, "a/b")).sort()).toEqual(
-      [...tables, "arrays.npz", "checkpoint.bin", "checkpoint.previous.bin", "result.json"].sort(),
+      [...tables, "arrays.npz", "checkpoint.bin", "checkpoint.previous.bin", "report.html", "result.json"].sort(),
     );
     const [header, first] = read(folder, "a/b/thermodynamics.csv")
       .split("\n")

@@ -3,7 +3,7 @@ import { columnsOf } from "../formats/csv.js";
 import { cellText, durationText, estimateText } from "../formats/numbers.js";
 import { jobTitle } from "../job/title.js";
 import type { ResultRow } from "../result.js";
-import type { Result } from "../run/outcome.js";
+import type { Result } from "../run/result-type.js";
 
 const shownTables = ["scan", "relaxation", "thermodynamics", "exchange", "transition", "pinning", "virial"];
 

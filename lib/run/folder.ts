@@ -11,7 +11,7 @@ import { npzBytes } from "../formats/npz.js";
 import { batched } from "../formats/text.js";
 import type { Measurements } from "../result.js";
 import { lockFolder } from "./folder-lock.js";
-import type { Result } from "./outcome.js";
+import type { Result } from "./result-type.js";
 import type { RunState, ScanState } from "./state.js";
 
 const checkpointName = "checkpoint.bin";

@@ -2,7 +2,7 @@
 import { sum } from "../analysis/jackknife.js";
 import { pointText, type ScanPoint } from "../job/scan.js";
 import type { Measurements, ResultRow, Warning } from "../result.js";
-import type { Result } from "./outcome.js";
+import type { Result } from "./result-type.js";
 
 type Tabulated = Pick<Measurements, "values" | "tables">;
 

@@ -9,7 +9,7 @@ import { Control } from "./control.js";
 import type { SimulationEvent } from "./events.js";
 import { Folder, hasCheckpoint } from "./folder.js";
 import type { Input } from "./inputs.js";
-import type { Result } from "./outcome.js";
+import type { Result } from "./result-type.js";
 import { combinedMeasurements, combinedResult, warningAt } from "./scan-result.js";
 import { drawSeed, fileNames, type Setup, setUp } from "./setup.js";
 import { type Circumstances, continueRun, startRun } from "./single-run.js";

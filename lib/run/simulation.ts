@@ -14,7 +14,7 @@ import {
   resumeOptionsSchema,
   runOptionsSchema,
 } from "./options.js";
-import type { Result } from "./outcome.js";
+import type { Result } from "./result-type.js";
 import { continueScan, startScan } from "./scan-run.js";
 import { continueRun, startRun } from "./single-run.js";
 
