@@ -107,6 +107,12 @@ test.each([
   expect([status, stderr, existsSync(join(folder, "out"))]).toEqual([2, expect.stringMatching(message), false]);
 });
 
+test("a scanned until cannot be replaced", async () => {
+  const out = scratch();
+  await run({ ...base, scan: { ...scan, "until.blocks": [1] } }, { out }).result;
+  await expect(resume(out, { until: { blocks: 3 } }).result).rejects.toThrow(/scans until/);
+});
+
 test("points cannot share a trajectory", async () => {
   const job = {
     model: smallCrystal,

@@ -42,7 +42,13 @@ function plansFor(table: string, rows: readonly ResultRow[], { job }: StoredResu
   if (fitting.length > 0) return [...new Map(fitting.map((plan) => [JSON.stringify(plan), plan])).values()];
   // The method's own keys come before those of a scan, unless they stay the same.
   const isOwn = (key: string): boolean => !job.scan || !(key in job.scan);
-  return [{ table, x: varying.find(isOwn) ?? varying.at(-1) ?? keys.find(isOwn) ?? keys[0] ?? "row" }];
+  const isNumeric = (key: string): boolean => rows.every((row) => typeof row[key] === "number");
+  return [
+    {
+      table,
+      x: varying.find(isOwn) ?? varying.findLast(isNumeric) ?? varying.at(-1) ?? keys.find(isOwn) ?? keys[0] ?? "row",
+    },
+  ];
 }
 
 /** By what is drawn, so that runs with the same axes share a chart. */

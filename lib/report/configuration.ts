@@ -91,8 +91,8 @@ export function configurationFigures({ arrays, job, tables }: StoredResult, runL
   const points = job.scan ? thinned([...(tables.scan ?? []).entries()], 4) : [undefined];
   return points.flatMap((point) => {
     const arrayOf = (name: string): Stored | undefined => arrays[point ? `${name}.${point[0]}` : name];
-    const cells = Object.keys(job.scan ?? {}).map((path) => `${path} ${point?.[1][path]}: `);
-    const label = runLabel + cells.join("");
+    const cells = Object.keys(job.scan ?? {}).map((path) => `${path} ${point?.[1][path]}`);
+    const label = cells.length > 0 ? `${runLabel}${cells.join(", ")}: ` : runLabel;
     const [positions, spins] = [arrayOf("positions"), arrayOf("finalState") ?? arrayOf("state")];
     if (positions && positions.data.length >= 3) return [atomsFigure(positions, arrayOf("cell"), label)];
     const scannedSize = job.scan?.["model.size"]?.find((size) => JSON.stringify(size) === point?.[1]["model.size"]);

@@ -52,6 +52,11 @@ export function combinedResult(job: object, points: readonly ScanPoint[], result
     ],
     provenance: {
       ...last.provenance,
+      inputs: [
+        ...new Map(
+          results.flatMap(({ provenance }) => provenance.inputs.map((input) => [input.file, input] as const)),
+        ).values(),
+      ],
       blocks: sum(results.map(({ provenance }) => provenance.blocks)),
       ...(unfinished.length > 0 && { endedBy: "stop" }),
     },

@@ -1,6 +1,6 @@
 // The points of a scan, one after another. Each is an ordinary run, with a folder of its own.
 import { join, resolve } from "node:path";
-import { jobError, messageOf } from "../errors.js";
+import { InputError, jobError, messageOf } from "../errors.js";
 import { atPoint, pointText, type ScanJob, type ScanPoint, scanPoints } from "../job/scan.js";
 import { parseJob, type Until } from "../job/schema.js";
 import type { Device } from "../native/devices.js";
@@ -43,7 +43,9 @@ async function runPoint(
   state: ScanState,
   circumstances: Circumstances,
 ): Promise<Result> {
-  const { directory, inputs, until } = state;
+  const { directory, until } = state;
+  const jobText = JSON.stringify(point.job);
+  const inputs = state.inputs.filter(({ file }) => jobText.includes(JSON.stringify(file)));
   if (out === undefined || !hasCheckpoint(out))
     return startRun({ ...parseJob(point.job), ...(until && { until }) }, { out, directory, inputs }, circumstances);
   const reopened = await Folder.reopen(out);
@@ -126,6 +128,8 @@ export async function continueScan(
 ): Promise<Result> {
   const state = { ...saved, until: until ?? saved.until };
   if (until) {
+    if (Object.keys(state.job.scan).some((path) => path.split(".")[0] === "until"))
+      throw new InputError("invalid-option", "This job scans until, so resuming cannot replace it. Leave that out.");
     const points = scanPoints(state.job).map((point) => ({ ...point, job: { ...(point.job as object), until } }));
     for await (const _ of setUpPoints(points, { ...state, checkpoints: true }));
     await folder.saveCheckpoint(state);
