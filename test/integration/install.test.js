@@ -1,15 +1,6 @@
 // The package as users get it, outside the checkout. "npm run package" makes the tarball.
 import { execFileSync } from "node:child_process";
-import {
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -169,7 +160,7 @@ describe("the tarball", () => {
       ),
     };
     writeFileSync(join(cwd, "cases.json"), JSON.stringify(cases));
-    copyFileSync(join(root, "test/support/kernel-probe.mjs"), join(cwd, "probe.mjs"));
+    cpSync(join(root, "test/support/kernel-probe.mjs"), join(cwd, "probe.mjs"));
     const wanted = JSON.parse(await succeeding("node", ["probe.mjs"], { cwd }));
     const found = JSON.parse(await succeeding(runner[0], [...runner.slice(1), "probe.mjs"], { cwd, env }));
     expect([found.instructionSet, found.spins]).toEqual([instructionSet, wanted.spins]);
@@ -196,9 +187,17 @@ describe("the tarball", () => {
   });
 });
 
-// This installs the last commit, not the working tree.
 test("a git URL works by building", async () => {
-  const place = await installed("cloned", [`git+${pathToFileURL(root).href.replace(/\/$/, "")}`], {
+  // A repository of its own holds the tracked files as they are now, whatever the state of the checkout.
+  const origin = join(home, "origin");
+  for (const file of execFileSync("git", ["ls-files", "-z"], { cwd: root, encoding: "utf8" })
+    .split("\0")
+    .filter(Boolean))
+    cpSync(join(root, file), join(origin, file));
+  const identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"];
+  for (const args of [["init"], ["add", "."], [...identity, "commit", "-m", "Test"]])
+    await succeeding("git", args, { cwd: origin });
+  const place = await installed("cloned", [`git+${pathToFileURL(origin).href}`], {
     PATH: plainPath,
     CCACHE_BASEDIR: "/",
   });
