@@ -11,7 +11,9 @@ process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 export function buildPeer(name, flags = ["-O3", "-march=native"]) {
   const program = join(scratch, name);
   const source = fileURLToPath(new URL(`peers/${name}.cpp`, import.meta.url));
-  execFileSync(process.env.CXX ?? "g++", ["-std=c++20", ...flags, source, "-o", program], { stdio: "inherit" });
+  // As for make, CXX may be a command with arguments: "ccache g++".
+  const [compiler, ...leading] = (process.env.CXX ?? "g++").trim().split(/\s+/);
+  execFileSync(compiler, [...leading, "-std=c++20", ...flags, source, "-o", program], { stdio: "inherit" });
   return program;
 }
 
