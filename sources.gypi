@@ -48,6 +48,11 @@
       "native/particles/structure.cpp",
       "native/particles/terms.cpp",
       "native/particles/toolkit.cpp",
+      "native/particles/walkers/arrangement.cpp",
+      "native/particles/walkers/atom_walkers.cpp",
+      "native/particles/walkers/dynamics_walker.cpp",
+      "native/particles/walkers/local_potentials.cpp",
+      "native/particles/walkers/metropolis_walker.cpp",
       "native/sampling/annealing.cpp",
       "native/sampling/chains.cpp",
       "native/sampling/host_exchange.cpp",
@@ -66,10 +71,24 @@
       "native/spins/spin_population.cpp",
       "native/spins/sweeper.cpp",
       "native/spins/tile_contents.cpp",
-      "native/spins/tiles.cpp"
+      "native/spins/tiles.cpp",
+      "native/spins/walkers/minima_walker.cpp",
+      "native/spins/walkers/plain_site_moves.cpp",
+      "native/spins/walkers/site_model.cpp",
+      "native/spins/walkers/site_pack.cpp",
+      "native/spins/walkers/site_readings.cpp",
+      "native/walkers/cooling.cpp",
+      "native/walkers/crowd.cpp",
+      "native/walkers/pack.cpp",
+      "native/walkers/reweighting.cpp",
+      "native/walkers/walk.cpp",
+      "native/walkers/walker_population.cpp",
+      "native/walkers/weights.cpp",
+      "native/walkers/windows.cpp"
     ],
     "vector_sources": [
       "native/particles/kernels/eam.cpp",
+      "native/particles/kernels/local_energy.cpp",
       "native/particles/kernels/motion.cpp",
       "native/particles/kernels/pair_potentials.cpp",
       "native/particles/kernels/slots.cpp",
@@ -77,6 +96,7 @@
       "native/spins/kernels/counting.cpp",
       "native/spins/kernels/multispin.cpp",
       "native/spins/kernels/real_couplings.cpp",
+      "native/spins/kernels/site_moves.cpp",
       "native/spins/kernels/table.cpp"
     ]
   }

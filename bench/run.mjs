@@ -8,6 +8,7 @@ import { benchmarkDevice } from "./device.mjs";
 import { benchmarkFreeEnergy } from "./free-energy.mjs";
 import { benchmarkRoofline } from "./roofline.mjs";
 import { benchmarkSpins } from "./spins.mjs";
+import { benchmarkWalkers } from "./walkers.mjs";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -30,6 +31,7 @@ console.log(`${cpus()[0].model.trim()}; one thread; medians of ${settings.pairs}
 await benchmarkSpins(settings);
 await benchmarkCuts(settings);
 await benchmarkAtoms(settings);
+await benchmarkWalkers(settings);
 await benchmarkFreeEnergy(settings);
 await benchmarkDevice(settings);
 benchmarkRoofline(settings);

@@ -1,4 +1,7 @@
 // The whole public surface.
+export { extrapolate, findPeak } from "./analysis/user/curves.js";
+export { freeEnergyMap, mbar, reweight, wham } from "./analysis/user/samples.js";
+export { findTransition } from "./analysis/user/transition.js";
 export { InputError } from "./errors.js";
 export type { Job } from "./job/schema.js";
 export type { Estimate, Warning } from "./result.js";

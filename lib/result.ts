@@ -89,8 +89,25 @@ export type ThermodynamicsRow = {
   overlapBinder?: Estimate;
   linkOverlap?: Estimate;
   correlationLength?: Estimate;
-};
+  /** Keys, if the job gives them. */
+  targetPressure?: number;
+  crystalField?: number;
+} & Partial<
+  Record<
+    | `relative${"FreeEnergy" | "GibbsEnergy" | "Entropy"}`
+    | "occupancy"
+    | "nematicOrder"
+    | "energyCumulant"
+    | "pressure"
+    | "volume"
+    | "enthalpy"
+    | "kineticEnergy"
+    | "steinhardtQ6",
+    Estimate
+  >
+>;
 
+/** Where no count of states is known, as for atoms, the relative columns stand in place of these two. */
 export type FreeEnergyRow = ThermodynamicsRow & { freeEnergy: Estimate; entropy: Estimate };
 
 export type ThermalTables<Thermodynamics extends ThermodynamicsRow = ThermodynamicsRow> = {
@@ -98,6 +115,7 @@ export type ThermalTables<Thermodynamics extends ThermodynamicsRow = Thermodynam
   /** With more than one disorder sample. */
   samples?: (Thermodynamics & { sample: number })[];
   overlapDistribution?: { temperature: number; overlap: number; probability: Estimate; density: Estimate }[];
+  radialDistribution?: { temperature: number; targetPressure?: number; distance: number; pairCorrelation: Estimate }[];
 };
 
 export type None = Record<never, never>;

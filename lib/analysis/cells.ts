@@ -50,8 +50,10 @@ export interface Extent {
   size: number;
   /** A constant in the Hamiltonian that the native model leaves out. */
   energyOffset: number;
-  /** ln Z at infinite temperature. */
+  /** ln Z where the runs' estimates of it start from, which is infinite temperature if the model has one. */
   logStateCount: number;
+  /** Native energies are temperatures; this makes them energies. */
+  boltzmann: number;
 }
 
 export const energyColumns = ["energy", "heatCapacity", "freeEnergy", "entropy"] as const;
@@ -63,7 +65,7 @@ export function energyAverages(
   extent: Extent,
   out: Float64Array = new Float64Array(energyColumns.length),
 ): Float64Array {
-  const { size, energyOffset, logStateCount } = extent;
+  const { size, energyOffset, logStateCount, boltzmann } = extent;
   const excess = cell[Cell.energy] / cell[Cell.weight];
   const energy = cell[Cell.energyOrigin] + excess;
   const fluctuation = Math.max(cell[Cell.energySquared] / cell[Cell.weight] - excess * excess, 0);
@@ -71,9 +73,9 @@ export function energyAverages(
     cell[Cell.runs] > 0
       ? logStateCount + cell[Cell.logScale] + Math.log(cell[Cell.weight] / cell[Cell.runs])
       : Number.NaN;
-  out[0] = (energy + energyOffset) / size;
+  out[0] = (boltzmann * (energy + energyOffset)) / size;
   out[1] = fluctuation / (temperature * temperature * size);
-  out[2] = (energyOffset - temperature * logPartition) / size;
+  out[2] = (boltzmann * (energyOffset - temperature * logPartition)) / size;
   out[3] = (energy / temperature + logPartition) / size;
   return out;
 }

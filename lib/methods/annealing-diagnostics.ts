@@ -1,12 +1,12 @@
 // What the steps of population annealing show: the annealing table, and whether to trust the run.
-import { Cell, energyAverages, energyColumns, poolCellArrays, poolCells } from "../analysis/cells.js";
+import { Cell, energyAverages, poolCellArrays, poolCells } from "../analysis/cells.js";
 import { jackknife, ratioEstimate, sum, variance } from "../analysis/jackknife.js";
 import { breathe } from "../breathe.js";
 import type { PopulationModel } from "../models/population-model.js";
 import type { Estimate, Row, Warning } from "../result.js";
 import { type AnnealingReply, StepField, stepWidth } from "./annealing-task.js";
 import type { AnnealingTuning } from "./annealing-tuning.js";
-import { type Bin, temperatureUnit } from "./protocol.js";
+import type { Bin } from "./protocol.js";
 import { energyUnits } from "./thermal-tables.js";
 
 export interface StepEvidence {
@@ -30,10 +30,15 @@ const diagnostics = [
   "meanSquareFamilySize",
 ] as const;
 
+function stepUnits(model: PopulationModel): Record<string, string> {
+  const { energy, ...others } = energyUnits(model);
+  return { [model.isIsobaric ? "enthalpy" : "energy"]: energy, ...others };
+}
+
 export function annealingUnits(model: PopulationModel): Record<string, string> {
   return {
-    temperature: temperatureUnit,
-    ...(model.samples === 1 && energyUnits),
+    temperature: model.names.temperature,
+    ...(model.samples === 1 && stepUnits(model)),
     ...Object.fromEntries(diagnostics.map((name) => [name, "1"])),
   };
 }
@@ -84,7 +89,7 @@ export async function annealingTable(
         evidence.stepCells.subarray(step * Cell.modelSums, (step + 1) * Cell.modelSums),
       );
       const estimates = jackknife(cells, runs, (cell) => energyAverages(cell, temperature, model), poolCells);
-      for (const [index, column] of energyColumns.entries()) row[column] = estimates[index];
+      for (const [index, column] of Object.keys(stepUnits(model)).entries()) row[column] = estimates[index];
     }
     for (const name of diagnostics)
       row[name] = ratioEstimate(

@@ -1,5 +1,10 @@
-// The native task that cools one population from infinite temperature, and what it sends back.
-import type { PopulationModel, PopulationShape, Update } from "../models/population-model.js";
+// The native task that cools one population from infinite temperature or from its source, and what it sends back.
+import {
+  type PopulationModel,
+  type PopulationShape,
+  populationSettings,
+  type Update,
+} from "../models/population-model.js";
 import type { Arguments } from "../native/addon.js";
 import type { WithFinalState } from "./final-state.js";
 import type { TaskPlan } from "./protocol.js";
@@ -74,6 +79,8 @@ export function annealingTask(model: PopulationModel, annealing: Annealing, more
   return {
     kind: "annealing",
     settings: {
+      ...populationSettings(model),
+      ...model.annealingSource,
       ...shape,
       ...more,
       update,

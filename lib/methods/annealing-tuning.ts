@@ -39,7 +39,7 @@ const longestRun = 4;
 export function initialAnnealing(model: PopulationModel, choices: AnnealingChoices): AnnealingTuning {
   const { population, sweepsPerStep, schedule, reported, update } = choices;
   return {
-    population: population ?? (model.costs.freeReplicas(update) > 1 ? 2048 : 512),
+    population: population ?? (model.costs.freeReplicas(update) >= 64 ? 2048 : 8 * model.costs.fewestReplicas),
     sweepsPerStep: sweepsPerStep ?? (update === "cluster" ? 2 : 10),
     schedule: hottestFirst(schedule ?? [], reported),
     pilots: 0,

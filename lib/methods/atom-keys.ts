@@ -2,8 +2,9 @@
 import * as z from "zod";
 import { jobError } from "../errors.js";
 import { dataFileLines, extendedXyzLines } from "../formats/write-structure.js";
+import { concernWarnings } from "../models/concerns.js";
 import type { Barostat, GradientModel, NativeConfiguration } from "../models/gradient-model.js";
-import type { Estimate, Measurements, NumericArray, Warning } from "../result.js";
+import type { Estimate, Measurements, NumericArray } from "../result.js";
 import type { Findings } from "./protocol.js";
 
 export const barostatKey = z.enum(["isotropic", "per-axis", "z"]).optional();
@@ -90,24 +91,6 @@ export function stressOf(
     [0, 3, 4, 3, 1, 5, 4, 5, 2],
     (component) => 0 - virial[component] / volume / model.units.pressure,
   );
-}
-
-/** By bit of the native side's `concerns`. */
-const concernsByBit: Warning[] = [
-  {
-    code: "outside-table",
-    message:
-      "Some atoms reached an electron density beyond the potential's table, where its embedding energy was continued as a straight line. The potential was not made for such compression.",
-  },
-  {
-    code: "single-precision",
-    message:
-      'Atoms were spread over thousands of bond lengths, in a very large cell or by escaping through an open edge. Single precision cannot resolve their distances then, so the numbers may be wrong. Set model.precision to "double".',
-  },
-];
-
-export function concernWarnings(concerns: number): Warning[] {
-  return concernsByBit.filter((_, bit) => concerns & (1 << bit)).map((warning) => ({ ...warning }));
 }
 
 export function presentEvaluation(model: GradientModel, evaluation: Evaluation): Findings {

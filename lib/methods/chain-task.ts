@@ -1,6 +1,11 @@
 // The native task that runs Markov chains at fixed temperatures, and how replicas are dealt to its parts.
 import { breathe } from "../breathe.js";
-import type { PopulationModel, PopulationShape, Update } from "../models/population-model.js";
+import {
+  type PopulationModel,
+  type PopulationShape,
+  populationSettings,
+  type Update,
+} from "../models/population-model.js";
 import type { Arguments } from "../native/addon.js";
 import type { WithFinalState } from "./final-state.js";
 import type { TaskPlan } from "./protocol.js";
@@ -74,6 +79,7 @@ export function chainTask(
   return {
     kind: "chains",
     settings: {
+      ...populationSettings(model),
       ...shape,
       ...more,
       update,

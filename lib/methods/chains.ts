@@ -17,7 +17,7 @@ import {
   partsAcrossSamples,
   shapeOfOneSample,
 } from "./chain-task.js";
-import { nativeUpdate, overlapBinCount, overlapBinsKey, updateKey } from "./common-keys.js";
+import { deviceObstacleOf, nativeUpdate, overlapBinCount, overlapBinsKey, updateKey } from "./common-keys.js";
 import {
   type Equilibration,
   endOfRound,
@@ -28,16 +28,7 @@ import {
   segmentsPerRound,
 } from "./equilibration.js";
 import { finalStateArrays, finalStateUnits, withoutFinalState } from "./final-state.js";
-import {
-  type Bin,
-  type Findings,
-  type Protocol,
-  type Round,
-  stream,
-  type TaskPlan,
-  tableUnits,
-  temperatureUnit,
-} from "./protocol.js";
+import { type Bin, type Findings, type Protocol, type Round, stream, type TaskPlan, tableUnits } from "./protocol.js";
 import { ThermalTables } from "./thermal-tables.js";
 
 export const chainKeys = {
@@ -86,7 +77,16 @@ export interface ChainStyle {
 /** Lanes 16 apart may share a tie-breaking draw, so they stay in one group; the groups are independent. */
 const groupsPerPart = 16;
 
-function partsOfOneSample(replicas: number): ChainPart[] {
+function partsOfOneSample(model: PopulationModel, replicas: number): ChainPart[] {
+  if (model.costs.fewestReplicas < 64) {
+    if (replicas % 2 !== 0)
+      throw jobError("method.replicas", `must be even, since chains are compared in pairs; got ${replicas}.`);
+    return Array.from({ length: replicas / 2 }, (_, part) => ({
+      shape: shapeOfOneSample(2),
+      firstUnit: 2 * part,
+      units: 2,
+    }));
+  }
   if (replicas % 64 !== 0) {
     throw jobError(
       "method.replicas",
@@ -112,6 +112,7 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
   readonly memoryAdvice =
     "Lower method.replicas, model.samples or the number of temperatures, or choose a smaller model.";
   readonly supersede = withoutFinalState<ChainEvidence>;
+  readonly deviceObstacle: string | undefined;
   readonly parts: number;
   readonly units: Record<string, string>;
   readonly initialTuning: ChainTuning;
@@ -132,9 +133,13 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
     const manySamples = model.samples > 1;
     this.update = nativeUpdate(spec.update, model);
     this.measured = hottestFirst(listValues(spec.temperature));
-    this.replicas =
-      spec.replicas ?? (manySamples ? style.defaultReplicas : Math.max(64, 2 * model.costs.freeReplicas(this.update)));
-    this.chainParts = manySamples ? partsAcrossSamples(model, this.replicas) : partsOfOneSample(this.replicas);
+    const { fewestReplicas, freeReplicas } = model.costs;
+    // A ladder of dear chains is many chains already.
+    const ofOneSample =
+      fewestReplicas < 64 && style.sweepsPerSwap > 0 ? 2 : Math.max(fewestReplicas, 2 * freeReplicas(this.update));
+    this.replicas = spec.replicas ?? (manySamples ? style.defaultReplicas : ofOneSample);
+    this.deviceObstacle = deviceObstacleOf(model);
+    this.chainParts = manySamples ? partsAcrossSamples(model, this.replicas) : partsOfOneSample(model, this.replicas);
     this.parts = this.chainParts.length;
     const units = sum(this.chainParts.map((part) => part.units));
     const observables = model.observables({ overlaps: true, overlapBins: overlapBinCount(spec.overlapBins, model) });
@@ -152,8 +157,8 @@ export class Chains implements Protocol<ChainTuning, ChainEvidence, ChainReply> 
     );
     this.units = {
       ...this.tables.units(),
-      ...finalStateUnits,
-      ...tableUnits("autocorrelation", { temperature: temperatureUnit, autocorrelationSweeps: "sweeps" }),
+      ...finalStateUnits(model),
+      ...tableUnits("autocorrelation", { temperature: model.names.temperature, autocorrelationSweeps: "sweeps" }),
     };
     this.initialTuning = {
       ladder: this.measured,

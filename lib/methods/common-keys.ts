@@ -13,6 +13,8 @@ export function nativeUpdate(
   key = "method.update",
   kinetic = false,
 ): Update {
+  if (update !== "metropolis" && model.hasWalkersAlone)
+    throw jobError(key, `cannot be "${update}": this model has Metropolis moves alone. Remove the key.`);
   if (update === "cluster" && model.clusterObstacle) {
     throw jobError(
       key,
@@ -25,6 +27,11 @@ export function nativeUpdate(
 export const overlapBinsKey = whole(0, 4097).optional();
 
 export function overlapBinCount(given: number | undefined, model: PopulationModel): number {
+  if (model.hasWalkersAlone) {
+    if (given)
+      throw jobError("method.overlapBins", "is for Ising-type models; this one has no overlap. Remove the key.");
+    return 0;
+  }
   const levels = model.size + 1;
   if (given !== undefined && given > levels)
     throw jobError(
@@ -33,4 +40,10 @@ export function overlapBinCount(given: number | undefined, model: PopulationMode
     );
   // An odd number of bins splits an even number of levels unevenly about zero.
   return given ?? (levels <= 65 ? levels : 40 + (levels % 2));
+}
+
+export const walkersOnDevice = "it has no kernels for these moves";
+
+export function deviceObstacleOf(model: PopulationModel): string | undefined {
+  return model.hasWalkersAlone ? walkersOnDevice : undefined;
 }

@@ -4,17 +4,11 @@ import { coarsen } from "../analysis/series.js";
 import { breathe } from "../breathe.js";
 import { jobError } from "../errors.js";
 import { keys, listValues, pressures, temperatures, whole } from "../job/fields.js";
+import { concernWarnings } from "../models/concerns.js";
 import type { GradientModel, NativeConfiguration } from "../models/gradient-model.js";
 import { length } from "../models/structures.js";
 import type { Estimate, NumericArray, Row, Warning } from "../result.js";
-import {
-  barostatKey,
-  chooseBarostat,
-  concernWarnings,
-  configurationUnits,
-  presentConfiguration,
-  structureFiles,
-} from "./atom-keys.js";
+import { barostatKey, chooseBarostat, configurationUnits, presentConfiguration, structureFiles } from "./atom-keys.js";
 import {
   displacementRows,
   dynamicsColumns,

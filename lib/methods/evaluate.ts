@@ -3,7 +3,7 @@ import * as z from "zod";
 import { keys } from "../job/fields.js";
 import type { GradientModel } from "../models/gradient-model.js";
 import type { Model } from "../models/index.js";
-import type { PopulationModel } from "../models/population-model.js";
+import { type PopulationModel, populationSettings } from "../models/population-model.js";
 import type { Estimate, NumericArray } from "../result.js";
 import {
   type Evaluation,
@@ -12,6 +12,7 @@ import {
   presentEvaluation,
   singleEvaluation,
 } from "./atom-keys.js";
+import { deviceObstacleOf } from "./common-keys.js";
 import { overSamples } from "./lowest-energy.js";
 import type { Presentation } from "./presentation.js";
 import { type Protocol, stream, tableUnits } from "./protocol.js";
@@ -21,7 +22,7 @@ export const schema = keys({
   type: z.literal("evaluate"),
 });
 
-export const needs = ["population", "gradient"];
+export const needs = ["spins", "gradient"];
 
 export const presentation: Presentation = { plots: [], papers: [] };
 
@@ -53,7 +54,9 @@ function planSpins(model: PopulationModel): Protocol<null, SpinEvaluation, SpinE
       ...(model.goal.name !== "lowestEnergy" && { [`values.${model.goal.name}`]: "coupling" }),
       ...(model.samples > 1 && tableUnits("samples", { sample: "1", totalEnergy: "coupling" })),
       "arrays.state": "1",
+      ...model.arrayUnits,
     },
+    deviceObstacle: deviceObstacleOf(model),
     parts: model.samples,
     defaultBlocks: 1,
     exhaustive: true,
@@ -65,18 +68,18 @@ function planSpins(model: PopulationModel): Protocol<null, SpinEvaluation, SpinE
       const { costs } = model;
       return {
         kind: "system",
-        settings: { ...shape, ...stream(0, index, sample) },
+        settings: { ...populationSettings(model), ...shape, ...stream(0, index, sample) },
         bytes: costs.bytes(shape) + costs.couplingBytes(shape),
         seconds: 10 * costs.measurementSeconds(shape),
       };
     },
     gather(_, replies) {
-      const state = new Int8Array(replies.length * model.size);
-      for (const [sample, reply] of replies.entries()) state.set(reply.state, sample * model.size);
+      const state = new Int8Array(replies.length * model.stateBytes);
+      for (const [sample, reply] of replies.entries()) state.set(reply.state, sample * model.stateBytes);
       return { energies: Float64Array.from(replies, (reply) => reply.energies[0] + model.energyOffset), state };
     },
     merge: (earlier) => earlier,
-    evidenceBytes: () => model.samples * (model.size + 8),
+    evidenceBytes: () => model.samples * (model.stateBytes + 8),
     async estimate(_, [{ evidence }]) {
       const { values, arrays } = model.present(evidence.state);
       const samples = Array.from(evidence.energies, (value, sample) => ({ sample, totalEnergy: { value } }));

@@ -22,7 +22,7 @@ export const schema = keys({
   overlapBins: overlapBinsKey,
 });
 
-export const needs = ["population"];
+export const needs = ["ising-type"];
 export const deviceObstacle = "it has no kernels that enumerate states";
 
 export const presentation: Presentation = { plots: thermalPlots, papers: [] };
@@ -66,7 +66,7 @@ export function plan(spec: z.output<typeof schema>, model: PopulationModel): Pro
   const states = 2 ** model.size;
 
   return {
-    units: { ...lowestEnergyUnits, ...tables.units() },
+    units: { ...lowestEnergyUnits(model), ...tables.units() },
     workUnit: "states",
     parts: model.samples,
     defaultBlocks: 1,

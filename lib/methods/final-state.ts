@@ -8,9 +8,14 @@ export interface WithFinalState {
   finalState?: Int8Array;
 }
 
-export type FinalStateArrays = { finalState: NumericArray };
+/** Atoms have the last two in place of the first, and a nematic has its director too. */
+export type FinalStateArrays = { finalState: NumericArray } & Partial<
+  Record<"director" | "positions" | "cell", NumericArray>
+>;
 
-export const finalStateUnits = { "arrays.finalState": "1" };
+export function finalStateUnits(model: PopulationModel): Record<string, string> {
+  return { ...(model.noun === "spins" && { "arrays.finalState": "1" }), ...model.arrayUnits };
+}
 
 export function withoutFinalState<Evidence extends WithFinalState>(evidence: Evidence): Evidence {
   return { ...evidence, finalState: undefined };
@@ -20,7 +25,9 @@ export function finalStateArrays(
   model: PopulationModel,
   bins: readonly Bin<WithFinalState>[],
 ): Partial<FinalStateArrays> {
-  const spins = bins.at(-1)?.evidence.finalState;
-  const shown = spins && model.present(spins).arrays.state;
-  return shown ? { finalState: { shape: [model.size], data: shown.data } } : {};
+  const bytes = bins.at(-1)?.evidence.finalState;
+  if (!bytes) return {};
+  const { state, labels, ...others } = model.present(bytes).arrays;
+  const shape = model.samples > 1 ? [model.size] : state?.shape;
+  return { ...(state && shape && { finalState: { shape, data: state.data } }), ...others };
 }

@@ -3,18 +3,25 @@ import * as z from "zod";
 import { sum } from "../analysis/jackknife.js";
 import { jobError } from "../errors.js";
 import { keys, oneTemperature, sweepCount, whole } from "../job/fields.js";
+import { atomAnnealingRange } from "../models/atom-population.js";
+import type { Model } from "../models/index.js";
 import type { PopulationModel } from "../models/population-model.js";
 import type { Estimate, NumericArray, Warning } from "../result.js";
 import { type AnnealingReply, annealingTask, tidyTemperature } from "./annealing-task.js";
+import { deviceObstacleOf, walkersOnDevice } from "./common-keys.js";
 import { lowestEnergyOf, lowestEnergyUnits, overSamples } from "./lowest-energy.js";
 import { type Presentation, papers } from "./presentation.js";
 import { type Protocol, stream, tableUnits } from "./protocol.js";
+import { moveKeys, withSampler } from "./sampler.js";
+import { type CoolingReply, coolingTask } from "./walks/cooling-task.js";
 
 export const schema = keys({
   /** Searches for the lowest energy, or the best cut or objective. */
   type: z.literal("ground-state"),
-  /** With resampling, or without. */
-  algorithm: z.enum(["population-annealing", "simulated-annealing"]).default("population-annealing"),
+  /** With resampling, without, or on Tsallis's weight with its pole below the lowest energy so far. */
+  algorithm: z
+    .enum(["population-annealing", "simulated-annealing", "tsallis-annealing"])
+    .default("population-annealing"),
   /** The cut, objective or energy at which to stop. */
   target: z.number().optional(),
   /** Attempts in one block. */
@@ -25,19 +32,23 @@ export const schema = keys({
     .optional(),
   /** Where most of the sweeps are spent, as [low, high]. */
   temperatureRange: z.tuple([oneTemperature, oneTemperature]).optional(),
+  /** For `tsallis-annealing`: how far below; by default k_B times the highest temperature. */
+  poleMargin: oneTemperature.optional(),
+  /** Of a move of an atom or a director, at the lowest temperature of the range. */
+  stepSize: moveKeys.stepSize,
 });
 
-export const needs = ["population"];
+export const needs = ["walkers"];
 
 export const presentation: Presentation = {
   plots: [{ table: "samples", x: "sample", scattered: true }],
-  papers: [papers.barash],
+  papers: [papers.barash, papers.hansmann],
 };
 
 export type Outcome = {
   values: { lowestEnergy: Estimate; cut?: Estimate; objective?: Estimate; timesFound: Estimate; attempts: Estimate };
   tables: { samples?: { sample: number; lowestEnergy: Estimate; timesFound: Estimate }[] };
-  arrays: { state: NumericArray; labels?: NumericArray };
+  arrays: { state: NumericArray } & Partial<Record<"labels" | "director" | "positions" | "cell", NumericArray>>;
 };
 
 /** By sample. */
@@ -72,7 +83,8 @@ function keepLowest(model: PopulationModel, earlier: Evidence, later: Evidence):
     if (energy < best.energies[sample] - model.energyTolerance) {
       best.energies[sample] = energy;
       best.timesFound[sample] = 0;
-      best.states.set(later.states.subarray(sample * model.size, (sample + 1) * model.size), sample * model.size);
+      const first = sample * model.stateBytes;
+      best.states.set(later.states.subarray(first, first + model.stateBytes), first);
     }
     if (energy <= best.energies[sample] + model.energyTolerance) best.timesFound[sample] += later.timesFound[sample];
   }
@@ -86,7 +98,20 @@ function doubts(model: PopulationModel, { timesFound }: Evidence, attempts: numb
   return rare > 0 ? [{ code: "rarely-found", message }] : [];
 }
 
-export function plan(spec: z.output<typeof schema>, model: PopulationModel): Protocol<null, Evidence, AnnealingReply> {
+type Spec = z.output<typeof schema>;
+
+/** Attempts whose own lowest energy was the best. */
+function timesFoundIn(model: PopulationModel, reply: AnnealingReply | CoolingReply): number {
+  if ("timesFound" in reply) return reply.timesFound;
+  const least = reply.lowest.reduce((a, b) => Math.min(a, b));
+  return reply.lowest.filter((energy) => energy <= least + model.energyTolerance).length;
+}
+
+function planSearch(
+  spec: Spec,
+  model: PopulationModel,
+  [cold, hot]: number[],
+): Protocol<null, Evidence, AnnealingReply | CoolingReply> {
   const { target, algorithm } = spec;
   const { goal, annealingRange } = model;
   if (target !== undefined && model.samples > 1)
@@ -94,40 +119,56 @@ export function plan(spec: z.output<typeof schema>, model: PopulationModel): Pro
       "method.target",
       "is for a single sample, since each has its own ground state. Remove it, or set model.samples to 1.",
     );
-  const [cold, hot] =
-    spec.temperatureRange ??
-    [annealingRange.cold, annealingRange.hot].map((temperature) => tidyTemperature(1 / temperature));
-  if (cold > hot) throw jobError("method.temperatureRange", `must be [low, high]; got [${cold}, ${hot}]. Swap them.`);
+  const isTsallis = algorithm === "tsallis-annealing";
+  if (spec.poleMargin !== undefined && !isTsallis)
+    throw jobError("method.poleMargin", 'is for the algorithm "tsallis-annealing". Remove it.');
+  const poleMargin = isTsallis ? (spec.poleMargin ?? model.boltzmann * hot) : undefined;
   const sweeps = spec.sweeps ?? [96, Math.max(1024, 16 * model.size)];
   const [first, last] = typeof sweeps === "number" ? [sweeps, sweeps] : sweeps;
   if (first > last)
     throw jobError("method.sweeps", `must be [first, last] and must not shrink; got [${first}, ${last}]. Swap them.`);
   const resamples = algorithm === "population-annealing";
-  const replicas = spec.replicas ?? Math.max(256, model.costs.freeReplicas("metropolis"));
+  const replicas =
+    spec.replicas ??
+    (isTsallis ? 32 : Math.max(4 * model.costs.fewestReplicas, model.costs.freeReplicas("metropolis")));
   // Energies are compared as closely as they can be computed, or as a user can write them.
   const targetEnergy =
-    target === undefined ? undefined : goal.energyAt(target) - model.energyOffset + 10 * model.energyTolerance;
+    target === undefined
+      ? undefined
+      : goal.energyAt(target) / model.boltzmann - model.energyOffset + 10 * model.energyTolerance;
   const attains = (evidence: Evidence): boolean => targetEnergy !== undefined && evidence.energies[0] <= targetEnergy;
 
   return {
     units: {
-      ...lowestEnergyUnits,
-      [`values.${goal.name}`]: "coupling",
+      ...lowestEnergyUnits(model),
+      [`values.${goal.name}`]: model.names.energy,
       "values.timesFound": "1",
       "values.attempts": "1",
       ...(model.samples > 1 && tableUnits("samples", { sample: "1", lowestEnergy: "coupling", timesFound: "1" })),
-      "arrays.state": "1",
+      ...(model.noun === "spins" && { "arrays.state": "1" }),
+      ...model.arrayUnits,
     },
+    deviceObstacle: isTsallis ? walkersOnDevice : deviceObstacleOf(model),
     parts: model.samples,
     defaultBlocks: target === undefined ? 12 : 64,
     memoryAdvice: "Lower method.replicas or model.samples, or choose a smaller model.",
     initialTuning: null,
-    settings: () => ({ replicas, sweeps, temperatureRange: [cold, hot] }),
+    settings: () => ({ replicas, sweeps, temperatureRange: [cold, hot], poleMargin }),
     block(_, index, sample) {
       const total = Math.min(last, first * 2 ** Math.min(index >> 1, 60) * (index % 2 ? Math.SQRT2 : 1));
       // Each step ends with the energies, which cost about as much as a sweep.
       const sweepsPerStep = Math.ceil(Math.max(total / 256, Math.min(8, total / 16)));
       const temperatures = schedule(cold, hot, annealingRange.frozen, Math.round(total / sweepsPerStep));
+      if (poleMargin !== undefined) {
+        const cooling = {
+          sample,
+          walkers: replicas,
+          betas: temperatures.map((each) => 1 / each),
+          sweepsPerStage: sweepsPerStep,
+        };
+        const tsallis = { freedom: model.walkers.freedom, margin: poleMargin / model.boltzmann };
+        return coolingTask(model, cooling, { ...stream(0, index, sample), ...tsallis, start: "random" });
+      }
       const annealing = {
         sample,
         population: replicas,
@@ -139,16 +180,16 @@ export function plan(spec: z.output<typeof schema>, model: PopulationModel): Pro
       return annealingTask(model, annealing, { ...stream(0, index, sample), keepState: true });
     },
     gather(_, replies) {
-      const states = new Int8Array(replies.length * model.size);
-      for (const [sample, reply] of replies.entries()) states.set(reply.state, sample * model.size);
+      const states = new Int8Array(replies.length * model.stateBytes);
+      for (const [sample, reply] of replies.entries()) states.set(reply.state, sample * model.stateBytes);
       return {
         energies: Float64Array.from(replies, (reply) => reply.lowestEnergy),
-        timesFound: Float64Array.from(replies, (reply) => reply.timesFound),
+        timesFound: Float64Array.from(replies, (reply) => timesFoundIn(model, reply)),
         states,
       };
     },
     merge: (earlier, later) => keepLowest(model, earlier, later),
-    evidenceBytes: () => model.samples * (model.size + 16),
+    evidenceBytes: () => model.samples * (model.stateBytes + 16),
     attains,
     async estimate(_, bins) {
       const best = bins.map((bin) => bin.evidence).reduce((earlier, later) => keepLowest(model, earlier, later));
@@ -175,4 +216,13 @@ export function plan(spec: z.output<typeof schema>, model: PopulationModel): Pro
       };
     },
   };
+}
+
+export function plan(spec: Spec, model: Model): Protocol {
+  const range = model.capability === "gradient" ? atomAnnealingRange(model) : model.annealingRange;
+  const [cold, hot] =
+    spec.temperatureRange ?? [range.cold, range.hot].map((temperature) => tidyTemperature(1 / temperature));
+  if (cold > hot) throw jobError("method.temperatureRange", `must be [low, high]; got [${cold}, ${hot}]. Swap them.`);
+  const choices = { temperature: [cold, hot], sampler: "monte-carlo" as const, stepSize: spec.stepSize };
+  return withSampler(model, choices, { anneals: "roughly" }, (sampled) => planSearch(spec, sampled, [cold, hot]));
 }

@@ -1,21 +1,28 @@
 import * as z from "zod";
 import { jobError } from "../errors.js";
-import type { Model } from "../models/index.js";
+import { capabilitiesOf, type Model } from "../models/index.js";
 import * as dynamics from "./dynamics.js";
 import * as evaluate from "./evaluate.js";
 import * as exact from "./exact.js";
 import * as freeEnergy from "./free-energy.js";
 import * as groundState from "./ground-state.js";
 import * as interfacePinning from "./interface-pinning.js";
+import * as metastableStates from "./metastable-states.js";
+import * as microcanonical from "./microcanonical.js";
 import * as minimize from "./minimize.js";
 import * as monteCarlo from "./monte-carlo.js";
+import * as multicanonical from "./multicanonical.js";
+import * as multithermal from "./multithermal.js";
 import * as populationAnnealing from "./population-annealing.js";
 import type { Presentation } from "./presentation.js";
 import type { ErrorTargets, Protocol } from "./protocol.js";
 import * as relaxation from "./relaxation.js";
 import * as replicaExchange from "./replica-exchange.js";
 import * as transition from "./transition.js";
+import * as transitionMatrix from "./transition-matrix.js";
+import * as tsallis from "./tsallis.js";
 import * as virialCoefficients from "./virial-coefficients.js";
+import * as wangLandau from "./wang-landau.js";
 
 const methods = [
   populationAnnealing,
@@ -24,6 +31,13 @@ const methods = [
   relaxation,
   groundState,
   exact,
+  wangLandau,
+  transitionMatrix,
+  multicanonical,
+  microcanonical,
+  multithermal,
+  tsallis,
+  metastableStates,
   dynamics,
   minimize,
   evaluate,
@@ -41,6 +55,13 @@ export interface Outcomes {
   relaxation: relaxation.Outcome;
   "ground-state": groundState.Outcome;
   exact: exact.Outcome;
+  "wang-landau": wangLandau.Outcome;
+  "transition-matrix": transitionMatrix.Outcome;
+  multicanonical: multicanonical.Outcome;
+  microcanonical: microcanonical.Outcome;
+  multithermal: multithermal.Outcome;
+  tsallis: tsallis.Outcome;
+  "metastable-states": metastableStates.Outcome;
   dynamics: dynamics.Outcome;
   minimize: minimize.Outcome;
   evaluate: evaluate.Outcome;
@@ -86,14 +107,14 @@ export function planMethod(
 ): Protocol | Promise<Protocol> {
   const fitting = new Map<string, unknown>(
     methods
-      .filter(({ needs }) => needs.includes(model.capability))
+      .filter(({ needs }) => capabilitiesOf(model).some((capability) => needs.includes(capability)))
       .map(({ schema, plan }) => [schema.shape.type.value, plan]),
   );
   const plan = fitting.get(spec.type) as Plan | undefined;
   if (!plan)
     throw jobError(
       "method.type",
-      `cannot be "${spec.type}" for a model of ${model.noun}. Its methods are ${[...fitting.keys()].join(", ")}.`,
+      `cannot be "${spec.type}" for this model of ${model.noun}. Its methods are ${[...fitting.keys()].join(", ")}.`,
     );
   return plan(spec, model, errors);
 }

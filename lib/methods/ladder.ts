@@ -50,7 +50,7 @@ export function tuneLadder(
     );
 
   const coldest = Math.min(...reported);
-  const hot = Math.max(model.hotTemperature, mean(pilots.map(lastMixingTemperature)));
+  const hot = model.isAnchored ? Math.max(model.hotTemperature, mean(pilots.map(lastMixingTemperature))) : 0;
   const anchors = hottestFirst([...reported], hot > 1.02 * Math.max(...reported) ? [tidyTemperature(1 / hot)] : []);
   if (anchors.length === 1)
     anchors.unshift(

@@ -2,7 +2,9 @@ import { type BoundedEstimate, meanEstimate } from "../analysis/jackknife.js";
 import type { PopulationModel } from "../models/population-model.js";
 import type { Estimate } from "../result.js";
 
-export const lowestEnergyUnits = { "values.lowestEnergy": "coupling" };
+export function lowestEnergyUnits(model: PopulationModel): Record<string, string> {
+  return { "values.lowestEnergy": model.names.energy };
+}
 
 /** One sample's value as it is, or the disorder average of several, whose error no further block reduces. */
 export function overSamples(values: ArrayLike<number>): BoundedEstimate {
@@ -13,5 +15,5 @@ export function overSamples(values: ArrayLike<number>): BoundedEstimate {
 
 /** From each sample's native energy. */
 export function lowestEnergyOf(model: PopulationModel, energies: Float64Array): Estimate {
-  return overSamples(energies.map((energy) => energy + model.energyOffset));
+  return overSamples(energies.map((energy) => model.boltzmann * (energy + model.energyOffset)));
 }

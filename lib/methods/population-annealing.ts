@@ -5,6 +5,7 @@ import { addLevelCounts, type LevelCounts, meanLogCounts } from "../analysis/lev
 import { breathe } from "../breathe.js";
 import { jobError } from "../errors.js";
 import { keys, listValues, oneTemperature, temperatures, whole } from "../job/fields.js";
+import type { Model } from "../models/index.js";
 import type { EnergyLevels, PopulationModel } from "../models/population-model.js";
 import type { Estimate, FreeEnergyRow, Row, ThermalTables as Tables } from "../result.js";
 import {
@@ -18,7 +19,7 @@ import {
 } from "./annealing-diagnostics.js";
 import { type AnnealingReply, annealingTask, StepField, stepWidth } from "./annealing-task.js";
 import { type AnnealingChoices, type AnnealingTuning, annealingPilot, initialAnnealing } from "./annealing-tuning.js";
-import { nativeUpdate, overlapBinCount, overlapBinsKey, updateKey } from "./common-keys.js";
+import { deviceObstacleOf, nativeUpdate, overlapBinCount, overlapBinsKey, updateKey } from "./common-keys.js";
 import {
   type FinalStateArrays,
   finalStateArrays,
@@ -29,6 +30,7 @@ import {
 import { lowestEnergyOf, lowestEnergyUnits } from "./lowest-energy.js";
 import { type Presentation, papers, thermalPlots } from "./presentation.js";
 import { type Bin, type Protocol, stream, tableUnits } from "./protocol.js";
+import { atEachPressure, isobaricKeys, samplerKeys } from "./sampler.js";
 import { ThermalTables } from "./thermal-tables.js";
 
 export const schema = keys({
@@ -52,9 +54,13 @@ export const schema = keys({
   update: updateKey,
   /** Bins of P(q); 0 for none. */
   overlapBins: overlapBinsKey,
+  ...isobaricKeys,
+  ...samplerKeys,
+  /** For atoms: of the chain at the hottest temperature that a population is drawn from. */
+  equilibrationSweeps: whole(0, 2 ** 40).optional(),
 });
 
-export const needs = ["population"];
+export const needs = ["walkers"];
 
 export const presentation: Presentation = {
   plots: [
@@ -97,9 +103,11 @@ interface Evidence extends StepEvidence, WithFinalState {
 function givenSchedule(
   { temperatureSteps, histogramOverlap, schedule }: Spec,
   reported: number[],
+  firstBeta: number,
 ): number[] | undefined {
   const coldest = Math.min(...reported);
-  if (temperatureSteps === undefined) return schedule?.filter((temperature) => temperature > coldest);
+  if (temperatureSteps === undefined)
+    return schedule?.filter((temperature) => temperature > coldest && 1 / temperature >= firstBeta);
   if (histogramOverlap !== undefined || schedule) {
     throw jobError(
       "method.temperatureSteps",
@@ -108,7 +116,7 @@ function givenSchedule(
   }
   const equalInBeta = Array.from(
     { length: temperatureSteps - 1 },
-    (_, step) => (coldest * temperatureSteps) / (step + 1),
+    (_, step) => (coldest * temperatureSteps) / (step + 1 + firstBeta * coldest * (temperatureSteps - step - 1)),
   );
   return equalInBeta.filter((step) => !reported.some((temperature) => Math.abs(step / temperature - 1) < 1e-9));
 }
@@ -149,7 +157,7 @@ async function densityOfStates(
   return rows;
 }
 
-export function plan(spec: Spec, model: PopulationModel): Protocol<AnnealingTuning, Evidence, AnnealingReply> {
+function planAnnealing(spec: Spec, model: PopulationModel): Protocol<AnnealingTuning, Evidence, AnnealingReply> {
   const reported = listValues(spec.temperature);
   const measured = new Set(reported);
   const coldest = Math.min(...reported);
@@ -159,7 +167,7 @@ export function plan(spec: Spec, model: PopulationModel): Protocol<AnnealingTuni
   const choices: AnnealingChoices = {
     ...spec,
     update: nativeUpdate(spec.update, model),
-    schedule: givenSchedule(spec, reported),
+    schedule: givenSchedule(spec, reported, model.annealingSource?.firstBeta ?? 0),
     histogramOverlap,
     reported,
   };
@@ -168,7 +176,7 @@ export function plan(spec: Spec, model: PopulationModel): Protocol<AnnealingTuni
     errorsOver: "blocks",
     hasFreeEnergy: true,
   });
-  const levels = model.samples === 1 ? model.energyLevels(coldest) : undefined;
+  const levels = model.samples === 1 ? model.energyLevels?.(coldest) : undefined;
   const histogram = levels && {
     histogramOrigin: levels.origin,
     histogramWidth: levels.width,
@@ -179,13 +187,14 @@ export function plan(spec: Spec, model: PopulationModel): Protocol<AnnealingTuni
 
   return {
     units: {
-      ...lowestEnergyUnits,
+      ...(!model.isIsobaric && lowestEnergyUnits(model)),
       ...(binWidth && { "values.energyBinWidth": "coupling" }),
       ...tables.units(),
-      ...finalStateUnits,
+      ...finalStateUnits(model),
       ...tableUnits("annealing", annealingUnits(model)),
       ...(levels && tableUnits("densityOfStates", { totalEnergy: "coupling", logCount: "1" })),
     },
+    deviceObstacle: deviceObstacleOf(model),
     parts: model.samples,
     defaultBlocks: 16,
     memoryAdvice:
@@ -244,7 +253,10 @@ export function plan(spec: Spec, model: PopulationModel): Protocol<AnnealingTuni
         Math.min(...bins.map((bin) => bin.evidence.lowestEnergies[sample])),
       );
       return {
-        values: { lowestEnergy: lowestEnergyOf(model, lowest), energyBinWidth: binWidth },
+        values: {
+          lowestEnergy: model.isIsobaric ? undefined : lowestEnergyOf(model, lowest),
+          energyBinWidth: binWidth,
+        },
         tables: {
           ...thermal.tables,
           annealing: detailed ? await annealingTable(model, tuning.schedule, bins) : undefined,
@@ -260,4 +272,14 @@ export function plan(spec: Spec, model: PopulationModel): Protocol<AnnealingTuni
       };
     },
   };
+}
+
+export function plan(spec: Spec, model: Model): Protocol {
+  if (spec.equilibrationSweeps !== undefined && model.capability !== "gradient")
+    throw jobError(
+      "method.equilibrationSweeps",
+      "is for atoms: spins start in equilibrium at infinite temperature. Remove it.",
+    );
+  const needs = { anneals: spec.equilibrationSweeps ?? ("settled" as const) };
+  return atEachPressure(model, spec, needs, (sampled) => planAnnealing(spec, sampled));
 }

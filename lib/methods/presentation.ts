@@ -14,6 +14,8 @@ export interface PlotPlan {
   scattered?: boolean;
   /** Gives each curve a plot of its own. */
   apart?: boolean;
+  /** Draws this column as a colour over the table's last two keys, in place of curves. */
+  colored?: string;
   caption?: string;
 }
 
@@ -32,10 +34,26 @@ export const papers = {
     "Paula Leite, Freitas, Azevedo and de Koning (2016), The Uhlenbeck-Ford model: Exact virial coefficients and application as a reference system in fluid-phase free-energy calculations",
   pedersen:
     "Pedersen (2013), Direct calculation of the solid-liquid Gibbs free energy difference in a single equilibrium simulation",
+  jayasri:
+    "Jayasri, Sastry and Murthy (2005), Wang-Landau Monte Carlo simulation of isotropic-nematic transition in liquid crystals",
+  shell:
+    "Shell, Debenedetti and Panagiotopoulos (2003), An improved Monte Carlo method for direct calculation of the density of states",
+  berg: "Berg (2003), Multicanonical simulations step by step",
+  care: "Care (1993), Microcanonical Monte Carlo study of a two-dimensional Blume-Capel model",
+  okamoto: "Okamoto (2003), Metropolis algorithms in generalized ensemble",
+  muguruma:
+    "Muguruma and Okamoto (2008), Monte Carlo simulation in the isobaric-multithermal ensemble of a bulk Lennard-Jones fluid system",
+  hansmann:
+    "Hansmann and Okamoto (1999), Tackling the protein folding problem by a generalized-ensemble approach with Tsallis statistics",
+  yoda: "Yoda, Sugita and Okamoto (2014), Protein folding simulations by generalized-ensemble algorithms",
+  nagai:
+    "Nagai and Takahashi (2014), Mass-scaling replica-exchange molecular dynamics optimizes computational resources with simpler algorithm",
+  schnabel: "Schnabel and Janke (2022), Distribution of metastable states of Ising spin glasses",
 };
 
 /** For the tables that `ThermalTables` makes. */
 export const thermalPlots: PlotPlan[] = [
   { table: "overlapDistribution", x: "overlap", y: ["density"], caption: "The distribution P(q)." },
+  { table: "radialDistribution", x: "distance", caption: "The radial distribution g(r)." },
   { table: "samples", x: "sample", y: ["energy", "overlapSquared"], scattered: true },
 ];

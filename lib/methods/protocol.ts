@@ -9,6 +9,8 @@ import type { Measurements, Warning } from "../result.js";
 export interface TaskPlan extends Blueprint {
   /** What it works on, if not the job's own model. */
   model?: Blueprint;
+  /** Whose `carried` state it gets and leaves, if not its own part's. */
+  chain?: number;
   /** Rough needs, for refusing what cannot fit and for `check`. */
   bytes: number;
   seconds: number;
@@ -71,6 +73,8 @@ export interface Protocol<Tuning = unknown, Evidence = unknown, Reply = unknown,
   expectedSeconds?: number;
   /** One block gives the whole answer. */
   exhaustive?: boolean;
+  /** Why a device cannot run it, if so. */
+  deviceObstacle?: string;
   /** The key to blame, and what to do, if the job does not fit in memory. */
   memoryAdvice: string;
 
@@ -102,5 +106,3 @@ export const mainTables = ["thermodynamics", "relaxation"];
 export function tableUnits(table: string, columns: Record<string, string>): Record<string, string> {
   return Object.fromEntries(Object.entries(columns).map(([column, unit]) => [`tables.${table}.${column}`, unit]));
 }
-
-export const temperatureUnit = "coupling/k_B";

@@ -13,7 +13,7 @@ import {
   partsAcrossSamples,
   shapeOfOneSample,
 } from "./chain-task.js";
-import { nativeUpdate } from "./common-keys.js";
+import { deviceObstacleOf, nativeUpdate } from "./common-keys.js";
 import {
   type FinalStateArrays,
   finalStateArrays,
@@ -22,7 +22,7 @@ import {
   withoutFinalState,
 } from "./final-state.js";
 import { type Presentation, papers, thermalPlots } from "./presentation.js";
-import { type Findings, type Protocol, stream, tableUnits, temperatureUnit } from "./protocol.js";
+import { type Findings, type Protocol, stream, tableUnits } from "./protocol.js";
 import { type CellBin, ThermalTables } from "./thermal-tables.js";
 
 export const schema = keys({
@@ -40,7 +40,7 @@ export const schema = keys({
   timesPerOctave: whole(1, 64).default(1),
 });
 
-export const needs = ["population"];
+export const needs = ["spins"];
 
 export const presentation: Presentation = {
   plots: [...thermalPlots, { table: "relaxation", x: "sweeps", logX: true }],
@@ -93,7 +93,7 @@ export function plan(
   const times = logarithmicTimes(spec.sweeps, spec.timesPerOctave);
   const update = nativeUpdate(spec.update, model, "method.update", true);
   const replicas = spec.replicas ?? (model.samples > 1 ? 4 : model.costs.freeReplicas(update));
-  const acrossSamples = model.samples > 1 || replicas < 32;
+  const acrossSamples = model.samples > 1 || (replicas < 32 && !model.hasWalkersAlone);
   const parts: ChainPart[] = acrossSamples
     ? partsAcrossSamples(model, replicas)
     : [{ shape: shapeOfOneSample(replicas), firstUnit: 0, units: 1 }];
@@ -117,13 +117,14 @@ export function plan(
   return {
     units: {
       ...tableUnits("relaxation", {
-        temperature: temperatureUnit,
+        temperature: model.names.temperature,
         sweeps: "sweeps",
         ...withoutResponses(tables.columnUnits),
       }),
       ...tables.units(),
-      ...finalStateUnits,
+      ...finalStateUnits(model),
     },
+    deviceObstacle: deviceObstacleOf(model),
     parts: parts.length,
     defaultBlocks: 16,
     memoryAdvice: "Lower method.replicas, model.samples or the number of temperatures, or choose a smaller model.",

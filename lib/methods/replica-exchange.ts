@@ -3,6 +3,7 @@ import * as z from "zod";
 import { ratioEstimate, sum } from "../analysis/jackknife.js";
 import { jobError } from "../errors.js";
 import { hottestFirst, keys, listValues, sweepCount, temperatures } from "../job/fields.js";
+import type { Model } from "../models/index.js";
 import type { PopulationModel } from "../models/population-model.js";
 import type { Estimate, Row, Warning } from "../result.js";
 import { type AnnealingReply, annealingTask, pilotSamples } from "./annealing-task.js";
@@ -11,14 +12,17 @@ import { type ChainEvidence, Chains, type ChainTables, type ChainTuning, chainKe
 import type { FinalStateArrays } from "./final-state.js";
 import { tuneLadder } from "./ladder.js";
 import { type Presentation, papers, thermalPlots } from "./presentation.js";
-import { type Bin, type Protocol, type Round, stream, tableUnits, temperatureUnit } from "./protocol.js";
+import { type Bin, type Protocol, type Round, stream, tableUnits } from "./protocol.js";
+import { atEachPressure, isobaricKeys, samplerKeys } from "./sampler.js";
 
 export const schema = keys({
   /** Markov chains that swap their temperatures. */
   type: z.literal("replica-exchange"),
   ...chainKeys,
-  /** What moves the replicas between swaps. */
-  sampler: z.enum(["monte-carlo"]).default("monte-carlo"),
+  ...isobaricKeys,
+  ...samplerKeys,
+  /** For dynamics: masses grow with the temperature, so that velocities cross a swap unchanged. */
+  massScaling: z.boolean().optional(),
   /** Temperatures to run at, beside the reported ones. */
   ladder: temperatures.optional(),
   /** What a tuned ladder aims at. */
@@ -27,14 +31,14 @@ export const schema = keys({
   sweepsPerSwap: sweepCount.optional(),
 });
 
-export const needs = ["population"];
+export const needs = ["walkers"];
 
 export const presentation: Presentation = {
   plots: [
     ...thermalPlots,
     { table: "exchange", x: "temperature", y: ["swapRate"], by: [], caption: "With the next colder temperature." },
   ],
-  papers: [papers.lulli],
+  papers: [papers.lulli, papers.nagai],
 };
 
 export type Outcome = {
@@ -96,11 +100,14 @@ function travelWarnings(
   ];
 }
 
-export function plan(
-  spec: z.output<typeof schema>,
+type Spec = z.output<typeof schema>;
+
+function planExchange(
+  spec: Spec,
   model: PopulationModel,
 ): Protocol<Tuning, ChainEvidence, ChainReply, ChainReply & AnnealingReply> {
-  const sweepsPerSwap = spec.sweepsPerSwap ?? (spec.update === "cluster" ? 1 : model.samples > 1 ? 10 : 4);
+  const sweepsPerSwap =
+    spec.sweepsPerSwap ?? (spec.update === "cluster" || model.walkers.lanes === 1 ? 1 : model.samples > 1 ? 10 : 4);
   const chains = new Chains(spec, model, {
     sweepsPerSwap,
     defaultReplicas: 2,
@@ -116,7 +123,7 @@ export function plan(
 
   const ladderRound = (tuning: Tuning): Round<Tuning, AnnealingReply> => {
     const pilot = {
-      population: 512,
+      population: model.walkers.lanes === 1 ? 32 : 512,
       update: chains.update,
       sweepsPerStep: spec.update === "cluster" ? 2 : 10,
       temperatures: ladder.slice(-1),
@@ -139,12 +146,13 @@ export function plan(
       "values.roundTrips": "1",
       ...chains.units,
       ...tableUnits("exchange", {
-        temperature: temperatureUnit,
-        colderTemperature: temperatureUnit,
+        temperature: model.names.temperature,
+        colderTemperature: model.names.temperature,
         swapRate: "1",
         roundTrips: "1",
       }),
     },
+    deviceObstacle: chains.deviceObstacle,
     parts: chains.parts,
     chained: true,
     defaultBlocks: chains.defaultBlocks,
@@ -180,4 +188,11 @@ export function plan(
       };
     },
   };
+}
+
+export function plan(spec: Spec, model: Model): Protocol {
+  const ladder = spec.ladder === undefined ? [] : listValues(spec.ladder);
+  return atEachPressure(model, spec, { otherTemperatures: ladder, anneals: "roughly" }, (sampled) =>
+    planExchange(spec, sampled),
+  );
 }

@@ -1,18 +1,22 @@
 // From cells of sums to the tables that all methods share.
 import { Cell, energyAverages, energyColumns, poolCells } from "../analysis/cells.js";
 import { disorderAverage, type TwoStageStatistic } from "../analysis/disorder-average.js";
-import { type BoundedEstimate, jackknife } from "../analysis/jackknife.js";
+import { type BoundedEstimate, jackknife, rowsOf } from "../analysis/jackknife.js";
 import { breathe } from "../breathe.js";
 import type { Observables, PopulationModel } from "../models/population-model.js";
 import type { Estimate, Warning } from "../result.js";
-import { type Bin, type Findings, tableUnits, temperatureUnit } from "./protocol.js";
+import { type Bin, type Findings, tableUnits } from "./protocol.js";
 
-export const energyUnits: Record<(typeof energyColumns)[number], string> = {
-  energy: "coupling/spin",
-  heatCapacity: "k_B/spin",
-  freeEnergy: "coupling/spin",
-  entropy: "k_B/spin",
-};
+/** In the order of `energyColumns`. Without a known count of states, the last two have an arbitrary constant. */
+export function energyUnits({ names, isAnchored, isIsobaric }: PopulationModel): Record<string, string> {
+  const [energy, entropy] = [`${names.energy}/${names.item}`, `k_B/${names.item}`];
+  if (isAnchored) return { energy, heatCapacity: entropy, freeEnergy: energy, entropy };
+  const free = isIsobaric ? "relativeGibbsEnergy" : "relativeFreeEnergy";
+  return { energy, heatCapacity: entropy, [free]: energy, relativeEntropy: entropy };
+}
+
+/** With fewer groups of chains than this, each is cut into stretches of time. */
+const wantedGroups = 32;
 
 export interface TableLayout {
   /** Cells per row of a bin: one for each disorder sample, or for each group of chains of one sample. */
@@ -22,6 +26,8 @@ export interface TableLayout {
   hasFreeEnergy: boolean;
   sharedNoise?: boolean;
   chained?: boolean;
+  /** A cell's weight is not the number of its samples. */
+  isReweighted?: boolean;
 }
 
 export type CellBin = Bin<{ cells: Float64Array }>;
@@ -39,19 +45,23 @@ export class ThermalTables {
     readonly observables: Observables,
     readonly layout: TableLayout,
   ) {
-    const { freeEnergy, entropy, ...always } = energyUnits;
+    const ofEnergy = Object.entries(energyUnits(model));
     this.cellWidth = Cell.modelSums + observables.sumCount;
-    this.columnUnits = { ...(layout.hasFreeEnergy ? energyUnits : always), ...observables.units };
-    this.columns = [...energyColumns, ...Object.keys(observables.units)];
+    this.columnUnits = { ...Object.fromEntries(ofEnergy.slice(0, layout.hasFreeEnergy ? 4 : 2)), ...observables.units };
+    this.columns = [...ofEnergy.map(([name]) => name), ...Object.keys(observables.units)];
   }
 
   units(): Record<string, string> {
-    const columns = { temperature: temperatureUnit, ...this.columnUnits };
-    const distribution = { temperature: temperatureUnit, overlap: "1", probability: "1", density: "1" };
+    const { temperature } = this.model.names;
+    const { radialBins } = this.observables;
+    const columns = { temperature, ...this.columnUnits };
+    const distribution = { temperature, overlap: "1", probability: "1", density: "1" };
     return {
       ...tableUnits("thermodynamics", columns),
       ...(this.model.samples > 1 && tableUnits("samples", { sample: "1", ...columns })),
       ...(this.observables.overlapBins.length > 0 && tableUnits("overlapDistribution", distribution)),
+      ...(radialBins &&
+        tableUnits("radialDistribution", { temperature, distance: radialBins.unit, pairCorrelation: "1" })),
     };
   }
 
@@ -86,13 +96,13 @@ export class ThermalTables {
     }
   }
 
-  /** The columns of one row of cells, its P(q), and each sample's own columns if `bySample`. */
+  /** The columns of one row of cells, its P(q) or g(r), and each sample's own columns if `bySample`. */
   async estimateRow(
     bins: readonly CellBin[],
     row: number,
     temperature: number,
     bySample: boolean,
-  ): Promise<{ columns: Estimates; overlaps: Estimate[]; samples: Estimates[] }> {
+  ): Promise<{ columns: Estimates; binned: Estimate[]; samples: Estimates[] }> {
     const { sharedNoise = false, chained = false, errorsOver } = this.layout;
     const statistic = this.statisticAt(temperature);
     const binSizes = bins.map((bin) => bin.blocks);
@@ -115,17 +125,17 @@ export class ThermalTables {
         bySample ? this.columns.length : 0,
       ));
     } else if (errorsOver === "units") {
-      const groups = Array.from({ length: this.layout.units }, (_, unit) => {
-        const pooled = new Float64Array(this.cellWidth);
-        for (let bin = 0; bin < bins.length; bin++) poolCells(pooled, sumsAt(bin, unit));
-        return pooled;
-      });
-      all = jackknife(
-        groups,
-        groups.map((group) => group[Cell.weight]),
-        whole,
-        poolCells,
-      );
+      const { units } = this.layout;
+      const stretches = Math.min(Math.ceil(wantedGroups / units), bins.length);
+      const groups = rowsOf(units * stretches, this.cellWidth);
+      const sizes = groups.map(() => 0);
+      for (let bin = 0; bin < bins.length; bin++)
+        for (let unit = 0; unit < units; unit++) {
+          const group = Math.floor((bin * stretches) / bins.length) * units + unit;
+          poolCells(groups[group], sumsAt(bin, unit));
+          sizes[group] += this.layout.isReweighted ? binSizes[bin] : sumsAt(bin, unit)[Cell.weight];
+        }
+      all = jackknife(groups, sizes, whole, poolCells);
     } else {
       all = jackknife(
         bins.map((_, bin) => sumsAt(bin, 0)),
@@ -136,7 +146,7 @@ export class ThermalTables {
     }
     return {
       columns: this.named(all),
-      overlaps: all.slice(this.columns.length),
+      binned: all.slice(this.columns.length),
       samples: bySample ? samples.map((own) => this.named(own)) : [],
     };
   }
@@ -150,6 +160,8 @@ export class ThermalTables {
   ): Promise<Findings> {
     const thermodynamics = [];
     const overlapDistribution = [];
+    const radialDistribution = [];
+    const { radialBins, concern } = this.observables;
     const samples: Record<string, number | Estimate>[][] = [];
     for (const temperature of temperatures) {
       const row = await this.estimateRow(bins, rowOf(temperature), temperature, detailed);
@@ -159,15 +171,20 @@ export class ThermalTables {
         samples[sample].push({ sample, temperature, ...own });
       }
       for (const [bin, { center, width }] of detailed ? this.observables.overlapBins.entries() : []) {
-        const probability = row.overlaps[bin];
+        const probability = row.binned[bin];
         const density = { value: probability.value / width, error: (probability.error ?? Number.NaN) / width };
         overlapDistribution.push({ temperature, overlap: center, probability, density });
       }
+      for (const [bin, distance] of detailed && radialBins ? radialBins.distances.entries() : [])
+        radialDistribution.push({ temperature, distance, pairCorrelation: row.binned[bin] });
     }
+    const isConcerned =
+      concern &&
+      bins.some(({ evidence }) => evidence.cells.some((value, k) => k % this.cellWidth === concern.sum && value > 0));
     return {
       values: {},
-      tables: { thermodynamics, samples: samples.flat(), overlapDistribution },
-      warnings: this.warnings(bins.length),
+      tables: { thermodynamics, samples: samples.flat(), overlapDistribution, radialDistribution },
+      warnings: [...this.warnings(bins.length), ...(isConcerned ? [concern.warning] : [])],
     };
   }
 
@@ -175,7 +192,10 @@ export class ThermalTables {
     return {
       pool: poolCells,
       thermalWidth: energyColumns.length + this.observables.thermalCount,
-      derivedWidth: this.columns.length + this.observables.overlapBins.length,
+      derivedWidth:
+        this.columns.length +
+        this.observables.overlapBins.length +
+        (this.observables.radialBins?.distances.length ?? 0),
       thermal: (cell, out) =>
         this.observables.thermal(cell, temperature, energyAverages(cell, temperature, this.model, out)),
       derive: (thermal, out) => {
@@ -189,6 +209,7 @@ export class ThermalTables {
     const named: Estimates = {};
     for (const [index, column] of this.columns.entries())
       if (column in this.columnUnits) named[column] = estimates[index];
+    if (named.volume && !this.model.isIsobaric) named.volume = { value: Number(named.volume.value.toPrecision(13)) };
     return named;
   }
 

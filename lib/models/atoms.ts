@@ -245,6 +245,8 @@ export async function build(spec: Spec, readInput: ReadInput): Promise<GradientM
     isSoft: potential.isSoft,
     uhlenbeckFord: potential.uhlenbeckFord,
     omittedPressure: potential.omittedPressure,
+    cutoffFollowsCell: potential.cutoffFollowsCell,
+    neighbors,
     cutoff,
     length: bond,
     energy,

@@ -15,7 +15,9 @@ export interface NativeConfiguration {
   velocities?: Float64Array;
 }
 
-export interface GradientModel extends ModelBase, Pick<Potential, "isSoft" | "uhlenbeckFord" | "omittedPressure"> {
+export interface GradientModel
+  extends ModelBase,
+    Pick<Potential, "isSoft" | "uhlenbeckFord" | "omittedPressure" | "cutoffFollowsCell"> {
   capability: "gradient";
   units: UnitSystem;
   periodic: readonly boolean[];
@@ -50,6 +52,8 @@ export interface GradientModel extends ModelBase, Pick<Potential, "isSoft" | "uh
   /** Of one native system, and of one step of it on a typical core. */
   systemBytes: number;
   stepSeconds: number;
+  /** Of an atom, within the reach of the lists. */
+  neighbors: number;
   /** Throws if this cell would take more images or neighbours than can be listed. */
   requireUsableCell(cell: Float64Array, key: string): void;
   restructure(change: Restructuring): Promise<GradientModel>;

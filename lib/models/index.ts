@@ -1,14 +1,26 @@
 import * as z from "zod";
 import * as atoms from "./atoms.js";
+import * as blumeCapel from "./blume-capel.js";
 import * as edwardsAnderson from "./edwards-anderson.js";
 import type { GradientModel } from "./gradient-model.js";
 import * as ising from "./ising.js";
+import * as lebwohlLasher from "./lebwohl-lasher.js";
 import type { ReadInput } from "./model.js";
 import type { PopulationModel } from "./population-model.js";
+import * as potts from "./potts.js";
 import * as sherringtonKirkpatrick from "./sherrington-kirkpatrick.js";
 import * as spinGraph from "./spin-graph.js";
 
-const models = [ising, edwardsAnderson, sherringtonKirkpatrick, spinGraph, atoms] as const;
+const models = [
+  ising,
+  edwardsAnderson,
+  sherringtonKirkpatrick,
+  spinGraph,
+  potts,
+  blumeCapel,
+  lebwohlLasher,
+  atoms,
+] as const;
 
 export type Model = PopulationModel | GradientModel;
 
@@ -23,4 +35,12 @@ type Build = (spec: z.output<typeof modelSchema>, readInput: ReadInput) => Model
 export async function buildModel(spec: z.output<typeof modelSchema>, readInput: ReadInput): Promise<Model> {
   const build = models.find((model) => model.schema.shape.type.value === spec.type)?.build as Build;
   return build(spec, readInput);
+}
+
+/** What a method can ask of a model. */
+export type Capability = "walkers" | "gradient" | "spins" | "ising-type";
+
+export function capabilitiesOf(model: Model): Capability[] {
+  if (model.capability === "gradient") return ["walkers", "gradient"];
+  return model.hasWalkersAlone ? ["walkers", "spins"] : ["walkers", "spins", "ising-type"];
 }

@@ -4,11 +4,17 @@ import { real, whole } from "../job/fields.js";
 import type { Arguments } from "../native/addon.js";
 import { commonUnit, type SpinDescription, startKey, type TermSizes } from "./spin-model.js";
 
-export const latticeKeys = {
+export const shapeKeys = {
   /** One to four edges. */
   size: z.array(whole(2)).min(1).max(4),
   /** Whether the edges are joined. */
   boundary: z.enum(["periodic", "open"]).default("periodic"),
+};
+
+export type Shape = z.output<z.ZodObject<typeof shapeKeys>>;
+
+export const latticeKeys = {
+  ...shapeKeys,
   /** h in −hΣs. */
   field: real.default(0),
   /** Where chains and quenches begin. */
@@ -57,6 +63,7 @@ export function describeLattice(
     bonds,
     multispin: !gaussian && field === 0 && (periodic || isEvenHypercube),
     planes: periodic ? longest * size.filter((edge) => edge === longest).length : 0,
+    interfaceArea: periodic ? (2 * spins) / longest : undefined,
     symmetric: field === 0,
     correlations: periodic && correlated ? { of: correlated, edge: longest } : undefined,
     start,

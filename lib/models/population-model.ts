@@ -1,7 +1,9 @@
 // What methods know of a model that can be run as a population of replicas.
 import type { Extent } from "../analysis/cells.js";
+import type { Arguments } from "../native/addon.js";
 import type { Measurements, Warning } from "../result.js";
 import type { ModelBase } from "./model.js";
+import type { Walkers } from "./walkers.js";
 
 export type Update = "damped-metropolis" | "metropolis" | "heat-bath" | "cluster";
 
@@ -28,6 +30,10 @@ export interface Observables {
   /** Where a cell has the sum and the count of each average that may relax slowly. */
   probes: { sum: number; count: number; origin?: number }[];
   overlapBins: { center: number; width: number }[];
+  /** Where the bins of g(r) are, which `derive` writes last. */
+  radialBins?: { distances: number[]; unit: string };
+  /** Where a cell has a sum that is 0 unless the warning holds. */
+  concern?: { sum: number; warning: Warning };
 }
 
 /** Energy bins [origin + k × width, origin + (k + 1) × width), `merge` of which make a reported one. */
@@ -46,6 +52,8 @@ export interface Costs {
   /** The most samples that one population takes across its lanes, and whether they share noise. */
   samplesPerPopulation: number;
   sharesNoise: boolean;
+  /** What a run of one sample needs for its error bars, if its chains are not to be dearer than they must. */
+  fewestReplicas: number;
   /** The replicas of one sample that cost no more than one does. */
   freeReplicas(update: Update): number;
   sweepSeconds(shape: PopulationShape, update: Update): number;
@@ -58,6 +66,23 @@ export interface Costs {
 export interface PopulationModel extends ModelBase, Extent {
   capability: "population";
   costs: Costs;
+  walkers: Walkers;
+  /** Its populations are made of its walkers, which have Metropolis moves alone, no overlaps and no device. */
+  hasWalkersAlone: boolean;
+  /** Of units. */
+  names: Record<"energy" | "temperature" | "item", string>;
+  /** Whether it has an infinite temperature, whose states can be counted. */
+  isAnchored: boolean;
+  /** Its energies are enthalpies. */
+  isIsobaric: boolean;
+  /** What a task that anneals needs of a model that is not anchored. */
+  annealingSource?: Arguments & { firstBeta: number };
+  /** Of one replica's state. */
+  stateBytes: number;
+  /** If a state is doubles: how many for each spin, and what is wrong with those from `first` on, if anything. */
+  spinValues?: { perSpin: number; faultAt(values: ArrayLike<number>, first: number): string | undefined };
+  /** Of the arrays that `present` gives beside `state`. */
+  arrayUnits: Record<string, string>;
   /** Energies this close count as equal. */
   energyTolerance: number;
   /** A temperature at which local moves should still mix quickly. */
@@ -70,7 +95,7 @@ export interface PopulationModel extends ModelBase, Extent {
   cyclesUnderMetropolis: boolean;
 
   observables(wanted: { overlaps: boolean; overlapBins: number }): Observables;
-  energyLevels(coldest: number): EnergyLevels;
+  energyLevels?(coldest: number): EnergyLevels;
   /** What the user should know before trusting sweeps at this temperature. */
   warningsAt(coldest: number): Warning[];
   /** The name of the value that `ground-state` optimises, and its value at a total energy. */
@@ -78,3 +103,10 @@ export interface PopulationModel extends ModelBase, Extent {
   /** The values and arrays that present configurations, one per sample, in the user's own terms. */
   present(states: Int8Array): Pick<Measurements, "values" | "arrays">;
 }
+
+/** What a task on a population needs beside its own settings. */
+export function populationSettings(model: PopulationModel): Arguments {
+  return model.hasWalkersAlone ? model.walkers.settings : {};
+}
+
+export const spinNames = { energy: "coupling", temperature: "coupling/k_B", item: "spin" };

@@ -19,6 +19,7 @@ export function spinCosts({ spins, bonds, multispin, planes }: SpinStructure): C
   return {
     samplesPerPopulation: multispin ? tileLanes : bandLanes,
     sharesNoise: multispin,
+    fewestReplicas: 64,
     freeReplicas: (update) => (update === "cluster" ? 1 : multispin ? tileLanes : bandLanes),
     sweepSeconds(shape, update) {
       if (update === "cluster") return 5e-9 * (spins + bonds) * shape.width;

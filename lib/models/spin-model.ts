@@ -4,9 +4,11 @@ import { InputError, jobError } from "../errors.js";
 import { whole } from "../job/fields.js";
 import type { Arguments } from "../native/addon.js";
 import type { Warning } from "../result.js";
-import type { EnergyLevels, PopulationModel } from "./population-model.js";
+import { energyLevels } from "./energy-levels.js";
+import { type PopulationModel, spinNames } from "./population-model.js";
 import { type SpinStructure, spinCosts } from "./spin-costs.js";
 import { type SpinTraits, spinObservables } from "./spin-observables.js";
+import { spinWalkers } from "./spin-walkers.js";
 
 export const startKey = z
   .union([z.enum(["random", "ordered"]), z.array(z.literal([1, -1, 0]))], {
@@ -47,6 +49,7 @@ export interface SpinDescription extends SpinStructure, SpinTraits {
   binary?: boolean;
   terms: TermSizes;
   hotTemperature: number;
+  interfaceArea?: number;
   clusterObstacle?: string;
 }
 
@@ -88,19 +91,6 @@ function startState({ start, spins, binary }: SpinDescription): Float64Array | u
   return Float64Array.from(start, (spin) => (spin > 0 ? 1 : -1));
 }
 
-function energyLevels({ terms, spins, multispin }: SpinDescription, coldest: number): EnergyLevels {
-  // About a few hundred bins between the ground state and the centre of the spectrum.
-  const coarse = 2 ** Math.round(Math.log2(Math.sqrt(terms.squareSum * spins) / 256 || 1));
-  const spacing = 2 * (terms.commonUnit ?? 0);
-  if (spacing >= coarse / 16 || (multispin && spacing > 0)) {
-    const lowest = -Math.round((2 * terms.absoluteSum) / spacing) * (spacing / 2);
-    return { origin: lowest - spacing / 2, width: spacing, merge: 1, discrete: true, largestBeta: Number.MAX_VALUE };
-  }
-  // A Boltzmann factor may change by 2% across a fine bin.
-  const merge = 2 ** Math.min(Math.max(Math.ceil(Math.log2(coarse / (0.02 * coldest))), 0), 10);
-  return { origin: 0, width: coarse / merge, merge, discrete: false, largestBeta: (0.02 * merge) / coarse };
-}
-
 /** Sweeps round real couplings to 2^−29 of the largest local field. */
 function roundingWarnings({ terms, multispin }: SpinDescription, coldest: number): Warning[] {
   const quantum = 2 ** (Math.floor(Math.log2(terms.largestLocalField)) - 28);
@@ -120,6 +110,7 @@ export function spinModel(description: SpinDescription): PopulationModel {
   const start = startState(description);
   const weakTerm = terms.weakTerm || 1;
   const cold = 0.13 * (terms.weakSite || weakTerm);
+  const walkers = spinWalkers(description);
   return {
     capability: "population",
     noun: "spins",
@@ -128,9 +119,17 @@ export function spinModel(description: SpinDescription): PopulationModel {
     size: spins,
     energyOffset: 0,
     logStateCount: spins * Math.LN2,
+    boltzmann: 1,
     samples,
     warnings: [],
     costs: spinCosts(description),
+    walkers,
+    hasWalkersAlone: false,
+    names: spinNames,
+    isAnchored: true,
+    isIsobaric: false,
+    stateBytes: spins,
+    arrayUnits: {},
     workUnit: "spin flips",
     energyTolerance: 1e-13 * terms.absoluteSum,
     hotTemperature: description.hotTemperature,
@@ -139,7 +138,7 @@ export function spinModel(description: SpinDescription): PopulationModel {
     // That takes flips that cost exactly nothing, on a ring or where they can fill a whole sweep.
     cyclesUnderMetropolis: terms.commonUnit !== undefined && (bonds <= spins || spins <= 12),
     observables: ({ overlaps, overlapBins }) => spinObservables(description, overlaps, overlapBins),
-    energyLevels: (coldest) => energyLevels(description, coldest),
+    energyLevels: (coldest) => energyLevels(walkers, spins, coldest, description.multispin),
     warningsAt: (coldest) => roundingWarnings(description, coldest),
     goal: { name: "lowestEnergy", energyAt: (energy) => energy },
     present: (states) => ({

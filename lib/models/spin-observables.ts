@@ -52,7 +52,7 @@ function overlapBinsOf(spins: number, count: number): Observables["overlapBins"]
  * ξ = √(χ(0)/χ(k) − 1) / (2 sin(k/2)) with k = 2π/L. Where noise makes the ratio fall below 1, the
  * root keeps the sign, so that the error bar does not collapse at zero.
  */
-function secondMomentLength(uniform: number, wave: number, edge: number): number {
+export function secondMomentLength(uniform: number, wave: number, edge: number): number {
   const excess = uniform / wave - 1;
   // A state that is ordered throughout has no wave but rounding, and no finite length.
   return excess > 1e20

@@ -29,7 +29,7 @@ export interface Chart extends Pick<PlotPlan, "logX" | "logY" | "scattered" | "c
 /** The unit 1 goes without saying. */
 export const withUnit = (name: string, unit = "1"): string => (unit === "1" ? name : `${name} (${unit})`);
 
-function kindsOf(rows: readonly ResultRow[]): { varying: string[]; keys: string[]; estimated: string[] } {
+export function kindsOf(rows: readonly ResultRow[]): { varying: string[]; keys: string[]; estimated: string[] } {
   const columns = [...columnsOf(rows)];
   const [keys, estimated] = [false, true].map((kind) => columns.flatMap(([name, own]) => (own === kind ? [name] : [])));
   return { keys, estimated, varying: keys.filter((key) => rows.some((row) => row[key] !== rows[0][key])) };

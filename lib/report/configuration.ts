@@ -9,18 +9,45 @@ type Stored = NonNullable<StoredResult["arrays"][string]>;
 const widestPatch = 128;
 const mostAtoms = 3000;
 
+interface Coloring {
+  perSpin?: number;
+  colorAt(data: ArrayLike<number>, first: number): string;
+  legend: string;
+}
+
+const pale = "#e8e8e8";
+const isingColoring: Coloring = { colorAt: (data, at) => (data[at] > 0 ? palette[0] : pale), legend: "blue is up" };
+
+/** By the type of the model. */
+const colorings: Record<string, Coloring | undefined> = {
+  potts: {
+    colorAt: (data, at) => `hsl(${Math.round(200 + 137.5 * data[at]) % 360} 55% 55%)`,
+    legend: "each state has its hue",
+  },
+  "blume-capel": {
+    colorAt: (data, at) => (data[at] === 0 ? pale : palette[data[at] > 0 ? 0 : 1]),
+    legend: "blue is up, and red is down",
+  },
+  "lebwohl-lasher": {
+    perSpin: 3,
+    colorAt: (data, at) => `rgb(${[0, 1, 2].map((axis) => 51 * Math.round(5 * Math.abs(data[at + axis]))).join(" ")})`,
+    legend: "red, green and blue lie along x, y and z",
+  },
+};
+
 /** The first plane of a lattice; other spins go in rows by their numbers. */
-function spinsFigure({ shape, data }: Stored, size: unknown, label: string): Markup {
-  const spins = Math.min(shape.at(-1) ?? 0, data.length);
+function spinsFigure({ shape, data }: Stored, size: unknown, type: unknown, label: string): Markup {
+  const { perSpin = 1, colorAt, legend } = colorings[String(type)] ?? isingColoring;
+  const spins = Math.min(shape.at(perSpin > 1 ? 0 : -1) ?? 0, data.length / perSpin);
   const edges = Array.isArray(size) && size.length > 1 && size.reduce((a, b) => a * b) === spins ? size : undefined;
   const [across, down]: number[] = edges ?? Array(2).fill(Math.ceil(Math.sqrt(spins)));
   const [columns, rows] = [Math.min(across, widestPatch), Math.min(down, widestPatch)];
-  const runs: { x1: number; x2: number; y1: number; y2: number; isUp: boolean }[] = [];
+  const runs: { x1: number; x2: number; y1: number; y2: number; color: string }[] = [];
   for (let y = 0; y < rows; y++)
     for (let x = 0; x < columns && y * across + x < spins; x++) {
-      const [isUp, last] = [data[y * across + x] > 0, runs.at(-1)];
-      if (last && x > 0 && last.isUp === isUp) last.x2++;
-      else runs.push({ x1: x, x2: x + 1, y1: y, y2: y + 1, isUp });
+      const [color, last] = [colorAt(data, perSpin * (y * across + x)), runs.at(-1)];
+      if (last && x > 0 && last.color === color) last.x2++;
+      else runs.push({ x1: x, x2: x + 1, y1: y, y2: y + 1, color });
     }
   const scale = 300 / Math.max(columns, rows);
   const svg = svgOf({
@@ -29,10 +56,10 @@ function spinsFigure({ shape, data }: Stored, size: unknown, label: string): Mar
     margin: 0,
     axis: null,
     y: { reverse: true },
-    marks: [true, false].map((isUp) =>
+    marks: [...new Set(runs.map(({ color }) => color))].map((color) =>
       Plot.rect(
-        runs.filter((run) => run.isUp === isUp),
-        { x1: "x1", x2: "x2", y1: "y1", y2: "y2", fill: isUp ? palette[0] : "#e8e8e8", shapeRendering: "crispEdges" },
+        runs.filter((run) => run.color === color),
+        { x1: "x1", x2: "x2", y1: "y1", y2: "y2", fill: color, shapeRendering: "crispEdges" },
       ),
     ),
   });
@@ -42,7 +69,7 @@ function spinsFigure({ shape, data }: Stored, size: unknown, label: string): Mar
       : "The lattice"
     : "The spins in the order of their numbers";
   const cut = columns < across || rows < down ? `, cut to ${columns} × ${rows}` : "";
-  return html`<figure>${svg}<figcaption>${label}${part}${cut}; blue is up.</figcaption></figure>`;
+  return html`<figure>${svg}<figcaption>${label}${part}${cut}; ${legend}.</figcaption></figure>`;
 }
 
 /** Seen along the shortest axis, with the longest across the page. */
@@ -96,6 +123,8 @@ export function configurationFigures({ arrays, job, tables }: StoredResult, runL
     const [positions, spins] = [arrayOf("positions"), arrayOf("finalState") ?? arrayOf("state")];
     if (positions && positions.data.length >= 3) return [atomsFigure(positions, arrayOf("cell"), label)];
     const scannedSize = job.scan?.["model.size"]?.find((size) => JSON.stringify(size) === point?.[1]["model.size"]);
-    return spins && spins.data.length > 0 ? [spinsFigure(spins, scannedSize ?? job.model?.size, label)] : [];
+    return spins && spins.data.length > 0
+      ? [spinsFigure(spins, scannedSize ?? job.model?.size, job.model?.type, label)]
+      : [];
   });
 }

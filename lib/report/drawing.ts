@@ -20,7 +20,7 @@ export function thinned<Item>(items: readonly Item[], count: number): Item[] {
   return Array.from({ length: count }, (_, k) => items[Math.round((k * (items.length - 1)) / (count - 1))]);
 }
 
-const tickText = (value: number): string => {
+export const tickText = (value: number): string => {
   const rounded = Number(value.toPrecision(10));
   const isExtreme = rounded !== 0 && (Math.abs(rounded) < 1e-4 || Math.abs(rounded) >= 1e7);
   return (isExtreme ? rounded.toExponential() : String(rounded)).replace(/^-/, "−");

@@ -9,6 +9,7 @@ import type { ResultRow } from "../result.js";
 import { chartsOf, type NamedRun, withUnit } from "./charts.js";
 import { configurationFigures } from "./configuration.js";
 import { chartFigure, thinned } from "./drawing.js";
+import { mapFigures } from "./maps.js";
 import { type Content, html, Markup } from "./markup.js";
 
 /** Tells a report from any other file. */
@@ -73,11 +74,12 @@ function valuesSection(runs: readonly NamedRun[]): Content {
 
 async function tableSection(table: string, all: readonly NamedRun[]): Promise<Content> {
   const runs = all.filter(({ result }) => result.tables[table]?.length);
-  const charts = chartsOf(table, all);
+  const maps = mapFigures(table, runs);
+  const charts = maps ? [] : chartsOf(table, all);
   if (table === "scan" && charts.length === 0) return false;
   // A lone point says no more than its row.
   const telling = charts.filter(({ curves }) => [...curves.values()].flat().length > 1);
-  const figures: Markup[] = [];
+  const figures: Markup[] = maps ?? [];
   for (const chart of thinned(telling, mostCharts)) {
     await breathe();
     figures.push(chartFigure(chart));

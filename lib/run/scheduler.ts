@@ -213,7 +213,7 @@ export class Scheduler {
       for (const [member, part] of parts.entries()) {
         const { carried, ...reply } = replies[member];
         this.state.replies[this.nameOf({ block, part })] = reply;
-        if (carried) this.state.carried[part] = carried;
+        if (carried) this.state.carried[plans[member].chain ?? part] = carried;
         const mark = this.schedule.streams?.markOf(part);
         if (mark) this.state.streams[part].mark = mark;
         this.countDone({ block, part });
@@ -232,7 +232,7 @@ export class Scheduler {
     const { parts } = task;
     const { streams } = this.schedule;
     while (true) {
-      const members = parts.map((part) => ({ carried: this.state.carried[part] }));
+      const members = parts.map((part, member) => ({ carried: this.state.carried[plans[member].chain ?? part] }));
       const slice = await native.call<Slice>("advance", { members });
       this.state.work += slice.work;
       for (const [member, { streamedText }] of plans.entries())

@@ -1,5 +1,6 @@
 // Everything that is checked before a run computes or writes anything.
 import { randomInt } from "node:crypto";
+import { jobError } from "../errors.js";
 import { listValues } from "../job/fields.js";
 import type { ParsedJob } from "../job/schema.js";
 import { planMethod, requireDeviceSupport } from "../methods/index.js";
@@ -31,6 +32,11 @@ export async function setUp(
   if (devices.length > 0) requireDeviceSupport(job.method);
   const model = await buildModel(job.model, inputReader(inputs, directory));
   const protocol = await planMethod(job.method, model, job.until?.error ?? {});
+  if (devices.length > 0 && protocol.deviceObstacle)
+    throw jobError(
+      "method.type",
+      `cannot be "${job.method.type}" for this model on a device: ${protocol.deviceObstacle}. Run this job with the device "cpu".`,
+    );
   const targets = resolveTargets(job.until, protocol.units);
   requireHeap(model.samples * ("temperature" in job.method ? listValues(job.method.temperature).length : 1));
   const tuning = protocol.initialTuning;

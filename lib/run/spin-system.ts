@@ -9,7 +9,7 @@ import { requireMemory } from "../machine.js";
 import { partsAcrossSamples, shapeOfOneSample } from "../methods/chain-task.js";
 import { nativeUpdate, updateKey } from "../methods/common-keys.js";
 import { stream } from "../methods/protocol.js";
-import type { PopulationModel, PopulationShape } from "../models/population-model.js";
+import { type PopulationModel, type PopulationShape, populationSettings } from "../models/population-model.js";
 import type { NativeObject } from "../native/engine.js";
 import { parseOptions } from "./options.js";
 import { NativeHandle, type OpenedModel, type SystemBase } from "./system-base.js";
@@ -19,7 +19,7 @@ const sweepSchema = keys({ temperature: oneTemperature, sweeps: whole(0, 2 ** 40
 export type SweepOptions = z.input<typeof sweepSchema>;
 
 /** Arrays run by sample, then replica, then spin. */
-export interface SpinSystem extends SystemBase {
+export interface SpinSystem<State extends Int8Array | Float64Array = Int8Array> extends SystemBase {
   readonly spins: number;
   readonly samples: number;
   readonly replicas: number;
@@ -27,8 +27,8 @@ export interface SpinSystem extends SystemBase {
   sweep(options: SweepOptions): Promise<void>;
   /** Total energies. */
   energies(): Promise<Float64Array>;
-  /** Spins of 1 and −1. */
-  getState(): Promise<Int8Array>;
+  /** Ising spins are 1 and −1; others are as in their model's `start`. */
+  getState(): Promise<State>;
   setState(state: ArrayLike<number>): Promise<void>;
   /** The J of H = −Σ J s s in one sample, with the two spins of each bond in `ends`. */
   bonds(sample?: number): Promise<{ ends: Uint32Array; couplings: Float64Array }>;
@@ -39,7 +39,12 @@ interface Part {
   native: NativeObject;
 }
 
-class NativeSpinSystem extends NativeHandle<PopulationModel> implements SpinSystem {
+const isingValues: NonNullable<PopulationModel["spinValues"]> = {
+  perSpin: 1,
+  faultAt: (values, first) => (values[first] === 1 || values[first] === -1 ? undefined : "spins of 1 and -1"),
+};
+
+class NativeSpinSystem extends NativeHandle<PopulationModel> implements SpinSystem<Int8Array | Float64Array> {
   readonly spins: number;
   readonly samples: number;
 
@@ -71,7 +76,8 @@ class NativeSpinSystem extends NativeHandle<PopulationModel> implements SpinSyst
     });
   }
 
-  async getState(): Promise<Int8Array> {
+  async getState(): Promise<Int8Array | Float64Array> {
+    const { stateBytes, spinValues } = this.opened.model;
     const length = this.stateLength();
     return this.inTurn(async () => {
       const all = new Int8Array(length);
@@ -79,35 +85,38 @@ class NativeSpinSystem extends NativeHandle<PopulationModel> implements SpinSyst
         const { state } = await native.call<{ state: Int8Array }>("read");
         for (let index = 0; index < shape.width; index++) {
           if (index % 256 === 0) await breathe();
-          all.set(this.replicaIn(state, index), this.placeOf(shape, index) * this.spins);
+          all.set(this.replicaIn(state, index), this.placeOf(shape, index) * stateBytes);
         }
       }
-      return all;
+      return spinValues ? new Float64Array(all.buffer) : all;
     });
   }
 
   async setState(state: ArrayLike<number>): Promise<void> {
-    const length = this.stateLength();
+    const { stateBytes, spinValues } = this.opened.model;
+    const { perSpin, faultAt } = spinValues ?? isingValues;
+    const length = this.stateLength() / (spinValues ? 8 : 1);
     if (state?.length !== length) {
+      const counts = `${this.samples} samples × ${this.replicas} replicas × ${this.spins} spins${perSpin > 1 ? ` × ${perSpin}` : ""}`;
       throw new InputError(
         "invalid-option",
-        `The state must have ${length} spins (${this.samples} samples × ${this.replicas} replicas × ${this.spins} spins); got ${state?.length}.`,
+        `The state must have ${length} ${perSpin > 1 ? "numbers" : "spins"} (${counts}); got ${state?.length}.`,
       );
     }
-    const all = new Int8Array(length);
-    for (let index = 0; index < length; index++) {
-      if (state[index] !== 1 && state[index] !== -1)
+    for (let index = 0; index < length; index += perSpin) {
+      const fault = faultAt(state, index);
+      if (fault)
         throw new InputError(
           "invalid-option",
-          `The state must hold spins of 1 and -1; entry ${index} is ${String(state[index])}.`,
+          `The state must hold ${fault}; entry ${index} is ${String(state[index])}.`,
         );
-      all[index] = state[index];
     }
+    const all = spinValues ? new Int8Array(Float64Array.from(state).buffer) : Int8Array.from(state);
     await this.inTurn(async () => {
       for (const { shape, native } of this.parts) {
-        const own = new Int8Array(shape.width * this.spins);
+        const own = new Int8Array(shape.width * stateBytes);
         for (let index = 0; index < shape.width; index++)
-          own.set(this.replicaIn(all, this.placeOf(shape, index)), index * this.spins);
+          own.set(this.replicaIn(all, this.placeOf(shape, index)), index * stateBytes);
         await native.call("write", { state: [new Uint8Array(own.buffer)] });
       }
     });
@@ -121,19 +130,21 @@ class NativeSpinSystem extends NativeHandle<PopulationModel> implements SpinSyst
     return { ends: new Uint32Array(ends), couplings };
   }
 
+  /** In bytes. */
   private stateLength(): number {
-    const length = this.samples * this.replicas * this.spins;
+    const length = this.samples * this.replicas * this.opened.model.stateBytes;
     if (length >= 2 ** 32)
       throw new InputError(
         "too-large",
-        `The state has ${length} spins, and the limit of an array is ${2 ** 32 - 1}. Use fewer replicas or samples.`,
+        `The state has ${length} bytes, and the limit of an array is ${2 ** 32 - 1}. Use fewer replicas or samples.`,
       );
     requireMemory(3 * length, "Use fewer replicas or samples.");
     return length;
   }
 
   private replicaIn(state: Int8Array, index: number): Int8Array {
-    return state.subarray(index * this.spins, (index + 1) * this.spins);
+    const { stateBytes } = this.opened.model;
+    return state.subarray(index * stateBytes, (index + 1) * stateBytes);
   }
 
   /** Natively the sample runs fastest. */
@@ -142,7 +153,10 @@ class NativeSpinSystem extends NativeHandle<PopulationModel> implements SpinSyst
   }
 }
 
-export async function openSpinSystem(opened: OpenedModel<PopulationModel>, replicas: number): Promise<SpinSystem> {
+export async function openSpinSystem(
+  opened: OpenedModel<PopulationModel>,
+  replicas: number,
+): Promise<SpinSystem<Int8Array | Float64Array>> {
   const { model, seed } = opened;
   const { costs } = model;
   const shapes =
@@ -153,7 +167,10 @@ export async function openSpinSystem(opened: OpenedModel<PopulationModel>, repli
   );
   const open = async (shape: PopulationShape, part: number): Promise<Part> => ({
     shape,
-    native: await opened.native.open({ kind: "system", settings: { ...shape, ...stream(0, 0, part), seed } }),
+    native: await opened.native.open({
+      kind: "system",
+      settings: { ...populationSettings(model), ...shape, ...stream(0, 0, part), seed },
+    }),
   });
   return new NativeSpinSystem(opened, await Promise.all(shapes.map(open)), replicas);
 }

@@ -34,14 +34,28 @@ const keyColumns = new Set([
   "iteration",
   "anchor",
   "amplitude",
+  "crystalField",
+  "index",
+]);
+
+/** These always have rows at their ends that were seen only once, or are records and not estimates. */
+const unrefinableTables = new Set([
+  "densityOfStates",
+  "jointDensityOfStates",
+  "distribution",
+  "freeEnergyProfile",
+  "freeEnergyMap",
+  "histogram",
+  "minima",
+  "reweighting",
+  "walk",
 ]);
 
 /** @param units names every value and column that the run can give */
 export function resolveTargets(until: Until | undefined, units: Record<string, string>): Target[] {
   const known = Object.keys(units).flatMap((path) => {
     const [section, first, second] = path.split(".");
-    // A density of states always has levels at its ends that were seen only once.
-    const isKey = keyColumns.has(second) || first === "densityOfStates";
+    const isKey = keyColumns.has(second) || unrefinableTables.has(first);
     return section === "arrays" || isKey
       ? []
       : [section === "values" ? { column: first } : { table: first, column: second }];

@@ -25,19 +25,25 @@ const optionsSchema = keys({
 
 export type SystemOptions = z.input<typeof optionsSchema>;
 
+type OfDoubles = { type: "potts" | "blume-capel" | "lebwohl-lasher" };
+
 /** Builds a model in its starting state. Close the system when done. */
 export function createSystem(
   model: Extract<ModelSpec, { type: "atoms" }>,
   options?: SystemOptions,
 ): Promise<AtomSystem>;
 export function createSystem(
-  model: Exclude<ModelSpec, { type: "atoms" }>,
+  model: Extract<ModelSpec, OfDoubles>,
+  options?: SystemOptions,
+): Promise<SpinSystem<Float64Array>>;
+export function createSystem(
+  model: Exclude<ModelSpec, { type: "atoms" } | OfDoubles>,
   options?: SystemOptions,
 ): Promise<SpinSystem>;
 export async function createSystem(
   modelSpec: ModelSpec,
   options: SystemOptions = {},
-): Promise<AtomSystem | SpinSystem> {
+): Promise<AtomSystem | SpinSystem<Int8Array | Float64Array>> {
   const spec = validate(keys({ model: modelSchema }), { model: modelSpec }, "The model", "invalid-job").model;
   const { replicas, temperature, seed = drawSeed(), directory, ...rest } = parseOptions(optionsSchema, options);
   const { threads, instructionSet, devices } = await chooseHardware(rest);
@@ -48,6 +54,11 @@ export async function createSystem(
       `${model.capability === "gradient" ? "replicas" : "temperature"} is not an option for a system of ${model.noun}. Remove it.`,
     );
   }
+  if (devices.length > 0 && model.capability === "population" && model.hasWalkersAlone)
+    throw new InputError(
+      "invalid-option",
+      `A device has no kernels for the model "${spec.type}". Use the device "cpu".`,
+    );
   requireMemory(model.bytes, "Choose a smaller model.");
 
   const engine = new Engine(threads, instructionSet);

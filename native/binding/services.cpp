@@ -5,11 +5,13 @@
 #include "gpu/spins/device_spins.hpp"
 #include "graphs/mayer_sums.hpp"
 #include "particles/tasks.hpp"
+#include "particles/walkers/atom_walkers.hpp"
 #include "sampling/annealing.hpp"
 #include "sampling/chains.hpp"
 #include "sampling/system.hpp"
 #include "spins/enumeration.hpp"
-#include "spins/spin_model.hpp"
+#include "spins/walkers/site_model.hpp"
+#include "walkers/tasks.hpp"
 
 namespace ergodic {
 
@@ -19,6 +21,17 @@ template <class Capability> std::shared_ptr<Capability> modelWith(const std::sha
   auto model = std::dynamic_pointer_cast<Capability>(parent);
   Arguments::require(model != nullptr, "model");
   return model;
+}
+
+// A task's own arguments say which walkers it wants of its model.
+std::shared_ptr<const WalkerModel> walkersOf(const std::shared_ptr<Service>& parent, const Arguments& arguments) {
+  if (auto spins = std::dynamic_pointer_cast<SpinModel>(parent)) return std::make_shared<SiteModel>(spins, arguments);
+  return std::make_shared<particles::AtomWalkers>(modelWith<particles::AtomsModel>(parent), arguments);
+}
+
+std::shared_ptr<PopulationModel> populationsFor(const std::shared_ptr<Service>& parent, const Arguments& arguments) {
+  if (arguments.has("walkers")) return populationsOf(walkersOf(parent, arguments), arguments);
+  return modelWith<PopulationModel>(parent);
 }
 
 }  // namespace
@@ -37,10 +50,12 @@ std::shared_ptr<Service> openService(const std::string& kind, Machine machine, c
   if (kind == "atom-system") return openAtomSystem(*modelWith<particles::TrajectoryModel>(parent), arguments);
   if (kind == "mayer-sums") return graphs::openMayerSums(arguments);
   if (kind == "enumeration") return openEnumeration(*modelWith<SpinModel>(parent), arguments);
-  if (kind == "annealing") return openAnnealing(machine, *modelWith<PopulationModel>(parent), arguments);
-  if (kind == "chains") return openChains(machine, *modelWith<PopulationModel>(parent), arguments);
+  if (kind == "annealing") return openAnnealing(machine, *populationsFor(parent, arguments), arguments);
+  if (kind == "chains") return openChains(machine, *populationsFor(parent, arguments), arguments);
+  if (kind == "walk") return openWalk(walkersOf(parent, arguments), arguments);
+  if (kind == "cooling") return openCooling(walkersOf(parent, arguments), arguments);
   Arguments::require(kind == "system", "kind");
-  return openSystem(*modelWith<PopulationModel>(parent), arguments);
+  return openSystem(*populationsFor(parent, arguments), arguments);
 }
 
 }  // namespace ergodic

@@ -85,14 +85,25 @@ void Integrator::synchronize() {
   if (owedKick == 0) return;
   neighborhood.forDomains(5e-9, [this](const Domain& domain) {
     system.hamiltonian.collectForces(domain);
-    kernels.kick(atoms.view(), domain.firstPlace(), domain.endPlace(), owedKick, 1);
+    kernels.kick(atoms.view(), domain.firstPlace(), domain.endPlace(), owedKick * forceFactor, 1);
   });
   owedKick = 0;
 }
 
+// The masses of a Nosé-Hoover chain grow with the temperature, so its rates stay.
+void Integrator::heatTo(double temperature) {
+  if (temperature == conditions.temperature) return;
+  synchronize();
+  const double factor = std::sqrt(temperature / conditions.temperature);
+  for (auto& column : atoms.velocity)
+    for (size_t place = 0; place < atoms.places; place++) column[place] *= factor;
+  for (double& rate : baths.strainRates) rate *= factor;
+  conditions.temperature = temperature;
+}
+
 void Integrator::kickDomain(const Domain& domain, double time) const {
   if (owedKick != 0) system.hamiltonian.collectForces(domain);
-  kernels.kick(atoms.view(), domain.firstPlace(), domain.endPlace(), time, owedKick != 0 ? 2 : 1);
+  kernels.kick(atoms.view(), domain.firstPlace(), domain.endPlace(), time * forceFactor, owedKick != 0 ? 2 : 1);
 }
 
 void Integrator::drawImpulses(const Domain& domain, uint64_t step) {

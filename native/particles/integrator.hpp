@@ -30,9 +30,15 @@ public:
   // Changes no bit of what follows.
   void synchronize();
   Moments moments() const;
+  // Takes the bath to this k_B T, and the velocities of the atoms and the piston with it.
+  void heatTo(double temperature);
+  // The number of a step keys its noise.
+  void setSteps(uint64_t count) { stepCount = count; }
 
   ParticleSystem system;
   Conditions conditions{};
+  // Multiplies the forces in every kick to come, the one that is owed included.
+  double forceFactor = 1;
 
 private:
   void kickDomain(const Domain& domain, double time) const;

@@ -85,7 +85,7 @@ public:
   virtual Configuration configuration(size_t copy) = 0;
   virtual ForceReading forces(size_t copy) = 0;
   virtual double kineticEnergy(size_t copy) = 0;
-  // What may have spoilt any evaluation so far, as the bits that lib/methods/atom-keys.ts explains.
+  // What may have spoilt any evaluation so far, as the bits that lib/models/concerns.ts explains.
   virtual uint32_t concerns(size_t copy) = 0;
   // The same layout on every device: see particles/snapshot.hpp.
   virtual void transfer(size_t copy, Archive& archive) = 0;

@@ -13,7 +13,7 @@ namespace {
 // One row of the "steps" reply; lib/methods/annealing-task.ts reads them in this order.
 enum StepField : size_t {
   kBeta,
-  // ln Z(β) − ln Z(0)
+  // ln Z(β), less that at the first β
   kLogPartition,
   kSize,
   kHistogramOverlap,
@@ -40,13 +40,15 @@ public:
         sweepsPerStep(arguments.whole("sweepsPerStep", 1, uint64_t{1} << 32)),
         wantedOverlap(arguments.has("histogramOverlap") ? arguments.number("histogramOverlap") : 0),
         energyTolerance(arguments.number("energyTolerance")),
+        firstBeta(arguments.has("firstBeta") ? arguments.number("firstBeta") : 0),
         keepsState(arguments.flag("keepState")),
         reportsState(arguments.flag("reportState")),
         population(model.populate(shape, key)),
         lineage(population->newLineage()),
         tally(population->newTally({{0}, 1, uint32_t(arguments.whole("histogramBins", 0, 65536)), false})) {
-    Arguments::require(
-        !stops.empty() && stops[0] > 0 && std::ranges::is_sorted(stops) && measured.size() == stops.size(), "betas");
+    Arguments::require(!stops.empty() && stops[0] > 0 && stops[0] >= firstBeta && firstBeta >= 0 &&
+                           std::ranges::is_sorted(stops) && measured.size() == stops.size(),
+                       "betas");
     Arguments::require(wantedOverlap >= 0 && wantedOverlap <= 0.9999, "histogramOverlap");
     Arguments::require(!shape.acrossSamples && shape.width >= 32, "width");
     if (arguments.has("histogramWidth")) histogram.emplace(arguments);
@@ -59,6 +61,7 @@ private:
   void begin(const Arguments&) override {
     population->randomize();
     steps.assign(kStepFields, 0);
+    lastStep()[kBeta] = firstBeta;
     lastStep()[kHistogramOverlap] = 1;
     record();
   }
@@ -199,6 +202,8 @@ private:
   const std::vector<uint64_t> measured;
   const uint64_t sweepsPerStep;
   const double wantedOverlap, energyTolerance;
+  // Where the population is drawn.
+  const double firstBeta;
   const bool keepsState, reportsState;
 
   const std::unique_ptr<Population> population;

@@ -76,6 +76,43 @@ const crystal = {
 };
 const state = { temperature: 1, pressure: 1 };
 
+const square = { size: [4, 4] };
+const diluted = { type: "blume-capel", ...square, crystalField: 1 };
+const lattices = [{ type: "potts", ...square, states: 3 }, diluted, { type: "lebwohl-lasher", ...square }];
+const temperature = [2, 1];
+const weighted = ["wang-landau", "transition-matrix", "multicanonical"];
+const canonical = ["monte-carlo", "replica-exchange", "population-annealing"];
+const pairs = (models, methods) => methods.flatMap((method) => models.map((model) => ({ model, method })));
+const each = (types, more) => types.map((type) => ({ type, temperature, ...more }));
+
+const walkJobs = [
+  ...pairs([glass, crystal, ...lattices], each([...weighted, ...canonical, "microcanonical", "tsallis"])),
+  ...pairs([{ ...glass, samples: 2 }], each([...weighted, "tsallis"])),
+  ...pairs([crystal], each([...weighted, ...canonical, "microcanonical", "tsallis"], { radialBins: 8 })),
+  ...pairs([crystal], each([...canonical, "multithermal"], { pressure: 1, radialBins: 8 })),
+  ...pairs([crystal], each(canonical.slice(1), { sampler: "dynamics" })),
+  ...pairs(
+    [crystal],
+    [{ multibaric: true }, { flatIn: "energy" }].flatMap((more) => each(["multithermal"], { pressure: 1, ...more })),
+  ),
+  ...pairs(
+    [glass],
+    [
+      ...each(weighted, { flatIn: "magnetization" }),
+      ...each(weighted, { flatIn: "overlap", reference: Array(16).fill(1) }),
+    ],
+  ),
+  ...pairs([glass], each(["wang-landau", "multicanonical"], { flatIn: ["energy", "magnetization"] })),
+  ...pairs(
+    [diluted],
+    [...each(weighted, { flatIn: "occupancy", crystalField: 2 }), ...each(["microcanonical"], { crystalField: 2 })],
+  ),
+  ...pairs([diluted], each(["wang-landau", "multicanonical"], { flatIn: ["energy", "occupancy"], crystalField: 2 })),
+  ...pairs([glass, { ...glass, samples: 2 }], [{ type: "metastable-states", algorithm: "uniform" }]),
+  ...pairs([crystal, ...lattices], [{ type: "ground-state" }]),
+  ...pairs(lattices, [{ type: "evaluate" }, { type: "relaxation", temperature: 1, sweeps: 4 }]),
+];
+
 /** Between them, these have every value, column and file of each method. */
 const revealingJobs = [
   ...["population-annealing", "replica-exchange", "monte-carlo", "exact"].map((type) => ({
@@ -107,6 +144,7 @@ const revealingJobs = [
         { solveFor: "temperature", pressure: [1, 2] },
       ].map((more) => ({ type: "interface-pinning", ...state, ...more })),
     ].map((method) => ({ model: crystal, method })),
+    ...walkJobs,
     {
       model: { ...crystal, potential: { type: "uhlenbeck-ford", p: 1, sigma: 1 } },
       method: { type: "virial-coefficients", order: 3, fittedOrder: 5 },

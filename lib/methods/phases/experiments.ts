@@ -2,10 +2,11 @@
 // named experiments, once or more in each block.
 import { type EstimateTables, jackknifeTables, type NumberTables } from "../../analysis/tables.js";
 import { breathe } from "../../breathe.js";
+import { concernWarnings } from "../../models/concerns.js";
 import type { GradientModel } from "../../models/gradient-model.js";
 import type { Start } from "../../models/terms.js";
 import type { NumericArray, Warning } from "../../result.js";
-import { concernWarnings, configurationUnits, presentConfiguration, structureFiles } from "../atom-keys.js";
+import { configurationUnits, presentConfiguration, structureFiles } from "../atom-keys.js";
 import { type BrokenCell, type DynamicsReply, dynamicsTask } from "../dynamics-task.js";
 import { nextRound, type Pilot, type Piloted } from "../pilots.js";
 import { type Findings, type Protocol, stream, type TaskPlan } from "../protocol.js";

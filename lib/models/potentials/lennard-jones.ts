@@ -166,6 +166,7 @@ export function build(spec: Spec, { species, periodicWidths }: Setting): Potenti
     motionWarnings: truncation === "cut" || truncation === "tail" ? [{ code: "cutoff-step", message }] : [],
     omittedPressure:
       truncation === "tail" || truncation === "force-shift" ? undefined : tail.tailVirial / sum(counts) ** 2,
+    cutoffFollowsCell: halfBox && all.every((pair) => pair.cutoff === cutoff),
     barostatObstacle: halfBox ? `${key("cutoff")} is "half-box", which would change with the cell` : undefined,
   };
 }

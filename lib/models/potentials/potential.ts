@@ -40,6 +40,8 @@ export interface Potential {
   warnings: Warning[];
   motionWarnings?: Warning[];
   barostatObstacle?: string;
+  /** Every cutoff is half the cell, which Metropolis moves can follow as the cell changes. */
+  cutoffFollowsCell?: boolean;
   /** Atoms can pass through each other. */
   isSoft?: boolean;
   /** If it is this one, whose term is for k_B T = 1 and grows with it. */

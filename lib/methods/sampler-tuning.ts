@@ -1,0 +1,147 @@
+// Tunes the sizes of continuous moves, or the time step, before a method begins. They then stay fixed.
+import { judgeSeries } from "../analysis/series.js";
+import { driftLimit } from "../analysis/stationarity.js";
+import type { Barostat, GradientModel } from "../models/gradient-model.js";
+import type { PopulationModel } from "../models/population-model.js";
+import type { Conditions, DynamicsReply } from "./dynamics-task.js";
+import { cautiousTimestep, roundDown, safeTimestep, timestepRound } from "./dynamics-tuning.js";
+import { type Round, stream } from "./protocol.js";
+import type { Prelude } from "./staged.js";
+import { type CoolingReply, coolingTask, stagesOf } from "./walks/cooling-task.js";
+
+export interface Moves {
+  stepSize?: number;
+  volumeStep?: number;
+  timestep: number;
+  areTuned?: boolean;
+  /** Of the chain that populations are drawn from, and whether that was found to be enough. */
+  settlingSweeps: number;
+  isSettled?: boolean;
+}
+
+export interface SamplerPlan {
+  coldest: number;
+  hottest: number;
+  atoms?: GradientModel;
+  dynamics?: { thermostat: Conditions["thermostat"]; keepsBath: boolean };
+  barostat?: Barostat;
+  anneals?: "roughly" | "settled" | number;
+  modelWith(moves: Moves): PopulationModel;
+}
+
+const firstSettlingSweeps = 256;
+const settlingStages = 128;
+const patienceSeconds = 10;
+
+export function withSteps({ modelWith, coldest }: SamplerPlan, moves: Moves): PopulationModel {
+  const model = modelWith(moves);
+  const { walkers } = model;
+  if (!walkers.steps) return model;
+  const { stepSize = walkers.steps.stepSize, volumeStep = walkers.steps.volumeStep } = moves;
+  const largestStep = Math.max(walkers.steps.largestStep, model.noun === "atoms" ? stepSize : 0);
+  return {
+    ...model,
+    walkers: {
+      ...walkers,
+      settings: { ...walkers.settings, stepSize, volumeStep, largestStep, stepBeta: 1 / coldest },
+    },
+  };
+}
+
+type Given = Pick<Partial<Moves>, "stepSize" | "volumeStep" | "timestep">;
+
+function stepRound(plan: SamplerPlan, given: Given, moves: Moves): Round<Moves, CoolingReply> {
+  const cooling = {
+    sample: 0,
+    walkers: 1,
+    betas: Array<number>(48).fill(1 / plan.coldest),
+    sweepsPerStage: plan.barostat ? 8 : 2,
+  };
+  const tidy = (size: number): number => Math.max(Number(size.toPrecision(2)), 1e-6);
+  return {
+    stage: "tuning",
+    parts: 1,
+    task: () => coolingTask(withSteps(plan, moves), cooling, { ...stream(8, 0, 0), adapts: true }),
+    review: ([found]) => ({
+      ...moves,
+      areTuned: true,
+      stepSize: given.stepSize ?? tidy(found.stepSize),
+      volumeStep: plan.barostat && (given.volumeStep ?? tidy(found.volumeStep)),
+    }),
+  };
+}
+
+/** Forces that are scaled down to T₀/T allow a step that is longer by √(T/T₀). */
+function timeRound(plan: SamplerPlan, atoms: GradientModel, moves: Moves): Round<Moves, DynamicsReply> {
+  const states = [...new Set([plan.coldest, plan.hottest])].map((temperature) => ({ temperature }));
+  const gain = (temperature: number): number => (plan.dynamics?.keepsBath ? Math.sqrt(temperature / plan.coldest) : 1);
+  const round = timestepRound(atoms, states, {
+    timestep: moves.timestep,
+    hasTimestep: false,
+    elapsed: 0,
+    frozen: false,
+  });
+  return {
+    ...round,
+    review: (replies) => ({
+      ...moves,
+      areTuned: true,
+      timestep: roundDown(
+        Math.min(...states.map((state, k) => gain(state.temperature) * safeTimestep(atoms, state, replies[k]))),
+      ),
+    }),
+  };
+}
+
+/** Doubles the time until the later half of a chain is steady, and many autocorrelation times long. */
+function settlingRound(plan: SamplerPlan, moves: Moves): Round<Moves, CoolingReply> {
+  const model = withSteps(plan, moves);
+  const sweeps = moves.settlingSweeps;
+  const betas = Array<number>(settlingStages).fill(1 / plan.hottest);
+  const cooling = { sample: 0, walkers: 1, betas, sweepsPerStage: sweeps / settlingStages };
+  return {
+    stage: "equilibrating",
+    parts: 2,
+    task: (part) => coolingTask(model, cooling, stream(9, Math.log2(sweeps), part)),
+    review(replies) {
+      const series = replies.map((reply) =>
+        Float64Array.from(stagesOf(reply).slice(settlingStages / 2), ({ x, y }) => x + model.walkers.field * y),
+      );
+      const isSteady = series
+        .map(judgeSeries)
+        .every(({ time, drift }) => drift < driftLimit(2) && 16 * time < settlingStages / 2);
+      if (isSteady || 2 * sweeps * model.walkers.sweepSeconds > patienceSeconds)
+        return { ...moves, isSettled: isSteady };
+      return { ...moves, settlingSweeps: 2 * sweeps };
+    },
+  };
+}
+
+export function movesPrelude(plan: SamplerPlan, given: Given): Prelude<Moves> {
+  const { atoms, dynamics, barostat, anneals } = plan;
+  const { stepSize, volumeStep } = given;
+  const timestep = given.timestep ?? (atoms ? cautiousTimestep(atoms, [{ temperature: plan.hottest }]) : 1);
+  const areTuned = dynamics
+    ? given.timestep !== undefined
+    : stepSize !== undefined && (!barostat || volumeStep !== undefined);
+  return {
+    initial: {
+      stepSize,
+      volumeStep,
+      timestep,
+      areTuned,
+      settlingSweeps: typeof anneals === "number" ? anneals : firstSettlingSweeps,
+    },
+    round(moves) {
+      if (!moves.areTuned) return dynamics && atoms ? timeRound(plan, atoms, moves) : stepRound(plan, given, moves);
+      return anneals === "settled" && moves.isSettled === undefined ? settlingRound(plan, moves) : undefined;
+    },
+    settings: (moves) => ({
+      ...(barostat && { barostat }),
+      ...(dynamics && { sampler: "dynamics", thermostat: dynamics.thermostat }),
+      ...(moves.areTuned &&
+        (dynamics ? { timestep: moves.timestep } : { stepSize: moves.stepSize, volumeStep: moves.volumeStep })),
+      ...(moves.isSettled && { equilibrationSweeps: moves.settlingSweeps }),
+    }),
+  };
+}

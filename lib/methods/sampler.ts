@@ -1,0 +1,215 @@
+// How a model is moved: the keys that choose its sampler, and the model that methods then see.
+import * as z from "zod";
+import { jobError } from "../errors.js";
+import { listValues, pressures, type temperatures, whole } from "../job/fields.js";
+import { atomPopulation, isManyBody } from "../models/atom-population.js";
+import type { Barostat, GradientModel } from "../models/gradient-model.js";
+import type { Model } from "../models/index.js";
+import type { PopulationModel } from "../models/population-model.js";
+import { length } from "../models/structures.js";
+import { variantOf } from "../models/terms.js";
+import type { Warning } from "../result.js";
+import { barostatKey, chooseBarostat } from "./atom-keys.js";
+import { nativeConditions, requireMovable, thermostatKey, timeKey } from "./dynamics-task.js";
+import type { Protocol } from "./protocol.js";
+import { type Moves, movesPrelude, type SamplerPlan, withSteps } from "./sampler-tuning.js";
+import { sideBySide } from "./side-by-side.js";
+import { staged } from "./staged.js";
+
+export const isobaricKeys = {
+  /** For atoms: pressures to hold. Without any, the cell is fixed. */
+  pressure: pressures.optional(),
+  /** How the cell follows the pressure. */
+  barostat: barostatKey,
+};
+
+export const moveKeys = {
+  /** The largest shift of an atom along an edge, or turn of a director, at the lowest temperature. It grows as √T. */
+  stepSize: length.optional(),
+  /** The same for ln V. */
+  volumeStep: z.number().positive().max(1).optional(),
+  /** For atoms: bins of g(r), which brings `steinhardtQ6` too; by default none. */
+  radialBins: whole(0, 10_000).optional(),
+  /** Of g(r); by default the cutoff. */
+  radialRange: length.optional(),
+};
+
+export const movesOnlyKeys = {
+  /** What moves the model. */
+  sampler: z.enum(["monte-carlo"]).default("monte-carlo"),
+  ...moveKeys,
+};
+
+export const samplerKeys = {
+  /** What moves the model; by default `dynamics` for many-body potentials and open edges. Its sweep is ten steps. */
+  sampler: z.enum(["monte-carlo", "dynamics"]).optional(),
+  ...moveKeys,
+  /** For dynamics: the length of a step. */
+  timestep: timeKey.optional(),
+  /** For dynamics; by default `langevin`. */
+  thermostat: thermostatKey.optional(),
+};
+
+export interface SamplerSpec extends z.output<z.ZodObject<typeof samplerKeys>> {
+  temperature: z.output<typeof temperatures>;
+  pressure?: z.output<typeof pressures>;
+  barostat?: Barostat;
+  massScaling?: boolean;
+}
+
+export interface SamplerNeeds {
+  /** That the method visits beside the reported ones. */
+  otherTemperatures?: readonly number[];
+  staysAtOneTemperature?: boolean;
+  /** It samples tabulated weights. */
+  isWeighted?: boolean;
+  /** It draws populations at the hottest temperature: after a short while, once a chain is steady, or after so many sweeps. */
+  anneals?: "roughly" | "settled" | number;
+}
+
+function refuse(spec: SamplerSpec, names: readonly (keyof SamplerSpec)[], reason: string): void {
+  const given = names.find((name) => spec[name] !== undefined && spec[name] !== false);
+  if (given) throw jobError(`method.${given}`, `${reason}. Remove it.`);
+}
+
+function checkedForSpins(model: PopulationModel, spec: SamplerSpec): PopulationModel {
+  if (spec.sampler === "dynamics")
+    throw jobError("method.sampler", 'cannot be "dynamics": spins have no forces. Use "monte-carlo".');
+  refuse(
+    spec,
+    ["pressure", "barostat", "volumeStep", "radialBins", "radialRange", "timestep", "thermostat", "massScaling"],
+    "is for atoms",
+  );
+  if (!model.walkers.steps) refuse(spec, ["stepSize"], "is for continuous moves, and these spins are discrete");
+  return model;
+}
+
+function chooseSampler(
+  model: GradientModel,
+  spec: SamplerSpec,
+  needs: SamplerNeeds,
+): Pick<SamplerPlan, "dynamics"> & { barostat?: Barostat } {
+  const isOpen = model.periodic.includes(false);
+  const wantsDynamics = spec.massScaling || spec.timestep !== undefined || spec.thermostat !== undefined;
+  const prefersMoves = spec.stepSize !== undefined || spec.volumeStep !== undefined;
+  const sampler =
+    spec.sampler ?? (wantsDynamics || isOpen || (isManyBody(model) && !prefersMoves) ? "dynamics" : "monte-carlo");
+  if (spec.pressure === undefined) refuse(spec, ["volumeStep"], "needs method.pressure");
+  if (sampler === "monte-carlo") {
+    if (isOpen)
+      throw jobError(
+        "model.structure",
+        "has an open edge, and Metropolis moves need a periodic cell. Give it a box, or use dynamics.",
+      );
+    refuse(spec, ["timestep", "thermostat", "massScaling"], 'is for the sampler "dynamics"');
+    const follows = model.cutoffFollowsCell && (spec.barostat ?? model.barostat) === "isotropic";
+    return {
+      barostat: chooseBarostat(follows ? { ...model, barostatObstacle: undefined } : model, spec, model.barostat),
+    };
+  }
+  refuse(spec, ["stepSize", "volumeStep"], 'is for the sampler "monte-carlo"');
+  if (spec.massScaling) refuse(spec, ["pressure"], "cannot be held with method.massScaling");
+  const { thermostat = "langevin" } = spec;
+  requireMovable(model, thermostat);
+  return {
+    dynamics: { thermostat, keepsBath: Boolean(spec.massScaling || needs.isWeighted) },
+    barostat: chooseBarostat(model, spec, model.barostat),
+  };
+}
+
+function structureOf(model: GradientModel, spec: SamplerSpec): { radialRange: number; radialBins: number } {
+  const { radialBins = 0, radialRange = model.cutoff } = spec;
+  const most = Math.max(2 * model.cutoff, 12 * model.length);
+  if (radialRange > most) throw jobError("method.radialRange", `must be at most ${most}; got ${radialRange}.`);
+  if (radialBins > 0 && model.periodic.includes(false))
+    throw jobError("method.radialBins", "must be 0 with an open edge, where there is no bulk density to compare with.");
+  return { radialRange, radialBins };
+}
+
+function atomPlan(
+  model: GradientModel,
+  spec: SamplerSpec,
+  needs: SamplerNeeds,
+  range: Pick<SamplerPlan, "coldest" | "hottest">,
+  pressure?: number,
+): SamplerPlan {
+  if (model.uhlenbeckFord && !(needs.staysAtOneTemperature && range.coldest === range.hottest))
+    throw jobError(
+      "model.potential",
+      "grows with the temperature, so states cannot pass from one temperature to another. Use monte-carlo at one temperature, or dynamics.",
+    );
+  const { dynamics, barostat } = chooseSampler(model, spec, needs);
+  const structure = structureOf(model, spec);
+  const modelWith = ({ timestep, settlingSweeps, isSettled }: Moves): PopulationModel => {
+    const conditions = dynamics && {
+      temperature: range.coldest,
+      timestep,
+      thermostat: dynamics.thermostat,
+      pressure,
+      barostat,
+    };
+    const message = `After ${settlingSweeps} sweeps at temperature ${range.hottest}, the chain that populations are drawn from was not steady. Raise method.equilibrationSweeps, or report a hotter temperature too.`;
+    const warnings: Warning[] = isSettled === false ? [{ code: "not-equilibrated", message }] : [];
+    const population = atomPopulation(model, {
+      ...structure,
+      dynamics: conditions && { ...nativeConditions(model, conditions), keepsBath: dynamics.keepsBath },
+      hasKineticEnergy: dynamics !== undefined && !needs.isWeighted,
+      pressure,
+      barostat,
+      hottest: range.hottest,
+      warnings,
+    });
+    return { ...population, annealingSource: { firstBeta: 1 / range.hottest, settlingSweeps } };
+  };
+  return { ...range, atoms: model, dynamics, barostat, anneals: needs.anneals, modelWith };
+}
+
+/** A potential that grows with the temperature is another native model. */
+function onVariant(protocol: Protocol, model: GradientModel, temperature: number): Protocol {
+  const variant = variantOf(model, model.units.boltzmann * temperature);
+  return {
+    ...protocol,
+    block: (tuning, index, part) => ({ ...protocol.block(tuning, index, part), model: variant }),
+    prepare(tuning) {
+      const round = protocol.prepare?.(tuning);
+      return round && { ...round, task: (part) => ({ ...round.task(part), model: variant }) };
+    },
+  };
+}
+
+type Plan = (model: PopulationModel) => Protocol;
+
+/** Tunes the moves, and then runs what `plan` makes of the model, at one pressure if there are any. */
+export function withSampler(
+  model: Model,
+  spec: SamplerSpec,
+  needs: SamplerNeeds,
+  plan: Plan,
+  pressure?: number,
+): Protocol {
+  const all = [...listValues(spec.temperature), ...(needs.otherTemperatures ?? [])];
+  const range = { coldest: Math.min(...all), hottest: Math.max(...all) };
+  if (model.capability === "population" && !checkedForSpins(model, spec).walkers.steps) return plan(model);
+  const sampler =
+    model.capability === "gradient"
+      ? atomPlan(model, spec, needs, range, pressure)
+      : { ...range, modelWith: () => model };
+  const protocol = staged(movesPrelude(sampler, spec), (moves) => plan(withSteps(sampler, moves))) as Protocol;
+  const { workUnit } = sampler.modelWith({ timestep: 1, settlingSweeps: 0 });
+  return {
+    ...(model.capability === "gradient" && model.uhlenbeckFord ? onVariant(protocol, model, range.coldest) : protocol),
+    workUnit,
+  };
+}
+
+export function pressuresOf({ pressure }: Pick<SamplerSpec, "pressure">): number[] {
+  return pressure === undefined ? [] : [...new Set(listValues(pressure))];
+}
+
+/** The same, with a run of its own for each pressure. */
+export function atEachPressure(model: Model, spec: SamplerSpec, needs: SamplerNeeds, plan: Plan): Protocol {
+  const values = pressuresOf(spec);
+  if (values.length === 0 || model.capability !== "gradient") return withSampler(model, spec, needs, plan);
+  const protocols = values.map((pressure) => withSampler(model, spec, needs, plan, pressure));
+  return sideBySide(protocols, { name: "targetPressure", unit: model.units.names.pressure, values }) as Protocol;
+}

@@ -1,0 +1,55 @@
+#include "particles/walkers/atom_walkers.hpp"
+
+#include "particles/structure.hpp"
+
+namespace ergodic::particles {
+
+AtomWalkers::AtomWalkers(std::shared_ptr<const AtomsModel> source, const Arguments& arguments)
+    : WalkerModel(source->machine, arguments),
+      atoms(std::move(source)),
+      boltzmann(arguments.number("boltzmann")),
+      cellMotion(cellMotionOf(arguments)),
+      structure{arguments.number("radialRange"), uint32_t(arguments.whole("radialBins", 0, 10000)),
+                arguments.number("bondLength")},
+      cutoffFollowsCell(arguments.flag("cutoffFollowsCell")) {
+  const size_t count = atoms->composition.count();
+  isSmooth = arguments.choice("walkers", {"atom-moves", "dynamics"}) == 1;
+  Arguments::require(boltzmann > 0 && structure.range > 0 && count <= 1 << 26, "boltzmann");
+  Arguments::require(isSmooth || std::ranges::count(atoms->cell.periodic, true) == 3, "periodic");
+  if (isSmooth) {
+    conditions = conditionsOf(arguments);
+    keepsBath = arguments.flag("keepsBath");
+    stepsPerSweep = arguments.whole("stepsPerSweep", 1, 10);
+  }
+  readingCount = uint32_t(kAtomReadings + (structure.bins > 0 ? 1 + structure.bins : 0));
+  stateBytes = uint32_t(sizeof(double) * (9 + 3 * count));
+  workPerSweep = double(count) * double(isSmooth ? stepsPerSweep : 1);
+}
+
+std::unique_ptr<Pack> AtomWalkers::newPack(Key key) const {
+  return isSmooth ? newDynamicsWalker(*this, key) : newMetropolisWalker(*this, key);
+}
+
+void AtomWalkers::readArrangement(const Cell& cell, const std::vector<double>& positions, double virial,
+                                  double* readings) const {
+  const double volume = cell.volume();
+  readings[kVolume] = volume, readings[kInverseVolume] = 1 / volume, readings[kVirialPressure] = virial / (3 * volume);
+  if (structure.bins == 0) return;
+  const Toolkit toolkit(machine, false);
+  Atoms copy(atoms->composition, cell);
+  copy.setById(copy.position, positions);
+  Neighborhood neighborhood(toolkit, copy, std::max(structure.range, structure.bondLength), 0, {true, false});
+  neighborhood.rebuild();
+  const StructureReading found = measureStructure(neighborhood, structure);
+  readings[kAtomReadings] = found.order6;
+  for (size_t bin = 0; bin < structure.bins; bin++)
+    readings[kAtomReadings + 1 + bin] = double(found.pairCounts[bin]) * volume;
+}
+
+std::vector<int8_t> AtomWalkers::stateOf(const Cell& cell, std::vector<double> positions) {
+  const auto edges = std::bit_cast<std::array<double, 9>>(cell.edges);
+  positions.insert(positions.begin(), edges.begin(), edges.end());
+  return bytesOf(positions);
+}
+
+}  // namespace ergodic::particles

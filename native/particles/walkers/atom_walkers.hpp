@@ -1,0 +1,37 @@
+// Atoms as walkers, by Metropolis moves or by dynamics. x is the potential energy over k_B, and y the volume.
+#pragma once
+
+#include "particles/atoms_model.hpp"
+#include "walkers/pack.hpp"
+
+namespace ergodic::particles {
+
+// As lib/models/atom-observables.ts reads them. With bins of g(r), Q6 and those bins follow.
+enum AtomReading : size_t { kVolume, kVirialPressure, kInverseVolume, kKineticEnergy, kConcerns, kAtomReadings };
+
+class AtomWalkers : public WalkerModel {
+public:
+  AtomWalkers(std::shared_ptr<const AtomsModel> atoms, const Arguments& arguments);
+
+  std::unique_ptr<Pack> newPack(Key key) const override;
+  // Fills the readings that follow from where the atoms are.
+  void readArrangement(const Cell& cell, const std::vector<double>& positions, double virial, double* readings) const;
+  // The cell's edges, then the positions.
+  static std::vector<int8_t> stateOf(const Cell& cell, std::vector<double> positions);
+
+  const std::shared_ptr<const AtomsModel> atoms;
+  const double boltzmann;
+  const CellMotion cellMotion;
+  const StructureRequest structure;
+  const bool cutoffFollowsCell;
+
+  // Of dynamics. If the bath keeps its temperature, the forces are scaled to each ensemble instead.
+  Conditions conditions{};
+  bool keepsBath = false;
+  uint64_t stepsPerSweep = 0;
+};
+
+std::unique_ptr<Pack> newMetropolisWalker(const AtomWalkers& model, Key key);
+std::unique_ptr<Pack> newDynamicsWalker(const AtomWalkers& model, Key key);
+
+}  // namespace ergodic::particles

@@ -1,0 +1,18 @@
+// What runs on the walkers of any model.
+#pragma once
+
+#include "sampling/population.hpp"
+#include "walkers/pack.hpp"
+
+namespace ergodic {
+
+// A stretch of walks in some ensembles, which may learn their weights, exchange and measure.
+std::shared_ptr<Service> openWalk(std::shared_ptr<const WalkerModel> model, const Arguments& arguments);
+
+// Walkers led through a list of temperatures.
+std::shared_ptr<Service> openCooling(std::shared_ptr<const WalkerModel> model, const Arguments& arguments);
+
+// The population capability, for a model that has no kernels of its own for it.
+std::unique_ptr<PopulationModel> populationsOf(std::shared_ptr<const WalkerModel> model, const Arguments& arguments);
+
+}  // namespace ergodic
