@@ -199,22 +199,3 @@ test.runIf(has("taskset"))("devices counts only the cores of the affinity mask",
     /threads +1\n/,
   );
 });
-
-test.each(readdirSync(join(root, "examples")).filter((file) => /\.(yaml|mjs)$/.test(file)))(
-  "the example %s can be copied out and run",
-  async (file) => {
-    const folder = scratch();
-    mkdirSync(join(folder, "node_modules"));
-    symlinkSync(root, join(folder, "node_modules/ergodic"));
-    const name = file.replace(/\.\w+$/, "");
-    expect((await ergodic(["examples", name], folder)).status).toBe(0);
-    expect((await ergodic(["examples", name], folder)).status).toBe(2);
-    const { status, stdout, stderr } = await launch(
-      process.execPath,
-      file.endsWith(".mjs") ? [file] : [command, "run", file, "--quiet"],
-      { cwd: folder },
-    ).ended;
-    expect([status, stdout]).toEqual([0, expect.stringMatching(/\d/)]);
-    expect(stderr).toMatch(name === "quench" ? /^warning \(not-equilibrated\)/ : /^$/);
-  },
-);

@@ -179,7 +179,7 @@ export function plan(spec: Spec, model: PopulationModel): Protocol<Tuning, Evide
         );
         evidence.counted.push(countByUnstable(own[0], axis, searches[0].betas, model.logStateCount));
         if (isUniform) evidence.uniform.push(countByQuenches(own[1], axis));
-        evidence.trips[sample] = tripsIn(own[0]) / (teams * own[0][0].crossings.length);
+        evidence.trips[sample] = Math.min(...own.map((walks) => tripsIn(walks) / (teams * walks[0].crossings.length)));
       }
       return { ...evidence, uniform: isUniform ? evidence.uniform : undefined };
     },

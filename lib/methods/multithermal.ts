@@ -10,8 +10,8 @@ import { type Presentation, papers } from "./presentation.js";
 import type { Protocol } from "./protocol.js";
 import { movesOnlyKeys, pressuresOf, withSampler } from "./sampler.js";
 import { FlatWalk } from "./walks/flat-walk.js";
-import { coverageOf, extremesOf, walkKeys } from "./walks/keys.js";
-import { overEnergy, overEnergyAndVolume } from "./walks/layouts.js";
+import { coverageOf, extremesOf, variableNamed, walkKeys, withVariable } from "./walks/keys.js";
+import { overEnergy, overEnergyAndVolume, overVariable } from "./walks/layouts.js";
 import { type WalkOutcome, walkPlots } from "./walks/outcome.js";
 
 export const schema = keys({
@@ -24,8 +24,8 @@ export const schema = keys({
   barostat: barostatKey,
   /** Flat in the energy and the volume, which covers a range of pressures. */
   multibaric: z.boolean().default(false),
-  /** Otherwise: by default `enthalpy`, which holds one pressure; `energy` holds one ratio P/T. */
-  flatIn: z.enum(["enthalpy", "energy"]).optional(),
+  /** Otherwise: by default `enthalpy`, which holds one pressure; `energy` holds one ratio P/T; `crystallinity` melts and freezes a crystal. */
+  flatIn: z.enum(["enthalpy", "energy", "crystallinity"]).optional(),
   ...movesOnlyKeys,
   ...weightKeys,
 });
@@ -40,16 +40,29 @@ export function plan(spec: z.output<typeof schema>, model: GradientModel): Proto
   const { multibaric, flatIn = multibaric ? undefined : "enthalpy", weights = "recursion" } = spec;
   if (multibaric && flatIn)
     throw jobError("method.flatIn", "does not go with method.multibaric, which is flat in two variables. Remove it.");
-  if (weights !== "recursion" && (multibaric || (flatIn === "energy" && weights !== "wang-landau")))
+  if (weights !== "recursion" && (multibaric || (flatIn !== "enthalpy" && weights !== "wang-landau")))
     throw jobError(
       "method.weights",
-      `cannot be "${weights}" for a walk that is flat in ${multibaric ? "two variables" : "the energy"}. Remove the key.`,
+      `cannot be "${weights}" for a walk that is flat in ${flatIn ?? "two variables"}. Remove the key.`,
     );
   const fields = pressuresOf(spec);
-  const { flatIn: _, ...common } = spec;
-  const coverage = coverageOf(common);
+  if (flatIn === "crystallinity" && fields.length > 1)
+    throw jobError("method.pressure", 'must be one number with method.flatIn "crystallinity". Scan it instead.');
+  const { flatIn: _, ...walkSpec } = spec;
+  const coverage = coverageOf(walkSpec);
   const middle = mean(extremesOf(fields));
   const planWalk: Parameters<typeof withSampler>[3] = (sampled) => {
+    const common = { fields, learner: learnerOf(sampled, spec), settings: { flatIn, weights } };
+    if (flatIn === "crystallinity") {
+      const variable = variableNamed(sampled, flatIn);
+      const ordered = withVariable(sampled, variable);
+      return new FlatWalk(walkSpec, {
+        ...common,
+        model: ordered,
+        variable,
+        layout: overVariable(ordered, coverage, [0], variable),
+      });
+    }
     const { field, conjugate, variables } = sampled.walkers;
     const surveyed = extremesOf(fields).map((pressure) => pressure * (conjugate?.factor ?? 1));
     const fieldBeta = (field * (1 / coverage.coldest + 1 / coverage.hottest)) / 2;
@@ -58,13 +71,7 @@ export function plan(spec: z.output<typeof schema>, model: GradientModel): Proto
       : flatIn === "energy"
         ? overEnergy(sampled, coverage, surveyed, fieldBeta)
         : overEnergy(sampled, coverage, [field]);
-    return new FlatWalk(common, {
-      model: sampled,
-      layout,
-      fields,
-      learner: learnerOf(sampled, spec),
-      settings: { flatIn, weights },
-    });
+    return new FlatWalk(walkSpec, { ...common, model: sampled, layout });
   };
   return withSampler(model, spec, { isWeighted: true }, planWalk, middle);
 }

@@ -57,7 +57,7 @@ export function atomObservables(
   const bins = Array.from({ length: radialBins }, (_, bin) => bin);
   const pairCorrelation = bins.map((bin): Column["of"] => {
     const shell = ((4 * Math.PI) / 3) * width ** 3 * ((bin + 1) ** 3 - bin ** 3);
-    return (mean) => mean[Reading.radial + bin] / (size * size * shell);
+    return (mean) => mean[Reading.radial + bin] / (size * (size - 1) * shell);
   });
   return {
     ...observablesOf(radialBins > 0 ? Reading.radial + radialBins : Reading.order6, columns, pairCorrelation),

@@ -1,11 +1,13 @@
 // Atoms as walkers and populations, moved by Metropolis steps or by dynamics. Their energies are over k_B.
+import { volumeOf } from "../formats/cell-vectors.js";
 import type { Arguments } from "../native/addon.js";
 import type { Warning } from "../result.js";
 import { type AtomReadings, atomObservables } from "./atom-observables.js";
+import { braggWaves } from "./bragg-waves.js";
 import type { Barostat, GradientModel } from "./gradient-model.js";
 import type { PopulationModel } from "./population-model.js";
 import { walkerCosts } from "./walker-costs.js";
-import type { Walkers } from "./walkers.js";
+import type { Variable, Walkers } from "./walkers.js";
 
 export const stepsPerSweep = 10;
 
@@ -51,7 +53,7 @@ function atomWalkers(model: GradientModel, sampling: AtomSampling): Walkers {
   const { dynamics, pressure, barostat, radialRange, radialBins } = sampling;
   const factor = units.pressure / units.boltzmann;
   const field = (pressure ?? 0) * factor;
-  const moving = size * moveSeconds(model);
+  const moving = 0.5e-6 + size * moveSeconds(model);
   const sweepSeconds = dynamics ? 1.3 * stepsPerSweep * model.stepSeconds : moving * (barostat ? 1.5 : 1);
   const unbounded = { lowest: Number.NEGATIVE_INFINITY, highest: Number.POSITIVE_INFINITY };
   const steps = {
@@ -59,7 +61,28 @@ function atomWalkers(model: GradientModel, sampling: AtomSampling): Walkers {
     volumeStep: barostat ? 0.2 / Math.sqrt(size) : 0,
     largestStep: Math.max(model.cutoff, length),
   };
-  return {
+  const volume: Variable = {
+    name: "volume",
+    column: "totalVolume",
+    unit: `${units.names.length}³`,
+    lowest: 0,
+    highest: unbounded.highest,
+  };
+  const crystallinity: Variable = {
+    ...{ name: "crystallinity", column: "totalCrystallinity", unit: "1", lowest: 0, highest: size },
+    changes: () => ({
+      settings: {
+        field: 0,
+        heldField: field,
+        waves: Float64Array.from(braggWaves(model, "method.flatIn").flat(), (periods) => periods >>> 0),
+      },
+      field: 0,
+      conjugate: walkers.conjugate && { ...walkers.conjugate, factor: 0 },
+      density: undefined,
+      observablesAt: () => walkers.observablesAt(field),
+    }),
+  };
+  const walkers: Walkers = {
     settings: {
       ...(dynamics ?? { ...steps, stepBeta: 1 / sampling.hottest }),
       walkers: dynamics ? "dynamics" : "atom-moves",
@@ -87,21 +110,13 @@ function atomWalkers(model: GradientModel, sampling: AtomSampling): Walkers {
     energyVariance: Number.POSITIVE_INFINITY,
     largestJump: 6 * sampling.hottest,
     freedom: 3 * size,
-    variables: barostat
-      ? [
-          {
-            name: "volume",
-            column: "totalVolume",
-            unit: `${units.names.length}³`,
-            lowest: 0,
-            highest: unbounded.highest,
-          },
-        ]
-      : [],
+    density: barostat && size / volumeOf(model.cell),
+    variables: [...(barostat ? [volume] : []), ...(dynamics ? [] : [crystallinity])],
     steps: dynamics ? undefined : steps,
     observablesAt: (own) => atomObservables(model, { ...sampling, pressure: barostat && own * units.boltzmann }),
     warningsAt: () => [...sampling.warnings, ...(dynamics ? model.motionWarnings : [])],
   };
+  return walkers;
 }
 
 export function atomPopulation(model: GradientModel, sampling: AtomSampling): PopulationModel {

@@ -11,7 +11,7 @@ export interface Bounds {
   spacing?: number;
 }
 
-export type VariableName = "magnetization" | "overlap" | "occupancy" | "volume";
+export type VariableName = "magnetization" | "overlap" | "occupancy" | "volume" | "crystallinity";
 
 /** What y can be. */
 export interface Variable extends Bounds {
@@ -19,6 +19,8 @@ export interface Variable extends Bounds {
   /** Of its key column. */
   column: string;
   unit: string;
+  /** What is different about the walkers when it is chosen. */
+  changes?(): Partial<Walkers>;
   /** If moves can keep it fixed: ln of the number of states with this value. */
   logCountAt?(value: number): number;
 }
@@ -59,6 +61,8 @@ export interface Walkers {
   largestJump: number;
   /** Coordinates, or spins. */
   freedom: number;
+  /** Of atoms in a free cell, at the start. */
+  density?: number;
   /** Of the two interfaces that coexisting phases have. */
   interfaceArea?: number;
   /** Of Ising-type models: whether reversing every spin keeps the energy, and the couplings are also random. */

@@ -20,6 +20,7 @@ public:
   Cooling(std::shared_ptr<const WalkerModel> source, const Arguments& arguments)
       : model(*source),
         betas(arguments.numbers("betas")),
+        fields(arguments.has("fields") ? arguments.numbers("fields") : std::vector(betas.size(), model.field)),
         sweepsPerStage(arguments.whole("sweepsPerStage", 1, uint64_t{1} << 32)),
         start(startOf(arguments)),
         adapts(arguments.flag("adapts")),
@@ -31,6 +32,7 @@ public:
         stages(betas.size() * kStageFields),
         lowest(crowd.size(), std::numeric_limits<double>::max()) {
     Arguments::require(!betas.empty() && std::ranges::min(betas) >= 0 && (freedom == 0 || margin > 0), "betas");
+    Arguments::require(fields.size() == betas.size(), "fields");
   }
 
 private:
@@ -45,7 +47,7 @@ private:
   double step() override {
     const uint64_t stage = time / sweepsPerStage, within = time % sweepsPerStage;
     if (within == 0) frameTsallis();
-    if (within == 0 || !hasWeights) setWeights(betas[stage]);
+    if (within == 0 || !hasWeights) setWeights(betas[stage], fields[stage]);
     acceptance += crowd.sweep(course, time++, 1);
     noteLowest();
     if (2 * within + 1 >= sweepsPerStage) addToStage(&stages[stage * kStageFields]);
@@ -60,8 +62,9 @@ private:
   }
 
   // With degrees of freedom n, u = (n + 1) ln[1 + β(E − E₀)/n].
-  void setWeights(double beta) {
-    Ensemble ensemble = model.canonical(beta);
+  void setWeights(double beta, double field) {
+    Ensemble ensemble{};
+    ensemble.beta = beta, ensemble.fieldBeta = beta * field;
     steps.size(ensemble, beta);
     if (freedom > 0) {
       const double width = span / kTsallisBins;
@@ -129,7 +132,8 @@ private:
   }
 
   const WalkerModel& model;
-  const std::vector<double> betas;
+  // By stage.
+  const std::vector<double> betas, fields;
   const uint64_t sweepsPerStage;
   const Start start;
   const bool adapts, carries;

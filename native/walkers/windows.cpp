@@ -1,5 +1,7 @@
 #include "walkers/windows.hpp"
 
+#include <limits>
+
 namespace ergodic {
 
 namespace {
@@ -47,8 +49,12 @@ double Windows::choose(uint32_t walker, uint64_t round) {
   Ensemble& window = narrow.ensembles[walker] = wide.ensembles[walker];
   window.low[0] = first, window.high[0] = first + levels - 1, window.low[1] = window.high[1] = row;
   window.below[0] = window.below[1] = window.above[0] = window.above[1] = kWall;
+  window.beta = window.fieldBeta = 0;
   window.tableOffset = 0, window.ledgerOffset = int32_t(walker) * levels - (row * bins + first);
-  return bin == int32_t(point.position[0]) ? total : 0;
+  if (bin == int32_t(point.position[0]) && row == int32_t(point.position[1])) return total;
+  // A state beyond the grid is in no window. It counts for nothing, and no move from it can be accepted.
+  window.beta = std::numeric_limits<double>::quiet_NaN();
+  return 0;
 }
 
 double Windows::visit(std::span<const uint32_t> rowOf, uint64_t round) {

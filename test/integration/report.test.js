@@ -47,6 +47,18 @@ browserTest.each([
   [glass, { type: "monte-carlo", temperature }, /autocorrelationSweeps/],
   [glass, { type: "relaxation", temperature, sweeps: 16 }, /sweeps/],
   [{ ...glass, samples: 3 }, { type: "ground-state" }, /timesFound/],
+  [
+    { type: "potts", size: [6, 6], states: 8 },
+    { type: "wang-landau", temperature: [0.9, 0.6] },
+    /ln g\(E\).*histograms.*round trips/s,
+  ],
+  [
+    { type: "blume-capel", size: [4, 4], crystalField: 1 },
+    { type: "microcanonical", temperature },
+    /totalFreeEnergy.*violet/,
+  ],
+  [{ type: "lebwohl-lasher", size: [3, 3, 3] }, { type: "tsallis", temperature }, /nematicOrder/],
+  [smallCrystal, { type: "multithermal", temperature: [0.5, 0.6], pressure: [1, 2], multibaric: true }, /totalVolume/],
   [smallCrystal, { type: "dynamics", temperature: [0.5, 0.6], steps: 400 }, /pairCorrelation/],
   [smallCrystal, { type: "free-energy", phase: "solid", temperature: [0.3, 0.35] }, /forwardWork, -backwardWork/],
 ])("report %# has a plot of every table, its diagnostics and a picture", async (model, method, diagnostic) => {

@@ -13,7 +13,7 @@ export interface Evidence {
   counted: Minima[];
   /** With method II. */
   uniform?: Minima[];
-  /** In this bin alone: the round trips for each walker of method I. */
+  /** In this bin alone: the round trips for each walker, in the slower walk. */
   trips: Float64Array;
 }
 

@@ -233,7 +233,12 @@ export class FlatWalk implements Protocol<Tuning, Evidence, WalkReply, unknown> 
     let rows = isSingle ? Math.min(width, 2 ** Math.ceil(Math.log2(32 / teams))) : 1;
     while (rows > 1 && rows * teams > 8 && rows * histogramBytes(sums) > mostHistogramBytes) rows /= 2;
     rows = Math.max(rows, 1);
-    const sweepSeconds = Math.ceil(width / model.walkers.lanes) * model.walkers.sweepSeconds;
+    const { seconds: sweepSeconds } = walkTask(
+      model,
+      0,
+      { ...sums, ensembles: [ensemble], width, stride, sweeps: 1 },
+      {},
+    );
     const least = (shortestBlock / model.samples + (rows * histogramBytes(sums)) / 1e8) / sweepSeconds;
     const wanted = Math.max(Math.min(tripSweeps / 4, longestBlock / Math.min(teams, 4) / sweepSeconds), least);
     return {

@@ -74,7 +74,12 @@ export function axisOver(perX: number, perY: number, { low, high, bounds, width,
 }
 
 export function axisOfVariable(variable: Variable): Axis {
-  return axisOver(0, 1, { low: variable.lowest, high: variable.highest, bounds: variable, width: 0 });
+  return axisOver(0, 1, {
+    low: variable.lowest,
+    high: variable.highest,
+    bounds: variable,
+    width: variable.spacing ?? 0.5,
+  });
 }
 
 /** How an axis appears in tables. */

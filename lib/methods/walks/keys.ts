@@ -31,12 +31,12 @@ export const rangeKeys = {
     .optional(),
 };
 
-const variableName = z.enum(["energy", "magnetization", "overlap", "occupancy"]);
+const variableName = z.enum(["energy", "magnetization", "overlap", "occupancy", "crystallinity"]);
 
 export const variableKeys = {
   /** One variable, or the energy and another. By default the energy. */
   flatIn: z
-    .union([variableName, z.tuple([z.literal("energy"), variableName.exclude(["energy"])])], {
+    .union([variableName, z.tuple([z.literal("energy"), variableName.exclude(["energy", "crystallinity"])])], {
       error: 'a variable, or ["energy", another]',
     })
     .optional(),
@@ -62,7 +62,7 @@ export const extremesOf = (fields: readonly number[]): number[] => [
   ...new Set([Math.min(...fields), Math.max(...fields)]),
 ];
 
-function variableNamed({ walkers }: PopulationModel, name: string): Variable {
+export function variableNamed({ walkers }: PopulationModel, name: string): Variable {
   const variable = walkers.variables.find((each) => each.name === name);
   if (variable) return variable;
   throw jobError(
@@ -93,6 +93,14 @@ function withReference(
   };
 }
 
+export function withVariable(model: PopulationModel, variable: Variable | undefined): PopulationModel {
+  const changes = variable?.changes?.();
+  const { walkers } = model;
+  return changes
+    ? { ...model, walkers: { ...walkers, ...changes, settings: { ...walkers.settings, ...changes.settings } } }
+    : model;
+}
+
 export interface Ground {
   model: PopulationModel;
   layout: Layout;
@@ -111,7 +119,7 @@ export function groundOf(given: PopulationModel, spec: WalkSpec): Ground {
   const coverage = coverageOf(spec);
   const name = typeof flatIn === "string" ? flatIn : flatIn[1];
   const variable = name === "energy" ? undefined : variableNamed(given, name);
-  const model = withReference(given, variable, spec.reference);
+  const model = withReference(withVariable(given, variable), variable, spec.reference);
   if (!variable) return { model, fields, layout: overEnergy(model, coverage, [model.walkers.field]) };
   if (spec.energyRange)
     throw jobError("method.energyRange", "is for a walk that is flat in the energy alone. Remove it.");

@@ -42,6 +42,9 @@ export interface Layout {
   weightOf(terrain: Terrain): Weight;
 }
 
+/** How far below its canonical peak ln P may be where a weight is still flat. */
+const likelyDepth = 2;
+
 /** In the user's units. */
 export interface Coverage {
   coldest: number;
@@ -131,19 +134,15 @@ export function overEnergy(model: PopulationModel, coverage: Coverage, fields: n
       const [axis] = grid;
       const spread = spreadOf(terrain.survey, 1, field);
       const known = knownBins(terrain);
-      const likeliest = (beta: number, surveyed: number): number => {
-        const gain = (bin: number): number => entropy[bin] - beta * centerOf(axis, bin);
-        return known.length === 0 || fieldBeta !== undefined
-          ? surveyed
-          : centerOf(
-              axis,
-              known.reduce((best, bin) => (gain(bin) > gain(best) ? bin : best)),
-            );
+      const likelyAt = (beta: number): number[] => {
+        const gains = (fieldBeta === undefined ? known : []).map((bin) => entropy[bin] - beta * centerOf(axis, bin));
+        const peak = gains.reduce((a, b) => Math.max(a, b), Number.NEGATIVE_INFINITY);
+        return known.filter((_, k) => gains[k] > peak - likelyDepth).map((bin) => centerOf(axis, bin));
       };
       const wanted = (
         given ?? [
-          Math.min(spread.low, likeliest(cold, spread.low)) - spread.lowDeviation,
-          Math.max(spread.high, likeliest(hot, spread.high)) + spread.highDeviation,
+          Math.min(spread.low - spread.lowDeviation, ...likelyAt(cold).slice(0, 1)),
+          Math.max(spread.high + spread.highDeviation, ...likelyAt(hot).slice(-1)),
         ]
       ).map((energy) => binOf(axis, energy));
       const [low, high] = snapped(known, wanted[0], wanted[1]);
@@ -190,7 +189,21 @@ export function overVariable(model: PopulationModel, coverage: Coverage, fields:
     isAnchored: false,
     isDensityOfStates: false,
     terrainOf: (survey) => terrainOn(survey, [axisOfVariable(variable)], false),
-    weightOf: (terrain) => wholeWeight(terrain, linear, 0),
+    weightOf(terrain) {
+      if (variable.spacing) return wholeWeight(terrain, linear, 0);
+      // A continuous variable never reaches its bounds, so it is flat over what the survey found.
+      const spread = spreadOf(terrain.survey, 0, 1);
+      const [first, last] = [spread.low - spread.lowDeviation, spread.high + spread.highDeviation].map((value) =>
+        binOf(terrain.grid[0], value),
+      );
+      const [low, high] = snapped(knownBins(terrain), first, last);
+      return {
+        grid: terrain.grid,
+        table: terrain.entropy,
+        ensemble: { ...linear, windows: [{ low, high, below: 0, above: 0 }] },
+        marks: marksWithin(low, high),
+      };
+    },
   };
 }
 
@@ -208,8 +221,6 @@ export function overPlane(model: PopulationModel, coverage: Coverage, fields: nu
   };
 }
 
-/** How far below its canonical peak ln P may be where the weight is still flat. */
-const flatDepth = 2;
 const mostVolumeCells = 2 ** 17;
 
 /**
@@ -261,7 +272,7 @@ export function overEnergyAndVolume(
         barriers[cell % energies.bins] = Math.min(barriers[cell % energies.bins], hull[cell] - entropy[cell]);
       const table = hull.map((top, cell) => {
         const barrier = barriers[Math.min(Math.max(cell % energies.bins, low), high)];
-        const floor = top - flatDepth - (Number.isFinite(barrier) ? barrier : 0);
+        const floor = top - likelyDepth - (Number.isFinite(barrier) ? barrier : 0);
         return known[cell] ? Math.max(entropy[cell], floor) : floor;
       });
       return { ...wholeWeight(terrain, unweighted(coverage), 2), table, marks: marksWithin(low, high) };

@@ -115,12 +115,16 @@ function recursed(
   { model }: Course,
   learning: Learning,
   visits: Float64Array,
+  flatness: number,
 ): Pick<Learning, "terrain" | "differences"> {
   const { terrain, weight } = learning;
   const sampled = sampledEnergies(weight, weight.ensemble);
   const fewest = terrain.grid[1]?.isDiscrete === false ? model.size : 2;
   const fresh = visitDifferences(terrain, visits, (cell) => sampled[cell], reachOf(model, terrain), fewest);
-  const differences = pooledDifferences([learning.differences ?? noDifferences(), fresh]);
+  // Counts from before the walkers were in equilibrium would keep their say for long. A lopsided histogram refutes them.
+  const trust = Math.min(Math.max(flatness / wantedFlatness, 0.03), 1) ** 2;
+  const old = learning.differences ?? noDifferences();
+  const differences = pooledDifferences([{ ...old, weight: old.weight.map((each) => trust * each) }, fresh]);
   const { values, linked } = solveDifferences(differences, terrain.entropy);
   return { terrain: revised(terrain, values, linked), differences };
 }
@@ -150,14 +154,14 @@ function afterFrozenRound(course: Course, learning: Learning, replies: WalkReply
       terrain: { ...terrain, known },
     };
   }
-  const isFlat = isFixed || flatnessOf(terrain, weight, visits) >= wantedFlatness;
+  const flatness = flatnessOf(terrain, weight, visits);
   const longer = wholeStrides(course, growth * sweeps);
   if (isFixed) return trips >= teams * width ? { ...measured, stage: "frozen" } : { ...measured, sweeps: longer };
-  const next = recursed(course, learning, visits);
+  const next = recursed(course, learning, visits, flatness);
   const isGrowing = hasNewCells(terrain, next.terrain);
   const [now, then] = [weight.marks, course.layout.weightOf(next.terrain).marks];
   const keepsRange = then[0] >= now[0] - 0.05 * (now[1] - now[0]) && then[1] <= now[1] + 0.05 * (now[1] - now[0]);
-  if (isFlat && keepsRange && trips >= 0.75 * teams * width && learning.differences)
+  if (flatness >= wantedFlatness && keepsRange && trips >= 0.75 * teams * width && learning.differences)
     return { ...measured, stage: "frozen" };
   return { ...measured, ...next, sweeps: isGrowing && !keepsRange ? sweeps : longer };
 }

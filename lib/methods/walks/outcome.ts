@@ -15,7 +15,8 @@ type Transition = Partial<
     Estimate
   >
 >;
-type AxisName = `total${"Energy" | "Enthalpy" | "BondEnergy" | "Magnetization" | "Overlap" | "Occupancy" | "Volume"}`;
+type AxisName =
+  `total${"Energy" | "Enthalpy" | "BondEnergy" | "Magnetization" | "Overlap" | "Occupancy" | "Volume" | "Crystallinity"}`;
 /** The variables that the walk has. */
 type Place = Partial<Record<AxisName, number>>;
 type FreeEnergies = (Field & Place & { temperature: number; totalFreeEnergy: Estimate })[];
@@ -38,7 +39,14 @@ export type WalkOutcome<Energy extends AxisName = "totalEnergy"> = {
 };
 
 const energies = ["totalEnergy", "totalEnthalpy"];
-const axes = [...energies, "totalBondEnergy", "totalMagnetization", "totalOverlap", "totalOccupancy"];
+const axes = [
+  ...energies,
+  "totalBondEnergy",
+  "totalMagnetization",
+  "totalOverlap",
+  "totalOccupancy",
+  "totalCrystallinity",
+];
 
 export const walkPlots: PlotPlan[] = [
   ...thermalPlots,

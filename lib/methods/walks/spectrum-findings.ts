@@ -46,6 +46,8 @@ function rowsOf(estimates: Estimate[], rowAt: (estimate: Estimate, index: number
 export class SpectrumFindings {
   private readonly energy: AxisKey;
   private readonly isJoint: boolean;
+  /** The second coordinate is the volume. */
+  private readonly hasVolume: boolean;
   /** The name of the reported field's key column, if there is one. */
   private readonly fieldColumn: string | undefined;
 
@@ -56,6 +58,7 @@ export class SpectrumFindings {
     private readonly temperatures: readonly number[],
   ) {
     this.energy = energyKey(model, model.isIsobaric ? "totalEnthalpy" : "totalEnergy");
+    this.hasVolume = model.isIsobaric && !scheme.variable;
     this.isJoint = scheme.layout.keys.length > 1;
     this.fieldColumn = scheme.fields && model.walkers.conjugate?.column;
   }
@@ -73,7 +76,7 @@ export class SpectrumFindings {
       peakHeatCapacity: `k_B/${names.item}`,
       transitionTemperature: names.temperature,
       latentHeat: `${names.energy}/${names.item}`,
-      ...(model.isIsobaric && { volumeChange: `${walkers.variables[0].unit}/${names.item}` }),
+      ...(this.hasVolume && { volumeChange: `${walkers.variables[0].unit}/${names.item}` }),
       ...(walkers.interfaceArea !== undefined && { interfaceTension: `${names.energy}/bond` }),
     };
     const inverse = `1/${names.energy}`;
@@ -199,7 +202,7 @@ export class SpectrumFindings {
   }
 
   private transitionIn(versions: Versions, index: number, supports: Supports): Record<string, Estimate | undefined> {
-    const { size, boltzmann, walkers, isIsobaric } = this.model;
+    const { size, boltzmann, walkers } = this.model;
     const range = this.temperatures.filter((temperature) => supports(index, temperature));
     const found = range.length > 1 ? transitionOf(versions, range[range.length - 1], range[0]) : {};
     return {
@@ -207,7 +210,7 @@ export class SpectrumFindings {
       peakHeatCapacity: scaled(found.peakHeatCapacity, 1 / size),
       transitionTemperature: found.transitionTemperature,
       latentHeat: scaled(found.latentHeat, boltzmann / size),
-      volumeChange: isIsobaric ? scaled(found.secondChange, 1 / size) : undefined,
+      volumeChange: this.hasVolume ? scaled(found.secondChange, 1 / size) : undefined,
       interfaceTension: walkers.interfaceArea ? scaled(found.barrier, 1 / walkers.interfaceArea) : undefined,
     };
   }
@@ -263,14 +266,12 @@ export class SpectrumFindings {
         estimates.findIndex(({ value }) => value > least),
         estimates.findLastIndex(({ value }) => value > least),
       ];
-      return estimates
-        .slice(first, last + 1)
-        .map((probability, k) => ({
-          temperature,
-          ...this.fieldKey(index),
-          [this.energy.column]: this.energy.valueAt(axis, cells[first + k]),
-          probability,
-        }));
+      return estimates.slice(first, last + 1).map((probability, k) => ({
+        temperature,
+        ...this.fieldKey(index),
+        [this.energy.column]: this.energy.valueAt(axis, cells[first + k]),
+        probability,
+      }));
     });
   }
 

@@ -23,7 +23,9 @@ export interface Survey {
 
 const stageCount = 24;
 /** The first temperature is held for so many more stages. */
-const warmUpStages = 6;
+const warmUpStages = 8;
+/** A crystal can outlast its melting point by a quarter, so the first half of those is this much hotter. */
+const overheating = 1.4;
 
 /** Even in β while that is small, and even in ln β beyond. */
 function betasOf(model: PopulationModel, { hot, cold }: SurveyPlan): number[] {
@@ -37,7 +39,7 @@ function betasOf(model: PopulationModel, { hot, cold }: SurveyPlan): number[] {
 
 export const surveyLegs = ({ fields }: SurveyPlan): number => 2 * fields.length;
 
-/** Odd teams heat, and leave their hot walkers to the next task. */
+/** Odd teams heat. The leg that ends with the more disordered walkers leaves them to its next task. */
 export function surveyTask(
   model: PopulationModel,
   plan: SurveyPlan,
@@ -48,14 +50,23 @@ export function surveyTask(
   const heats = team % 2 === 1;
   const order = heats ? betasOf(model, plan).reverse() : betasOf(model, plan);
   const { lanes, isSmooth } = model.walkers;
+  const field = plan.fields[(team >> 1) % plan.fields.length];
+  const betas = [...Array<number>(warmUpStages).fill(order[0]), ...order];
+  const melts = (stage: number): boolean => !model.isAnchored && !heats && stage < warmUpStages / 2;
+  // Half the ideal gas's pressure keeps a liquid from boiling meanwhile.
+  const fields = betas.map((beta, stage) => field + (melts(stage) ? (model.walkers.density ?? 0) / (2 * beta) : 0));
   const cooling = {
     sample,
     walkers: lanes,
-    betas: [...Array<number>(warmUpStages).fill(order[0]), ...order],
+    betas: betas.map((beta, stage) => (melts(stage) ? beta / overheating : beta)),
     sweepsPerStage: lanes > 1 || isSmooth ? 48 : 128,
   };
-  const field = plan.fields[(team >> 1) % plan.fields.length];
-  return coolingTask(model, cooling, { ...more, field, start: heats ? "ordered" : "random", carry: heats });
+  return coolingTask(model, cooling, {
+    ...more,
+    fields: Float64Array.from(fields),
+    start: heats ? "ordered" : "random",
+    carry: heats === model.isAnchored,
+  });
 }
 
 export function surveyOf(model: PopulationModel, plan: SurveyPlan, replies: readonly CoolingReply[]): Survey {

@@ -8,8 +8,10 @@ import { finalStateArrays, finalStateUnits, type WithFinalState } from "../final
 import { type Bin, type Findings, tableUnits } from "../protocol.js";
 import { joinedTables, withKey, withKeyUnits } from "../side-by-side.js";
 import { ThermalTables } from "../thermal-tables.js";
+import { groupsOf } from "./densities.js";
 import type { Scheme } from "./flat-walk.js";
 import type { WalkSpec } from "./keys.js";
+import { added, reachOf } from "./learner.js";
 import { SpectrumFindings } from "./spectrum-findings.js";
 import type { Walk, WalkReply } from "./walk-task.js";
 
@@ -134,6 +136,7 @@ export class WalkFindings {
       warnings: [
         ...this.travelWarnings(trips),
         ...this.overlapWarnings(doubted, isCounted),
+        ...(histograms && walk.grid.length === 1 ? this.strayWarnings(walk, histograms) : []),
         ...model.walkers.warningsAt(temperatures[temperatures.length - 1]),
         ...warnings.values(),
       ],
@@ -172,6 +175,22 @@ export class WalkFindings {
     const where = trips.length > 1 ? `In ${idle.length} of ${trips.length} samples, the` : "The";
     const message = `${where} ${this.walkers} walkers made ${Math.min(...idle)} round trips through their range in all; each needs several, or the weights of its two ends may be wrong beyond their errors. Run more blocks, raise method.learningSweeps, or narrow the temperatures.`;
     return [{ code: "few-round-trips", message }];
+  }
+
+  /** Beyond the weight's range the visits should only fall. If they rise again, that is a phase which learning missed. */
+  private strayWarnings(walk: Walk, histograms: readonly Histograms[]): Warning[] {
+    const counts = added(groupsOf(walk, histograms, "counts"));
+    const { low, high } = walk.ensembles[0].windows[0];
+    const length = Math.max(reachOf(this.model, walk), Math.ceil((high - low) / 16));
+    const risesAgain = [counts.slice(0, low).reverse(), counts.slice(high + 1)].some((tail) => {
+      const segments = Array.from({ length: Math.ceil(tail.length / length) }, (_, k) =>
+        sum(tail.subarray(k * length, (k + 1) * length)),
+      );
+      return segments.some((visits, k) => visits > 3 * Math.min(...segments.slice(0, k)) + 30 + 1e-4 * sum(counts));
+    });
+    const message =
+      "Walkers found states beyond the range that their weight was learnt for, such as another phase, and the share of those is not settled. Report a wider range of temperatures, in which that phase is stable.";
+    return risesAgain ? [{ code: "phase-changed", message }] : [];
   }
 
   private overlapWarnings(doubted: readonly string[], isCounted: boolean): Warning[] {

@@ -16,6 +16,8 @@ AtomWalkers::AtomWalkers(std::shared_ptr<const AtomsModel> source, const Argumen
   isSmooth = arguments.choice("walkers", {"atom-moves", "dynamics"}) == 1;
   Arguments::require(boltzmann > 0 && structure.range > 0 && count <= 1 << 26, "boltzmann");
   Arguments::require(isSmooth || std::ranges::count(atoms->cell.periodic, true) == 3, "periodic");
+  if (arguments.has("waves"))
+    waves = arguments.wholes("waves", 0, UINT32_MAX), heldField = arguments.number("heldField");
   if (isSmooth) {
     conditions = conditionsOf(arguments);
     keepsBath = arguments.flag("keepsBath");

@@ -1,4 +1,5 @@
 // Atoms as walkers, by Metropolis moves or by dynamics. x is the potential energy over k_B, and y the volume.
+// With Bragg waves, y is their order instead, and x takes in the work against a pressure.
 #pragma once
 
 #include "particles/atoms_model.hpp"
@@ -24,6 +25,9 @@ public:
   const CellMotion cellMotion;
   const StructureRequest structure;
   const bool cutoffFollowsCell;
+  // Their periods modulo 2³², and that pressure over k_B.
+  std::vector<uint64_t> waves;
+  double heldField = 0;
 
   // Of dynamics. If the bath keeps its temperature, the forces are scaled to each ensemble instead.
   Conditions conditions{};

@@ -2,6 +2,7 @@
 #include "particles/faults.hpp"
 #include "particles/start.hpp"
 #include "particles/walkers/atom_walkers.hpp"
+#include "particles/walkers/bragg_order.hpp"
 #include "particles/walkers/local_potentials.hpp"
 
 namespace ergodic::particles {
@@ -22,14 +23,16 @@ public:
         key(noiseKey),
         count(uint32_t(source.atoms->composition.count())),
         atoms(source.machine.instructionSet, count),
-        potential(*source.atoms, source.cutoffFollowsCell) {
+        potential(*source.atoms, source.cutoffFollowsCell),
+        order(source.waves) {
     atoms.cell = source.atoms->cell;
   }
 
   void start(Start) override {
     const Configuration configuration = startingConfiguration(*model.atoms, key);
     atoms.place(configuration.cell, configuration.positions);
-    x = total(memory).energy / model.boltzmann;
+    order.recount(atoms.fractions);
+    x = freshX(memory);
     if (!std::isfinite(x))
       throw Refusal("invalid-job", "The starting energy is not finite. Check model.structure for atoms that overlap.");
   }
@@ -38,16 +41,16 @@ public:
     Acceptance acceptance;
     for (uint64_t time = first; time < first + sweeps; time++) {
       Romu noise = seedRomu(draw(key, kForSweep, time, 0, 0), 0);
-      Judge judge(course, *ensemble, x, atoms.cell.volume());
+      Judge judge(course, *ensemble, x, y());
       if (moveAtoms(judge, noise, acceptance) || time % kSweepsPerTotal == 0)
-        judge.now = pointAt(course, total(memory).energy / model.boltzmann, judge.now.y);
+        judge.now = pointAt(course, freshX(memory), judge.now.y);
       if (model.cellMotion != kFixedCell) moveCell(judge, noise, time, acceptance);
       x = judge.now.x;
     }
     return acceptance;
   }
 
-  Point point(uint32_t, const Course& course) const override { return pointAt(course, x, atoms.cell.volume()); }
+  Point point(uint32_t, const Course& course) const override { return pointAt(course, x, y()); }
 
   void read(double* readings) override {
     const Totals now = total(spare);
@@ -59,6 +62,7 @@ public:
   void copy(uint32_t, Pack& source, uint32_t) override {
     const auto& other = static_cast<MetropolisWalker&>(source);
     atoms.cell = other.atoms.cell, atoms.fractions = other.atoms.fractions, memory = other.memory, x = other.x;
+    order = other.order;
   }
 
   std::vector<int8_t> state(uint32_t) override { return AtomWalkers::stateOf(atoms.cell, atoms.positions()); }
@@ -66,6 +70,7 @@ public:
   void transfer(Archive& archive) override {
     archive.bytes(atoms.cell.edges.data(), sizeof atoms.cell.edges);
     archive.bytes(atoms.fractions.data(), count * sizeof(Fractions));
+    order.recount(atoms.fractions);
     archive.numbers(x);
     archive.list(memory);
     Archive::require(faultOfCell() == kSound && memory.size() == (std::is_same_v<Potential, LocalPairs> ? 0 : count));
@@ -81,6 +86,9 @@ private:
     return potential.total(atoms, into);
   }
 
+  double freshX(Memory& into) { return total(into).energy / model.boltzmann + model.heldField * atoms.cell.volume(); }
+  double y() const { return order.exists() ? order.now() : atoms.cell.volume(); }
+
   // True if a change was so large that its rounding matters.
   bool moveAtoms(Judge& judge, Romu& noise, Acceptance& acceptance) {
     const double step = judge.ensemble.step, perEnergy = 1 / model.boltzmann;
@@ -92,7 +100,9 @@ private:
       Fractions to = atoms.fractions[atom];
       for (int edge = 0; edge < 3; edge++) to[edge] += uint32_t(int64_t(centered(nextOf(&noise)) * reach[edge]));
       const double change = potential.change(atoms, memory, atom, to) * perEnergy;
-      if (!judge.accepts(judge.now.x + change, judge.now.y, nextOf(&noise))) continue;
+      const double trialY = order.exists() ? order.after(atoms.fractions[atom], to) : judge.now.y;
+      if (!judge.accepts(judge.now.x + change, trialY, nextOf(&noise))) continue;
+      order.accept();
       atoms.move(atom, to);
       potential.accept(memory);
       acceptance.accepted++;
@@ -111,8 +121,7 @@ private:
     else factors[model.cellMotion == kAlongZ ? 2 : uint64_t{nextOf(&noise)} * 3 >> 32] = portableExp(logGrowth);
     atoms.cell.stretch(factors);
     acceptance.volumeMoves++;
-    if (!judge.accepts(total(spare).energy / model.boltzmann, atoms.cell.volume(), nextOf(&noise),
-                       (count + 1.0) * logGrowth)) {
+    if (!judge.accepts(freshX(spare), y(), nextOf(&noise), (count + 1.0) * logGrowth)) {
       atoms.cell = before;
       return;
     }
@@ -128,6 +137,7 @@ private:
   const uint32_t count;
   Arrangement atoms;
   Potential potential;
+  BraggOrder order;
   Memory memory, spare;
   double x = 0;
 };

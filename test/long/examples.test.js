@@ -1,0 +1,31 @@
+// Every example can be copied out and run, and those that repeat a paper give its number.
+import { mkdirSync, readdirSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { command, ergodic, expectAgreement, launch, root, scratch } from "../support/harness.js";
+
+/** By value: what the paper gives, and how far that may be off. docs/validation.md has the sources. */
+const published = {
+  "potts-transition": { transitionTemperature: [0.7026, 1e-4] },
+  nematic: { peakTemperature: [1.126, 1e-3] },
+  "blume-capel": { peakTemperature: [0.5969, 2e-3] },
+  "melting-jump": { transitionTemperature: [1.04, 0.021], latentHeat: [1.24, 0.05] },
+  "metastable-states": { complexity: [0.2111, 3e-4] },
+};
+
+test.each(readdirSync(join(root, "examples")).filter((file) => /\.(yaml|mjs)$/.test(file)))("%s", async (file) => {
+  const folder = scratch();
+  mkdirSync(join(folder, "node_modules"));
+  symlinkSync(root, join(folder, "node_modules/ergodic"));
+  const name = file.replace(/\.\w+$/, "");
+  expect((await ergodic(["examples", name], folder)).status).toBe(0);
+  expect((await ergodic(["examples", name], folder)).status).toBe(2);
+  const args = file.endsWith(".mjs")
+    ? [file]
+    : [command, "run", file, "--quiet", ...(published[name] ? ["--json"] : [])];
+  const { status, stdout, stderr } = await launch(process.execPath, args, { cwd: folder }).ended;
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/\d/)]);
+  expect(stderr).toMatch(name === "quench" ? /^warning \(not-equilibrated\)/ : /^$/);
+  for (const [value, [expected, slack]] of Object.entries(published[name] ?? {}))
+    expectAgreement(JSON.parse(stdout).values[value], expected, value, slack);
+});
