@@ -93,7 +93,9 @@ const walkJobs = [
   ...pairs([crystal], each(canonical.slice(1), { sampler: "dynamics" })),
   ...pairs(
     [crystal],
-    [{ multibaric: true }, { flatIn: "energy" }].flatMap((more) => each(["multithermal"], { pressure: 1, ...more })),
+    [{ multibaric: true }, { flatIn: "energy" }, { flatIn: "crystallinity" }].flatMap((more) =>
+      each(["multithermal"], { pressure: 1, ...more }),
+    ),
   ),
   ...pairs(
     [glass],
