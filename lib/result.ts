@@ -10,12 +10,24 @@ export interface NumericArray {
   data: Float64Array | Int8Array;
 }
 
+/** Draws of one chain, as draw × coordinate. Their numbers are `first`, `first + stride` and so on. */
+export interface Draws extends NumericArray {
+  data: Float64Array;
+  temperature: number;
+  chain: number;
+  first: number;
+  stride: number;
+}
+
 export type WarningCode =
   | "not-equilibrated"
   | "few-families"
   | "few-round-trips"
   | "poor-overlap"
   | "target-not-reached"
+  | "divergences"
+  | "biased"
+  | "draws-skipped"
   | "few-samples"
   | "few-blocks"
   | "large-dissipation"
@@ -102,7 +114,13 @@ export type ThermodynamicsRow = {
     | "volume"
     | "enthalpy"
     | "kineticEnergy"
-    | "steinhardtQ6",
+    | "steinhardtQ6"
+    | `${"second" | "fourth"}Moment`
+    | "largestModulus"
+    | `gumbel${"Location" | "Scale"}`
+    | "radiusOfGyration"
+    | "endToEndDistance"
+    | "transFraction",
     Estimate
   >
 >;

@@ -174,10 +174,10 @@ test.each([
   [atoms(fcc, { type: "stillinger-weber" }), /file or model\.potential\.preset/],
   [
     smallCrystal,
-    /cannot be "exact" for a model of atoms\. Its methods are dynamics, minimize, evaluate/,
+    /cannot be "exact" for this model of atoms\. Its methods are .*dynamics, minimize, evaluate/,
     { type: "exact", temperature: 1 },
   ],
-  [{ type: "ising", size: [4] }, /cannot be "dynamics" for a model of spins/, hot],
+  [{ type: "ising", size: [4] }, /cannot be "dynamics" for this model of spins/, hot],
   [atoms(cluster), /method\.pressure cannot be held, because the structure has an open edge/, { ...hot, pressure: 1 }],
   [atoms(cluster), /cannot be "nose-hoover" for a cluster/, { ...hot, thermostat: "nose-hoover" }],
   [smallCrystal, /method\.pressure does not go with ensemble "nve"/, { ...hot, ensemble: "nve", pressure: 1 }],

@@ -5,7 +5,8 @@ import { jobTitle } from "../job/title.js";
 import type { ResultRow } from "../result.js";
 import type { Result } from "../run/result-type.js";
 
-const shownTables = ["scan", "relaxation", "thermodynamics", "exchange", "transition", "pinning", "virial"];
+const shownTables = ["scan", "relaxation", "thermodynamics", "exchange", "transition", "pinning", "virial", "summary"];
+const mostCoordinates = 40;
 
 /** A table that is too wide is cut into panels, each with the key columns. */
 function tableText(rows: readonly ResultRow[], width: number): string {
@@ -38,9 +39,13 @@ export function summary(
       .flatMap(([name, value]) => (value ? [`  ${name.padEnd(nameWidth)}  ${estimateText(value)}`] : []))
       .join("\n"),
   );
-  for (const name of shownTables) {
+  // The coordinates of particles say little.
+  const hidesSummary = (tables.summary?.length ?? 0) > mostCoordinates || arrays.positions?.shape.length === 2;
+  const shown = shownTables.filter((name) => name !== "summary" || !hidesSummary);
+  for (const name of shown) {
     const rows = tables[name];
-    const repeatsValues = rows?.length === 1 && Object.keys(rows[0]).some((column) => column in values);
+    const repeatsValues =
+      rows?.length === 1 && name !== "thermodynamics" && Object.keys(rows[0]).some((column) => column in values);
     if (rows && !repeatsValues && [...columnsOf(rows).values()].includes(true))
       sections.push(`${name}\n${tableText(rows, process.stdout.columns || 100)}`);
   }
@@ -53,7 +58,7 @@ export function summary(
   const rate = work > 0 ? `, ${(work / seconds).toPrecision(2)} ${unit} per second` : "";
   const footer = [`${blocks} ${blocks === 1 ? "block" : "blocks"} in ${durationText(seconds)} on ${place}${rate}`];
   const unshown = [
-    ...Object.keys(tables).filter((name) => !shownTables.includes(name)),
+    ...Object.keys(tables).filter((name) => !shown.includes(name)),
     ...new Set(Object.keys(arrays).map((name) => name.split(".")[0])),
   ];
   if (folder !== undefined) footer.push(`Saved in ${folder}; open report.html there to see it`);

@@ -27,3 +27,7 @@ export function durationText(seconds: number): string {
   if (seconds < 100) return `${seconds.toFixed(seconds < 1 ? 2 : 1)} s`;
   return seconds < 6000 ? `${(seconds / 60).toFixed(1)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
+
+export function listText(values: Float64Array): string {
+  return `[${Array.from(values.subarray(0, 12), plainText).join(", ")}${values.length > 12 ? ", …" : ""}]`;
+}

@@ -16,13 +16,14 @@ import { deviceObstacleOf } from "./common-keys.js";
 import { overSamples } from "./lowest-energy.js";
 import type { Presentation } from "./presentation.js";
 import { type Protocol, stream, tableUnits } from "./protocol.js";
+import { planDescent } from "./samplers/minima.js";
 
 export const schema = keys({
-  /** The energy of the starting state, and for atoms the forces and the stress. */
+  /** The energy of the starting state, and where the model has them the forces and the stress. */
   type: z.literal("evaluate"),
 });
 
-export const needs = ["spins", "gradient"];
+export const needs = ["spins", "surface"];
 
 export const presentation: Presentation = { plots: [], papers: [] };
 
@@ -110,5 +111,6 @@ function planAtoms(model: GradientModel): Protocol<null, Evaluation, Evaluation>
 }
 
 export function plan(_: z.output<typeof schema>, model: Model): Protocol {
+  if (model.capability === "surface") return planDescent(model) as Protocol;
   return model.capability === "gradient" ? planAtoms(model) : planSpins(model);
 }

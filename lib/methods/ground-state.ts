@@ -13,20 +13,20 @@ import { lowestEnergyOf, lowestEnergyUnits, overSamples } from "./lowest-energy.
 import { type Presentation, papers } from "./presentation.js";
 import { type Protocol, stream, tableUnits } from "./protocol.js";
 import { moveKeys, withSampler } from "./sampler.js";
+import { refuseKeys } from "./samplers/keys.js";
+import { planHopping } from "./samplers/minima.js";
 import { type CoolingReply, coolingTask } from "./walks/cooling-task.js";
 
 export const schema = keys({
   /** Searches for the lowest energy, or the best cut or objective. */
   type: z.literal("ground-state"),
-  /** With resampling, without, or on Tsallis's weight with its pole below the lowest energy so far. */
-  algorithm: z
-    .enum(["population-annealing", "simulated-annealing", "tsallis-annealing"])
-    .default("population-annealing"),
+  /** By default with resampling; without; on Tsallis's weight with its pole below the lowest energy so far; or from minimum to minimum, which is all that models of coordinates have. */
+  algorithm: z.enum(["population-annealing", "simulated-annealing", "tsallis-annealing", "basin-hopping"]).optional(),
   /** The cut, objective or energy at which to stop. */
   target: z.number().optional(),
   /** Attempts in one block. */
   replicas: whole(32, 2 ** 30).optional(),
-  /** Of one attempt. Given [first, last], it grows by √2 with each block. */
+  /** Of one attempt, or its hops. Given [first, last], it grows by √2 with each block. */
   sweeps: z
     .union([sweepCount, z.tuple([sweepCount, sweepCount])], { error: "a whole number, or [first, last]" })
     .optional(),
@@ -34,7 +34,9 @@ export const schema = keys({
   temperatureRange: z.tuple([oneTemperature, oneTemperature]).optional(),
   /** For `tsallis-annealing`: how far below; by default k_B times the highest temperature. */
   poleMargin: oneTemperature.optional(),
-  /** Of a move of an atom or a director, at the lowest temperature of the range. */
+  /** For `basin-hopping`: at which a higher minimum is taken. */
+  hopTemperature: oneTemperature.optional(),
+  /** Of a move of an atom or a director, at the lowest temperature of the range; or of each coordinate in a hop. */
   stepSize: moveKeys.stepSize,
 });
 
@@ -100,6 +102,14 @@ function doubts(model: PopulationModel, { timesFound }: Evidence, attempts: numb
 
 type Spec = z.output<typeof schema>;
 
+/** The length of an attempt, by block. */
+function growing(sweeps: number | number[]): (block: number) => number {
+  const [first, last] = typeof sweeps === "number" ? [sweeps, sweeps] : sweeps;
+  if (first > last)
+    throw jobError("method.sweeps", `must be [first, last] and must not shrink; got [${first}, ${last}]. Swap them.`);
+  return (block) => Math.min(last, first * 2 ** Math.min(block >> 1, 60) * (block % 2 ? Math.SQRT2 : 1));
+}
+
 /** Attempts whose own lowest energy was the best. */
 function timesFoundIn(model: PopulationModel, reply: AnnealingReply | CoolingReply): number {
   if ("timesFound" in reply) return reply.timesFound;
@@ -112,7 +122,7 @@ function planSearch(
   model: PopulationModel,
   [cold, hot]: number[],
 ): Protocol<null, Evidence, AnnealingReply | CoolingReply> {
-  const { target, algorithm } = spec;
+  const { target, algorithm = "population-annealing" } = spec;
   const { goal, annealingRange } = model;
   if (target !== undefined && model.samples > 1)
     throw jobError(
@@ -124,9 +134,7 @@ function planSearch(
     throw jobError("method.poleMargin", 'is for the algorithm "tsallis-annealing". Remove it.');
   const poleMargin = isTsallis ? (spec.poleMargin ?? model.boltzmann * hot) : undefined;
   const sweeps = spec.sweeps ?? [96, Math.max(1024, 16 * model.size)];
-  const [first, last] = typeof sweeps === "number" ? [sweeps, sweeps] : sweeps;
-  if (first > last)
-    throw jobError("method.sweeps", `must be [first, last] and must not shrink; got [${first}, ${last}]. Swap them.`);
+  const sweepsAt = growing(sweeps);
   const resamples = algorithm === "population-annealing";
   const replicas =
     spec.replicas ??
@@ -153,9 +161,9 @@ function planSearch(
     defaultBlocks: target === undefined ? 12 : 64,
     memoryAdvice: "Lower method.replicas or model.samples, or choose a smaller model.",
     initialTuning: null,
-    settings: () => ({ replicas, sweeps, temperatureRange: [cold, hot], poleMargin }),
+    settings: () => ({ algorithm, replicas, sweeps, temperatureRange: [cold, hot], poleMargin }),
     block(_, index, sample) {
-      const total = Math.min(last, first * 2 ** Math.min(index >> 1, 60) * (index % 2 ? Math.SQRT2 : 1));
+      const total = sweepsAt(index);
       // Each step ends with the energies, which cost about as much as a sweep.
       const sweepsPerStep = Math.ceil(Math.max(total / 256, Math.min(8, total / 16)));
       const temperatures = schedule(cold, hot, annealingRange.frozen, Math.round(total / sweepsPerStep));
@@ -218,7 +226,24 @@ function planSearch(
   };
 }
 
+function planHops(spec: Spec, model: Model): Protocol {
+  const { algorithm = "basin-hopping", sweeps = [32, 1024] } = spec;
+  if (model.capability === "population")
+    throw jobError("method.algorithm", 'cannot be "basin-hopping": spins have no gradient to descend. Remove it.');
+  if (algorithm !== "basin-hopping")
+    throw jobError("method.algorithm", 'must be "basin-hopping" for this model. Remove it.');
+  refuseKeys(spec, ["replicas", "temperatureRange", "poleMargin"], "is for annealing");
+  const hopsAt = growing(sweeps);
+  return planHopping(model, {
+    ...spec,
+    hopsAt: (block) => Math.round(hopsAt(block)),
+    settings: { algorithm, sweeps },
+  }) as Protocol;
+}
+
 export function plan(spec: Spec, model: Model): Protocol {
+  if (model.capability === "surface" || spec.algorithm === "basin-hopping") return planHops(spec, model);
+  refuseKeys(spec, ["hopTemperature"], 'is for the algorithm "basin-hopping"');
   const range = model.capability === "gradient" ? atomAnnealingRange(model) : model.annealingRange;
   const [cold, hot] =
     spec.temperatureRange ?? [range.cold, range.hot].map((temperature) => tidyTemperature(1 / temperature));

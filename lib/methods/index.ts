@@ -1,13 +1,17 @@
 import * as z from "zod";
 import { jobError } from "../errors.js";
 import { capabilitiesOf, type Model } from "../models/index.js";
+import * as bouncyParticle from "./bouncy-particle.js";
 import * as dynamics from "./dynamics.js";
 import * as evaluate from "./evaluate.js";
 import * as exact from "./exact.js";
 import * as freeEnergy from "./free-energy.js";
 import * as groundState from "./ground-state.js";
+import * as hmc from "./hmc.js";
 import * as interfacePinning from "./interface-pinning.js";
+import * as langevin from "./langevin.js";
 import * as metastableStates from "./metastable-states.js";
+import * as metropolis from "./metropolis.js";
 import * as microcanonical from "./microcanonical.js";
 import * as minimize from "./minimize.js";
 import * as monteCarlo from "./monte-carlo.js";
@@ -20,6 +24,7 @@ import * as relaxation from "./relaxation.js";
 import * as replicaExchange from "./replica-exchange.js";
 import * as transition from "./transition.js";
 import * as transitionMatrix from "./transition-matrix.js";
+import * as tridiagonal from "./tridiagonal.js";
 import * as tsallis from "./tsallis.js";
 import * as virialCoefficients from "./virial-coefficients.js";
 import * as wangLandau from "./wang-landau.js";
@@ -45,6 +50,11 @@ const methods = [
   transition,
   interfacePinning,
   virialCoefficients,
+  hmc,
+  metropolis,
+  langevin,
+  bouncyParticle,
+  tridiagonal,
 ] as const;
 
 /** The values, tables and arrays that each method gives. */
@@ -69,6 +79,11 @@ export interface Outcomes {
   transition: transition.Outcome;
   "interface-pinning": interfacePinning.Outcome;
   "virial-coefficients": virialCoefficients.Outcome;
+  hmc: hmc.Outcome;
+  metropolis: metropolis.Outcome;
+  langevin: langevin.Outcome;
+  "bouncy-particle": bouncyParticle.Outcome;
+  tridiagonal: tridiagonal.Outcome;
 }
 
 type Schema = (typeof methods)[number]["schema"];

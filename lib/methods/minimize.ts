@@ -14,6 +14,9 @@ import {
 } from "./atom-keys.js";
 import type { Presentation } from "./presentation.js";
 import { type Protocol, stream } from "./protocol.js";
+import { refuseKeys } from "./samplers/keys.js";
+import { planDescent } from "./samplers/minima.js";
+import type { SmoothModel } from "./samplers/protocol.js";
 
 export const schema = keys({
   /** Finds the nearest minimum of the energy. */
@@ -22,18 +25,22 @@ export const schema = keys({
   pressure: real.optional(),
   /** How the cell follows the pressure. */
   barostat: barostatKey,
-  /** The largest force that may remain on an atom. */
+  /** The largest force that may remain on an atom, or along a coordinate. */
   forceTolerance: z.number().positive().optional(),
   /** The most that are taken. */
   steps: whole(0, 2 ** 40).default(100_000),
 });
 
-export const needs = ["gradient"];
+export const needs = ["surface"];
 export const deviceObstacle = "it has no kernels for the descent";
 
 export const presentation: Presentation = { plots: [], papers: [] };
 
-export type Outcome = EvaluationOutcome & { values: { largestForce: Estimate; steps: Estimate }; tables: None };
+export type Outcome = {
+  values: Partial<EvaluationOutcome["values"]> & Record<"totalEnergy" | "energy" | "largestForce" | "steps", Estimate>;
+  tables: None;
+  arrays: EvaluationOutcome["arrays"];
+};
 
 interface Minimum extends Evaluation {
   converged: number;
@@ -41,7 +48,7 @@ interface Minimum extends Evaluation {
   largestForce: number;
 }
 
-export function plan(spec: z.output<typeof schema>, model: GradientModel): Protocol<null, Minimum, Minimum> {
+function planAtoms(spec: z.output<typeof schema>, model: GradientModel): Protocol<null, Minimum, Minimum> {
   const barostat = chooseBarostat(model, spec, "per-axis");
   const { names } = model.units;
   const forceTolerance = spec.forceTolerance ?? Number(((1e-6 * model.energy) / model.length).toPrecision(1));
@@ -75,4 +82,10 @@ export function plan(spec: z.output<typeof schema>, model: GradientModel): Proto
       };
     },
   };
+}
+
+export function plan(spec: z.output<typeof schema>, model: SmoothModel): Protocol {
+  if (model.capability === "gradient") return planAtoms(spec, model);
+  refuseKeys(spec, ["pressure", "barostat"], "is for atoms");
+  return planDescent(model, spec) as Protocol;
 }

@@ -33,7 +33,10 @@ export const schema = keys({
 
 export const needs = ["walkers"];
 
-export const presentation: Presentation = { plots: walkPlots, papers: [papers.berg, papers.okamoto, papers.yoda] };
+export const presentation: Presentation = {
+  plots: walkPlots,
+  papers: [papers.berg, papers.okamoto, papers.mukuta, papers.yoda],
+};
 
 export type Outcome = WalkOutcome;
 

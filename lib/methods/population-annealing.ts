@@ -275,7 +275,7 @@ function planAnnealing(spec: Spec, model: PopulationModel): Protocol<AnnealingTu
 }
 
 export function plan(spec: Spec, model: Model): Protocol {
-  if (spec.equilibrationSweeps !== undefined && model.capability !== "gradient")
+  if (spec.equilibrationSweeps !== undefined && model.capability === "population")
     throw jobError(
       "method.equilibrationSweeps",
       "is for atoms: spins start in equilibrium at infinite temperature. Remove it.",

@@ -1,4 +1,5 @@
 // What a method says about its own report. A table without a plot here gets one for each column of estimates.
+import type { StoredResult } from "../formats/result-file.js";
 
 export interface PlotPlan {
   table: string;
@@ -21,6 +22,8 @@ export interface PlotPlan {
 
 export interface Presentation {
   plots: PlotPlan[];
+  /** Tables that are only drawn, made from the result's arrays. */
+  derivedTables?(result: StoredResult): StoredResult["tables"];
   /** To cite. */
   papers: string[];
 }
@@ -48,6 +51,11 @@ export const papers = {
   yoda: "Yoda, Sugita and Okamoto (2014), Protein folding simulations by generalized-ensemble algorithms",
   nagai:
     "Nagai and Takahashi (2014), Mass-scaling replica-exchange molecular dynamics optimizes computational resources with simpler algorithm",
+  mukuta:
+    "Mukuta and Miura (2018), Development of a generalized hybrid Monte Carlo algorithm to generate the multicanonical ensemble with applications to molecular systems",
+  park: "Park and Atchadé (2020), Markov chain Monte Carlo algorithms with sequential proposals",
+  campos: "Campos and Sanz-Serna (2015), Extra chance generalized hybrid Monte Carlo",
+  chafai: "Chafaï and Ferré (2019), Simulating Coulomb and log-gases with hybrid Monte Carlo algorithms",
   schnabel: "Schnabel and Janke (2022), Distribution of metastable states of Ising spin glasses",
 };
 

@@ -3,7 +3,7 @@
 import type { BoundedEstimate } from "../analysis/jackknife.js";
 import type { Arguments } from "../native/addon.js";
 import type { Blueprint } from "../native/engine.js";
-import type { Measurements, Warning } from "../result.js";
+import type { Draws, Measurements, Warning } from "../result.js";
 
 /** One piece of native work on the model. The loop adds the seed. */
 export interface TaskPlan extends Blueprint {
@@ -86,7 +86,9 @@ export interface Protocol<Tuning = unknown, Evidence = unknown, Reply = unknown,
   settings(tuning: Tuning): object;
 
   block(tuning: Tuning, index: number, part: number): TaskPlan;
-  gather(tuning: Tuning, replies: Reply[]): Evidence | Promise<Evidence>;
+  /** What a block streams to the caller. */
+  drawsIn?(tuning: Tuning, index: number, replies: Reply[]): Draws[];
+  gather(tuning: Tuning, replies: Reply[], index: number): Evidence | Promise<Evidence>;
   merge(earlier: Evidence, later: Evidence): Evidence | Promise<Evidence>;
   /** Drops what only the latest evidence needs. */
   supersede?(evidence: Evidence): Evidence;
@@ -101,7 +103,7 @@ export interface Protocol<Tuning = unknown, Evidence = unknown, Reply = unknown,
 export type ErrorTargets = Readonly<Record<string, number>>;
 
 /** The tables that every estimate has. */
-export const mainTables = ["thermodynamics", "relaxation"];
+export const mainTables = ["thermodynamics", "relaxation", "summary"];
 
 export function tableUnits(table: string, columns: Record<string, string>): Record<string, string> {
   return Object.fromEntries(Object.entries(columns).map(([column, unit]) => [`tables.${table}.${column}`, unit]));

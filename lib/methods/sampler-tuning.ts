@@ -3,16 +3,20 @@ import { judgeSeries } from "../analysis/series.js";
 import { driftLimit } from "../analysis/stationarity.js";
 import type { Barostat, GradientModel } from "../models/gradient-model.js";
 import type { PopulationModel } from "../models/population-model.js";
+import type { Surface } from "../models/surface-model.js";
+import type { Warning } from "../result.js";
 import type { Conditions, DynamicsReply } from "./dynamics-task.js";
 import { cautiousTimestep, roundDown, safeTimestep, timestepRound } from "./dynamics-tuning.js";
 import { type Round, stream } from "./protocol.js";
+import { gradientCheck } from "./samplers/gradient-check.js";
 import type { Prelude } from "./staged.js";
-import { type CoolingReply, coolingTask, stagesOf } from "./walks/cooling-task.js";
+import { type Cooling, type CoolingReply, coolingTask, stagesOf } from "./walks/cooling-task.js";
 
 export interface Moves {
   stepSize?: number;
   volumeStep?: number;
   timestep: number;
+  isChecked?: boolean;
   areTuned?: boolean;
   /** Of the chain that populations are drawn from, and whether that was found to be enough. */
   settlingSweeps: number;
@@ -26,15 +30,20 @@ export interface SamplerPlan {
   dynamics?: { thermostat: Conditions["thermostat"]; keepsBath: boolean };
   barostat?: Barostat;
   anneals?: "roughly" | "settled" | number;
-  modelWith(moves: Moves): PopulationModel;
+  /** The keys of moves on a surface, and that surface if its gradient is a user's. */
+  onSurface?: { settings: object; unchecked?: Surface };
+  modelWith(moves: Moves, warnings: Warning[]): PopulationModel;
 }
 
 const firstSettlingSweeps = 256;
 const settlingStages = 128;
 const patienceSeconds = 10;
 
-export function withSteps({ modelWith, coldest }: SamplerPlan, moves: Moves): PopulationModel {
-  const model = modelWith(moves);
+export function withSteps({ modelWith, coldest, hottest }: SamplerPlan, moves: Moves): PopulationModel {
+  const { settlingSweeps, isSettled } = moves;
+  const message = `After ${settlingSweeps} sweeps at temperature ${hottest}, the chain that populations are drawn from was not steady. Raise method.equilibrationSweeps, or report a hotter temperature too.`;
+  const own = modelWith(moves, isSettled === false ? [{ code: "not-equilibrated", message }] : []);
+  const model = own.isAnchored ? own : { ...own, annealingSource: { firstBeta: 1 / hottest, settlingSweeps } };
   const { walkers } = model;
   if (!walkers.steps) return model;
   const { stepSize = walkers.steps.stepSize, volumeStep = walkers.steps.volumeStep } = moves;
@@ -50,23 +59,25 @@ export function withSteps({ modelWith, coldest }: SamplerPlan, moves: Moves): Po
 
 type Given = Pick<Partial<Moves>, "stepSize" | "volumeStep" | "timestep">;
 
+/** A surface may be stiffer when it is hot, so both ends are tried. */
 function stepRound(plan: SamplerPlan, given: Given, moves: Moves): Round<Moves, CoolingReply> {
-  const cooling = {
+  const ends = [...new Set([plan.coldest, plan.onSurface ? plan.hottest : plan.coldest])];
+  const coolingAt = (temperature: number): Cooling => ({
     sample: 0,
     walkers: 1,
-    betas: Array<number>(48).fill(1 / plan.coldest),
-    sweepsPerStage: plan.barostat ? 8 : 2,
-  };
-  const tidy = (size: number): number => Math.max(Number(size.toPrecision(2)), 1e-6);
+    betas: Array<number>(plan.onSurface ? 64 : 48).fill(1 / temperature),
+    sweepsPerStage: plan.onSurface ? 16 : plan.barostat ? 8 : 2,
+  });
+  const tidy = (size: number): number => Math.max(Number(size.toPrecision(2)), plan.onSurface ? 1e-30 : 1e-6);
   return {
     stage: "tuning",
-    parts: 1,
-    task: () => coolingTask(withSteps(plan, moves), cooling, { ...stream(8, 0, 0), adapts: true }),
-    review: ([found]) => ({
+    parts: ends.length,
+    task: (part) => coolingTask(withSteps(plan, moves), coolingAt(ends[part]), { ...stream(8, 0, part), adapts: true }),
+    review: (found) => ({
       ...moves,
       areTuned: true,
-      stepSize: given.stepSize ?? tidy(found.stepSize),
-      volumeStep: plan.barostat && (given.volumeStep ?? tidy(found.volumeStep)),
+      stepSize: given.stepSize ?? tidy(Math.min(...found.map(({ stepSize }) => stepSize))),
+      volumeStep: plan.barostat && (given.volumeStep ?? tidy(found[0].volumeStep)),
     }),
   };
 }
@@ -133,10 +144,13 @@ export function movesPrelude(plan: SamplerPlan, given: Given): Prelude<Moves> {
       settlingSweeps: typeof anneals === "number" ? anneals : firstSettlingSweeps,
     },
     round(moves) {
+      if (plan.onSurface?.unchecked && !moves.isChecked)
+        return gradientCheck(plan.onSurface.unchecked, { ...moves, isChecked: true });
       if (!moves.areTuned) return dynamics && atoms ? timeRound(plan, atoms, moves) : stepRound(plan, given, moves);
       return anneals === "settled" && moves.isSettled === undefined ? settlingRound(plan, moves) : undefined;
     },
     settings: (moves) => ({
+      ...plan.onSurface?.settings,
       ...(barostat && { barostat }),
       ...(dynamics && { sampler: "dynamics", thermostat: dynamics.thermostat }),
       ...(moves.areTuned &&

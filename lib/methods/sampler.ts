@@ -7,12 +7,17 @@ import type { Barostat, GradientModel } from "../models/gradient-model.js";
 import type { Model } from "../models/index.js";
 import type { PopulationModel } from "../models/population-model.js";
 import { length } from "../models/structures.js";
+import type { SurfaceModel } from "../models/surface-model.js";
+import { surfacePopulation } from "../models/surface-population.js";
 import { variantOf } from "../models/terms.js";
 import type { Warning } from "../result.js";
 import { barostatKey, chooseBarostat } from "./atom-keys.js";
 import { nativeConditions, requireMovable, thermostatKey, timeKey } from "./dynamics-task.js";
 import type { Protocol } from "./protocol.js";
 import { type Moves, movesPrelude, type SamplerPlan, withSteps } from "./sampler-tuning.js";
+import { refuseKeys, sequenceKeys, stepKey, trajectoryKeys } from "./samplers/keys.js";
+import { surfaceOf } from "./samplers/protocol.js";
+import { hmcKeyNames, surfaceMoves } from "./samplers/walkers.js";
 import { sideBySide } from "./side-by-side.js";
 import { staged } from "./staged.js";
 
@@ -24,8 +29,8 @@ export const isobaricKeys = {
 };
 
 export const moveKeys = {
-  /** The largest shift of an atom along an edge, or turn of a director, at the lowest temperature. It grows as √T. */
-  stepSize: length.optional(),
+  /** The largest shift of an atom along an edge, turn of a director, or time step of `hmc`, at the lowest temperature. It grows as √T. */
+  stepSize: stepKey.optional(),
   /** The same for ln V. */
   volumeStep: z.number().positive().max(1).optional(),
   /** For atoms: bins of g(r), which brings `steinhardtQ6` too; by default none. */
@@ -41,9 +46,12 @@ export const movesOnlyKeys = {
 };
 
 export const samplerKeys = {
-  /** What moves the model; by default `dynamics` for many-body potentials and open edges. Its sweep is ten steps. */
-  sampler: z.enum(["monte-carlo", "dynamics"]).optional(),
+  /** What moves the model: by default `hmc` for coordinates, and `dynamics` for many-body potentials and open edges. Their sweeps are one trajectory, and ten steps. */
+  sampler: z.enum(["monte-carlo", "dynamics", "hmc"]).optional(),
   ...moveKeys,
+  ...trajectoryKeys,
+  /** For `hmc`: the legs that may follow a rejected one. */
+  extraChances: sequenceKeys.extraChances,
   /** For dynamics: the length of a step. */
   timestep: timeKey.optional(),
   /** For dynamics; by default `langevin`. */
@@ -67,20 +75,22 @@ export interface SamplerNeeds {
   anneals?: "roughly" | "settled" | number;
 }
 
-function refuse(spec: SamplerSpec, names: readonly (keyof SamplerSpec)[], reason: string): void {
-  const given = names.find((name) => spec[name] !== undefined && spec[name] !== false);
-  if (given) throw jobError(`method.${given}`, `${reason}. Remove it.`);
-}
+const atomKeyNames = [
+  "pressure",
+  "barostat",
+  "volumeStep",
+  "radialBins",
+  "radialRange",
+  "timestep",
+  "thermostat",
+  "massScaling",
+] as const;
 
 function checkedForSpins(model: PopulationModel, spec: SamplerSpec): PopulationModel {
-  if (spec.sampler === "dynamics")
-    throw jobError("method.sampler", 'cannot be "dynamics": spins have no forces. Use "monte-carlo".');
-  refuse(
-    spec,
-    ["pressure", "barostat", "volumeStep", "radialBins", "radialRange", "timestep", "thermostat", "massScaling"],
-    "is for atoms",
-  );
-  if (!model.walkers.steps) refuse(spec, ["stepSize"], "is for continuous moves, and these spins are discrete");
+  if (spec.sampler !== undefined && spec.sampler !== "monte-carlo")
+    throw jobError("method.sampler", `cannot be "${spec.sampler}": spins have no forces. Use "monte-carlo".`);
+  refuseKeys(spec, atomKeyNames, "is for atoms");
+  if (!model.walkers.steps) refuseKeys(spec, ["stepSize"], "is for continuous moves, and these spins are discrete");
   return model;
 }
 
@@ -94,21 +104,21 @@ function chooseSampler(
   const prefersMoves = spec.stepSize !== undefined || spec.volumeStep !== undefined;
   const sampler =
     spec.sampler ?? (wantsDynamics || isOpen || (isManyBody(model) && !prefersMoves) ? "dynamics" : "monte-carlo");
-  if (spec.pressure === undefined) refuse(spec, ["volumeStep"], "needs method.pressure");
+  if (spec.pressure === undefined) refuseKeys(spec, ["volumeStep"], "needs method.pressure");
   if (sampler === "monte-carlo") {
     if (isOpen)
       throw jobError(
         "model.structure",
         "has an open edge, and Metropolis moves need a periodic cell. Give it a box, or use dynamics.",
       );
-    refuse(spec, ["timestep", "thermostat", "massScaling"], 'is for the sampler "dynamics"');
+    refuseKeys(spec, ["timestep", "thermostat", "massScaling"], 'is for the sampler "dynamics"');
     const follows = model.cutoffFollowsCell && (spec.barostat ?? model.barostat) === "isotropic";
     return {
       barostat: chooseBarostat(follows ? { ...model, barostatObstacle: undefined } : model, spec, model.barostat),
     };
   }
-  refuse(spec, ["stepSize", "volumeStep"], 'is for the sampler "monte-carlo"');
-  if (spec.massScaling) refuse(spec, ["pressure"], "cannot be held with method.massScaling");
+  refuseKeys(spec, ["stepSize", "volumeStep"], 'is for the sampler "monte-carlo"');
+  if (spec.massScaling) refuseKeys(spec, ["pressure"], "cannot be held with method.massScaling");
   const { thermostat = "langevin" } = spec;
   requireMovable(model, thermostat);
   return {
@@ -140,7 +150,7 @@ function atomPlan(
     );
   const { dynamics, barostat } = chooseSampler(model, spec, needs);
   const structure = structureOf(model, spec);
-  const modelWith = ({ timestep, settlingSweeps, isSettled }: Moves): PopulationModel => {
+  const modelWith = ({ timestep }: Moves, warnings: Warning[]): PopulationModel => {
     const conditions = dynamics && {
       temperature: range.coldest,
       timestep,
@@ -148,9 +158,7 @@ function atomPlan(
       pressure,
       barostat,
     };
-    const message = `After ${settlingSweeps} sweeps at temperature ${range.hottest}, the chain that populations are drawn from was not steady. Raise method.equilibrationSweeps, or report a hotter temperature too.`;
-    const warnings: Warning[] = isSettled === false ? [{ code: "not-equilibrated", message }] : [];
-    const population = atomPopulation(model, {
+    return atomPopulation(model, {
       ...structure,
       dynamics: conditions && { ...nativeConditions(model, conditions), keepsBath: dynamics.keepsBath },
       hasKineticEnergy: dynamics !== undefined && !needs.isWeighted,
@@ -159,9 +167,32 @@ function atomPlan(
       hottest: range.hottest,
       warnings,
     });
-    return { ...population, annealingSource: { firstBeta: 1 / range.hottest, settlingSweeps } };
   };
   return { ...range, atoms: model, dynamics, barostat, anneals: needs.anneals, modelWith };
+}
+
+function surfacePlan(
+  model: SurfaceModel | GradientModel,
+  spec: SamplerSpec,
+  needs: SamplerNeeds,
+  range: Pick<SamplerPlan, "coldest" | "hottest">,
+): SamplerPlan {
+  const { sampler = "hmc" } = spec;
+  if (sampler === "dynamics") throw jobError("method.sampler", 'cannot be "dynamics", which is for atoms. Use "hmc".');
+  if (model.capability === "surface") refuseKeys(spec, atomKeyNames, "is for atoms");
+  refuseKeys(spec, ["pressure", "barostat", "volumeStep"], 'is not for the sampler "hmc", which keeps the cell');
+  refuseKeys(spec, ["timestep", "thermostat", "massScaling"], 'is for the sampler "dynamics"');
+  const surface = surfaceOf(model, model.capability === "gradient" ? structureOf(model, spec) : undefined);
+  const { settings, ...moves } = surfaceMoves(surface, { ...spec, sampler }, range.coldest);
+  return {
+    ...range,
+    anneals: needs.anneals,
+    onSurface: {
+      settings,
+      unchecked: model.capability === "surface" && model.foreign && sampler === "hmc" ? surface : undefined,
+    },
+    modelWith: (_, warnings) => surfacePopulation(model, surface, { ...moves, hottest: range.hottest, warnings }),
+  };
 }
 
 /** A potential that grows with the temperature is another native model. */
@@ -189,13 +220,17 @@ export function withSampler(
 ): Protocol {
   const all = [...listValues(spec.temperature), ...(needs.otherTemperatures ?? [])];
   const range = { coldest: Math.min(...all), hottest: Math.max(...all) };
+  if (model.capability !== "surface" && spec.sampler !== "hmc")
+    refuseKeys(spec, hmcKeyNames, 'is for the sampler "hmc"');
   if (model.capability === "population" && !checkedForSpins(model, spec).walkers.steps) return plan(model);
-  const sampler =
-    model.capability === "gradient"
-      ? atomPlan(model, spec, needs, range, pressure)
-      : { ...range, modelWith: () => model };
+  const sampler: SamplerPlan =
+    model.capability === "population"
+      ? { ...range, modelWith: () => model }
+      : model.capability === "surface" || spec.sampler === "hmc"
+        ? surfacePlan(model, spec, needs, range)
+        : atomPlan(model, spec, needs, range, pressure);
   const protocol = staged(movesPrelude(sampler, spec), (moves) => plan(withSteps(sampler, moves))) as Protocol;
-  const { workUnit } = sampler.modelWith({ timestep: 1, settlingSweeps: 0 });
+  const { workUnit } = sampler.modelWith({ timestep: 1, settlingSweeps: 0 }, []);
   return {
     ...(model.capability === "gradient" && model.uhlenbeckFord ? onVariant(protocol, model, range.coldest) : protocol),
     workUnit,

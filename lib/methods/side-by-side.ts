@@ -34,10 +34,10 @@ export function joinedTables(lots: readonly Findings["tables"][]): Findings["tab
   return Object.fromEntries(Object.keys(lots[0]).map((table) => [table, lots.flatMap((lot) => lot[table] ?? [])]));
 }
 
-/** Values and arrays are the first one's. The protocols must have equally many parts. */
+/** Values, arrays and files are the first one's. The protocols must have equally many parts. */
 export function sideBySide(protocols: readonly Protocol[], key: KeyColumn): Protocol<unknown[], unknown[]> {
   const [first] = protocols;
-  const { workUnit, chained, defaultBlocks, deviceObstacle, memoryAdvice } = first;
+  const { workUnit, files, chained, defaultBlocks, deviceObstacle, memoryAdvice } = first;
   // Each gets its own chains and its own random streams.
   const apart = (plan: TaskPlan, index: number, part: number): TaskPlan => ({
     ...plan,
@@ -46,8 +46,10 @@ export function sideBySide(protocols: readonly Protocol[], key: KeyColumn): Prot
   });
   const each = <Result>(make: (protocol: Protocol, index: number) => Result | Promise<Result>): Promise<Result[]> =>
     Promise.all(protocols.map(make));
+  const ownOf = (replies: unknown[], index: number): unknown[] =>
+    replies.slice(index * first.parts, (index + 1) * first.parts);
   return {
-    ...{ workUnit, chained, defaultBlocks, deviceObstacle, memoryAdvice },
+    ...{ workUnit, files, chained, defaultBlocks, deviceObstacle, memoryAdvice },
     units: withKeyUnits(first.units, key),
     parts: first.parts * protocols.length,
     initialTuning: protocols.map(({ initialTuning }) => initialTuning),
@@ -79,10 +81,10 @@ export function sideBySide(protocols: readonly Protocol[], key: KeyColumn): Prot
       const [index, part] = [Math.floor(at / first.parts), at % first.parts];
       return apart(protocols[index].block(tunings[index], block, part), index, part);
     },
-    gather: (tunings, replies) =>
-      each((protocol, index) =>
-        protocol.gather(tunings[index], replies.slice(index * first.parts, (index + 1) * first.parts)),
-      ),
+    drawsIn: (tunings, block, replies) =>
+      protocols.flatMap((protocol, index) => protocol.drawsIn?.(tunings[index], block, ownOf(replies, index)) ?? []),
+    gather: (tunings, replies, block) =>
+      each((protocol, index) => protocol.gather(tunings[index], ownOf(replies, index), block)),
     merge: (earlier, later) => each((protocol, index) => protocol.merge(earlier[index], later[index])),
     supersede: (evidence) => evidence.map((own) => first.supersede?.(own) ?? own),
     evidenceBytes: (tunings) => sum(protocols.map((protocol, index) => protocol.evidenceBytes(tunings[index]))),

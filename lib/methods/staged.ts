@@ -59,7 +59,7 @@ export function staged<Found extends object>(
     },
     settings: (tuning) => ({ ...prelude.settings(tuning.found), ...protocolOf(tuning).settings(tuning.inner) }),
     block: (tuning, index, part) => protocolOf(tuning).block(tuning.inner, index, part),
-    gather: (tuning, replies) => protocolOf(tuning).gather(tuning.inner, replies),
+    gather: (tuning, replies, index) => protocolOf(tuning).gather(tuning.inner, replies, index),
     merge: (earlier, later) => first.merge(earlier, later),
     evidenceBytes: (tuning) => protocolOf(tuning).evidenceBytes(tuning.inner),
     estimate: (tuning, bins, detailed) => protocolOf(tuning).estimate(tuning.inner, bins, detailed),

@@ -4,12 +4,13 @@ import { disorderAverage, type TwoStageStatistic } from "../analysis/disorder-av
 import { type BoundedEstimate, jackknife, rowsOf } from "../analysis/jackknife.js";
 import { breathe } from "../breathe.js";
 import type { Observables, PopulationModel } from "../models/population-model.js";
+import { perItem } from "../models/units.js";
 import type { Estimate, Warning } from "../result.js";
 import { type Bin, type Findings, tableUnits } from "./protocol.js";
 
 /** In the order of `energyColumns`. Without a known count of states, the last two have an arbitrary constant. */
 export function energyUnits({ names, isAnchored, isIsobaric }: PopulationModel): Record<string, string> {
-  const [energy, entropy] = [`${names.energy}/${names.item}`, `k_B/${names.item}`];
+  const [energy, entropy] = [perItem(names.energy, names), perItem("k_B", names)];
   if (isAnchored) return { energy, heatCapacity: entropy, freeEnergy: energy, entropy };
   const free = isIsobaric ? "relativeGibbsEnergy" : "relativeFreeEnergy";
   return { energy, heatCapacity: entropy, [free]: energy, relativeEntropy: entropy };

@@ -10,6 +10,14 @@ import type { PopulationModel } from "./population-model.js";
 import * as potts from "./potts.js";
 import * as sherringtonKirkpatrick from "./sherrington-kirkpatrick.js";
 import * as spinGraph from "./spin-graph.js";
+import type { SurfaceModel } from "./surface-model.js";
+import * as alkane from "./surfaces/alkane.js";
+import * as beadChain from "./surfaces/bead-chain.js";
+import * as coulombGas from "./surfaces/coulomb-gas.js";
+import * as gaussian from "./surfaces/gaussian.js";
+import * as logDensity from "./surfaces/log-density.js";
+import * as logisticRegression from "./surfaces/logistic-regression.js";
+import * as oscillators from "./surfaces/oscillators.js";
 
 const models = [
   ising,
@@ -20,9 +28,16 @@ const models = [
   blumeCapel,
   lebwohlLasher,
   atoms,
+  oscillators,
+  alkane,
+  beadChain,
+  coulombGas,
+  gaussian,
+  logisticRegression,
+  logDensity,
 ] as const;
 
-export type Model = PopulationModel | GradientModel;
+export type Model = PopulationModel | GradientModel | SurfaceModel;
 
 type Schema = (typeof models)[number]["schema"];
 
@@ -38,9 +53,11 @@ export async function buildModel(spec: z.output<typeof modelSchema>, readInput: 
 }
 
 /** What a method can ask of a model. */
-export type Capability = "walkers" | "gradient" | "spins" | "ising-type";
+export type Capability = "walkers" | "surface" | "tridiagonal" | "gradient" | "spins" | "ising-type";
 
 export function capabilitiesOf(model: Model): Capability[] {
-  if (model.capability === "gradient") return ["walkers", "gradient"];
+  if (model.capability === "gradient") return ["walkers", "surface", "gradient"];
+  if (model.capability === "surface")
+    return model.isTridiagonal ? ["walkers", "surface", "tridiagonal"] : ["walkers", "surface"];
   return model.hasWalkersAlone ? ["walkers", "spins"] : ["walkers", "spins", "ising-type"];
 }

@@ -8,7 +8,7 @@ export interface ModelBase {
   bytes: number;
   /** How many of `noun` it has, which is what extensive columns are divided by. */
   size: number;
-  noun: "spins" | "atoms";
+  noun: "spins" | "atoms" | "coordinates";
   samples: number;
   warnings: Warning[];
   workUnit: string;

@@ -28,3 +28,5 @@ export const metalUnits: UnitSystem = {
   reducedPlanck: 6.62607015e-34 / (2 * Math.PI) / electronVolt / 1e-12,
   names: { energy: "eV", length: "Å", time: "ps", temperature: "K", pressure: "bar" },
 };
+
+export const perItem = (unit: string, { item }: { item?: string }): string => (item ? `${unit}/${item}` : unit);

@@ -18,10 +18,18 @@ export interface RawEngine {
   close(): void;
 }
 
+/** Computes on the calling thread. Each call takes the function that a model of it evaluates. */
+export interface RawInlineEngine {
+  open(kind: string, settings: Arguments, parent: number | undefined, evaluate: () => number): { handle: number };
+  call(handle: number, verb: string, settings: Arguments, evaluate: () => number): unknown;
+  release(handle: number): void;
+}
+
 interface Addon {
   /** What this CPU can run, narrowest first. */
   instructionSets: string[];
   Engine: new (settings: { threads: number; instructionSet: string }) => RawEngine;
+  InlineEngine: new (instructionSet: string, numbers: Float64Array) => RawInlineEngine;
 }
 
 let loaded: Addon | undefined;

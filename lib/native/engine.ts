@@ -37,8 +37,8 @@ export class NativeObject {
 export class Engine {
   private readonly raw: RawEngine;
 
-  constructor(threads: number, instructionSet: string) {
-    this.raw = new (addon().Engine)({ threads, instructionSet });
+  constructor(threads: number | RawEngine, instructionSet = "baseline") {
+    this.raw = typeof threads === "number" ? new (addon().Engine)({ threads, instructionSet }) : threads;
   }
 
   async open({ kind, settings }: Blueprint): Promise<NativeObject> {

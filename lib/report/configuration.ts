@@ -109,7 +109,8 @@ function atomsFigure({ data }: Stored, cell: Stored | undefined, label: string):
     color: { type: "linear", range: ["#d5e6f2", palette[0]] },
     marks: [Plot.dot(atoms, { x: "x", y: "y", fill: "depth", r: radius, stroke: "white", strokeWidth: 0.4 })],
   });
-  const part = atoms.length < count ? `The nearest ${atoms.length} of ${count} atoms` : `${count} atoms`;
+  const part =
+    atoms.length < count ? `The nearest ${atoms.length} of ${count} atoms` : `${count} ${cell ? "atoms" : "particles"}`;
   return html`<figure>${svg}<figcaption>${label}${part}, seen along ${"xyz"[along]}; nearer ones are darker.</figcaption></figure>`;
 }
 
@@ -121,7 +122,8 @@ export function configurationFigures({ arrays, job, tables }: StoredResult, runL
     const cells = Object.keys(job.scan ?? {}).map((path) => `${path} ${point?.[1][path]}`);
     const label = cells.length > 0 ? `${runLabel}${cells.join(", ")}: ` : runLabel;
     const [positions, spins] = [arrayOf("positions"), arrayOf("finalState") ?? arrayOf("state")];
-    if (positions && positions.data.length >= 3) return [atomsFigure(positions, arrayOf("cell"), label)];
+    if (positions?.shape[1] === 3 && positions.data.length >= 3)
+      return [atomsFigure(positions, arrayOf("cell"), label)];
     const scannedSize = job.scan?.["model.size"]?.find((size) => JSON.stringify(size) === point?.[1]["model.size"]);
     return spins && spins.data.length > 0
       ? [spinsFigure(spins, scannedSize ?? job.model?.size, job.model?.type, label)]

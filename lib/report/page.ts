@@ -40,7 +40,7 @@ const mostRows = 200;
 const mostCharts = 24;
 const longestJobText = 20_000;
 /** These come first, with their rows in view. */
-const headlineTables = ["scan", "thermodynamics", "transition", "pinning", "virial"];
+const headlineTables = ["scan", "thermodynamics", "transition", "pinning", "virial", "summary"];
 
 const shownCell = (cell: ResultRow[string]): string =>
   typeof cell === "string" ? cell : cellText(cell).replace(/^-(?=\d)/, "−");
@@ -72,7 +72,7 @@ function valuesSection(runs: readonly NamedRun[]): Content {
   );
 }
 
-async function tableSection(table: string, all: readonly NamedRun[]): Promise<Content> {
+async function tableSection(table: string, all: readonly NamedRun[], isListed = true): Promise<Content> {
   const runs = all.filter(({ result }) => result.tables[table]?.length);
   const maps = mapFigures(table, runs);
   const charts = maps ? [] : chartsOf(table, all);
@@ -84,7 +84,7 @@ async function tableSection(table: string, all: readonly NamedRun[]): Promise<Co
     await breathe();
     figures.push(chartFigure(chart));
   }
-  const listings = runs.map(({ name, result: { tables, units } }) => {
+  const listings = (isListed ? runs : []).map(({ name, result: { tables, units } }) => {
     const rows = tables[table] ?? [];
     const isOpen = (headlineTables.includes(table) || figures.length === 0) && rows.length * runs.length <= 24;
     const title = `${all.length > 1 ? `${name}: ` : ""}${rows.length} ${rows.length === 1 ? "row" : "rows"}`;
@@ -119,6 +119,13 @@ export async function reportPage(runs: readonly NamedRun[]): Promise<string> {
   const sections: Content[] = [];
   for (const table of new Set([...headlineTables.filter((name) => present.has(name)), ...present]))
     sections.push(await tableSection(table, runs));
+  const derived = runs.map(({ name, result }) => {
+    const derive = presentationOf(typesOf(result.job, "method")[0]).derivedTables;
+    return { name, result: { ...result, tables: derive?.(result) ?? {} } };
+  });
+  for (const table of new Set(derived.flatMap(({ result }) => Object.keys(result.tables))))
+    if (derived.some(({ result }) => result.tables[table]?.length))
+      sections.push(await tableSection(table, derived, false));
   const pictures = thinned(runs, 8).flatMap((run) => configurationFigures(run.result, labelOf(run)));
   const papers = new Set(
     runs.flatMap(({ result }) => typesOf(result.job, "method").flatMap((type) => presentationOf(type).papers)),

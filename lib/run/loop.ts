@@ -1,11 +1,12 @@
 // The one run loop: prepare, then add blocks until `until` is met, with events and checkpoints on the way.
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Findings, mainTables } from "../methods/protocol.js";
-import { Engine } from "../native/engine.js";
+import type { Engine } from "../native/engine.js";
 import { version } from "../package.js";
 import type { Ending } from "../result.js";
 import { binLimit, budget } from "./budget.js";
 import type { Control } from "./control.js";
+import { openEngines } from "./engines.js";
 import type { EventSink, ProgressEvent } from "./events.js";
 import type { Folder } from "./folder.js";
 import type { Hardware } from "./options.js";
@@ -31,7 +32,7 @@ const tickMilliseconds = 100;
 const patienceMilliseconds = 600;
 
 export class RunLoop {
-  private readonly engine: Engine;
+  private readonly engines: Engine[];
   private readonly earlierSeconds: number;
   private readonly limit: number;
   private scheduler: Scheduler | undefined;
@@ -54,7 +55,7 @@ export class RunLoop {
     private readonly events: EventSink,
   ) {
     const { hardware, state, setup } = session;
-    this.engine = new Engine(hardware.threads, hardware.instructionSet);
+    this.engines = openEngines(setup, hardware);
     this.earlierSeconds = state.seconds;
     this.savedTasks = Object.keys(state.snapshots);
     this.nextReportAt = setup.protocol.evidenceBytes(state.tuning) / 1e5;
@@ -62,7 +63,7 @@ export class RunLoop {
     this.foreseenBlocks = setup.targets.length > 0 ? fewestJudgedBlocks : Number.POSITIVE_INFINITY;
     this.interrupted = new Promise((resolve) => {
       const obey = (): void => {
-        this.engine.setPaused(control.paused);
+        for (const engine of this.engines) engine.setPaused(control.paused);
         if (!control.interruption) return;
         this.scheduler?.close();
         resolve(undefined);
@@ -93,7 +94,7 @@ export class RunLoop {
     } finally {
       clearInterval(ticker);
       this.scheduler?.close();
-      this.engine.close();
+      for (const engine of this.engines) engine.close();
       await this.saving;
     }
   }
@@ -105,8 +106,8 @@ export class RunLoop {
     const finished = await this.judge();
     this.checkClock();
     if (finished || this.control.interruption) return finished;
-    const opening = placeModel(this.engine, setup.model, this.session.hardware.devices);
-    const workplaces = await Promise.race([opening, this.interrupted]);
+    const opening = this.engines.map((engine) => placeModel(engine, setup.model, this.session.hardware.devices));
+    const workplaces = (await Promise.race([Promise.all(opening), this.interrupted]))?.flat();
     if (!workplaces) return undefined;
 
     for (let round = protocol.prepare?.(state.tuning); round; round = protocol.prepare?.(state.tuning)) {
@@ -140,12 +141,16 @@ export class RunLoop {
       streams: this.session.streams,
     });
     for (let replies = await scheduler.replies(); replies; replies = await scheduler.replies()) {
-      const evidence = await protocol.gather(tuning, replies);
+      const evidence = await protocol.gather(tuning, replies, state.blocks);
       state.bins = await withBlock(state.bins, protocol, evidence, binLimit(protocol.evidenceBytes(tuning)));
+      const draws = protocol.drawsIn?.(tuning, state.blocks, replies) ?? [];
       state.blocks++;
       scheduler.advance();
+      for (const each of draws) this.events.emit({ type: "draws", ...each });
       const ending = await this.judge();
       if (ending) return ending;
+      const draining = this.events.drained();
+      if (draining) await Promise.race([draining, this.interrupted]);
     }
     return undefined;
   }

@@ -5,6 +5,7 @@ import { validate } from "../job/validate.js";
 import { defaultThreads } from "../machine.js";
 import { chooseInstructionSet } from "../native/addon.js";
 import { chooseDevices, type Device } from "../native/devices.js";
+import type { LogDensity } from "../native/function-host.js";
 
 export const hardwareKeys = {
   /** By default, every core that the process may use. */
@@ -22,6 +23,8 @@ const controlKeys = {
   checkpointSeconds: z.number().positive().max(1e6).default(300),
   /** Aborting saves a checkpoint, if there is a folder, and rejects the result with the signal's reason. */
   signal: z.instanceof(AbortSignal).optional(),
+  /** For the model `log-density` without a module. It runs on the calling thread, in slices of 10 ms. */
+  logDensity: z.custom<LogDensity>((given) => typeof given === "function", "must be a function").optional(),
 };
 
 export const runOptionsSchema = keys({
@@ -49,14 +52,17 @@ export interface Hardware {
   devices: Device[];
   threads: number;
   instructionSet: string;
+  /** A function that ties the run to the calling thread. */
+  logDensity?: LogDensity;
 }
 
 export async function chooseHardware({
   device = "cpu",
   threads = defaultThreads(),
-}: z.output<z.ZodObject<typeof hardwareKeys>>): Promise<Hardware> {
+  logDensity,
+}: z.output<z.ZodObject<typeof hardwareKeys>> & Pick<Hardware, "logDensity">): Promise<Hardware> {
   const instructionSet = chooseInstructionSet();
   const devices = await chooseDevices(device);
   // Each device needs a thread to feed it.
-  return { devices, threads: Math.max(threads, devices.length), instructionSet };
+  return { devices, threads: logDensity ? 1 : Math.max(threads, devices.length), instructionSet, logDensity };
 }

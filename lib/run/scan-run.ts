@@ -3,7 +3,6 @@ import { join, resolve } from "node:path";
 import { InputError, jobError, messageOf } from "../errors.js";
 import { atPoint, pointText, type ScanJob, type ScanPoint, scanPoints } from "../job/scan.js";
 import { parseJob, type Until } from "../job/schema.js";
-import type { Device } from "../native/devices.js";
 import { version } from "../package.js";
 import { Control } from "./control.js";
 import type { SimulationEvent } from "./events.js";
@@ -11,17 +10,14 @@ import { Folder, hasCheckpoint } from "./folder.js";
 import type { Input } from "./inputs.js";
 import type { Result } from "./result-type.js";
 import { combinedMeasurements, combinedResult, warningAt } from "./scan-result.js";
-import { drawSeed, fileNames, type Setup, setUp } from "./setup.js";
+import { type Context, drawSeed, fileNames, type Setup, setUp } from "./setup.js";
 import { type Circumstances, continueRun, startRun } from "./single-run.js";
 import type { RunState, ScanState } from "./state.js";
 
 const pointsFolder = "points";
 
 /** Checks every point, and reads its files into `inputs`. */
-export async function* setUpPoints(
-  points: readonly ScanPoint[],
-  context: { inputs: Input[]; directory?: string; checkpoints: boolean; devices?: readonly Device[] },
-): AsyncGenerator<Setup> {
+export async function* setUpPoints(points: readonly ScanPoint[], context: Context): AsyncGenerator<Setup> {
   const streamed = new Set<string>();
   for (const point of points) {
     const setup = await atPoint(point, () => setUp(parseJob(point.job), context));
@@ -65,6 +61,7 @@ async function conductScan(
   for (const [index, point] of points.entries()) {
     const emit = (event: SimulationEvent): void => {
       if (event.type === "warning") events.emit({ ...event, ...warningAt(point, event) });
+      else if (event.type === "draws") events.emit({ ...event, point: index });
       else if (event.type === "estimate")
         events.emit({ ...event, ...combinedMeasurements(points, [...results, event]) });
       else {
@@ -80,7 +77,12 @@ async function conductScan(
     obey();
     const out = folder && join(folder.path, pointsFolder, String(index));
     const running = atPoint(point, () =>
-      runPoint(point, out, state, { ...circumstances, control: own, events: { emit }, isPoint: true }),
+      runPoint(point, out, state, {
+        ...circumstances,
+        control: own,
+        events: { emit, drained: () => events.drained() },
+        isPoint: true,
+      }),
     );
     const result = await running
       .catch((cause) => {
@@ -107,7 +109,7 @@ export async function startScan(
   const job = { ...given, seed: given.seed ?? drawSeed() };
   const state: ScanState = { version, isScan: true, job, inputs: [], directory: resolve(directory) };
   const files = new Set([pointsFolder, "scan.csv"]);
-  const context = { ...state, checkpoints: out !== undefined, devices: circumstances.hardware.devices };
+  const context = { ...state, checkpoints: out !== undefined, ...circumstances.hardware };
   for await (const { protocol } of setUpPoints(scanPoints(job), context))
     for (const name of fileNames(protocol)) files.add(name);
   const folder = out === undefined ? undefined : await Folder.create(out, [...files]);
@@ -131,7 +133,7 @@ export async function continueScan(
     if (Object.keys(state.job.scan).some((path) => path.split(".")[0] === "until"))
       throw new InputError("invalid-option", "This job scans until, so resuming cannot replace it. Leave that out.");
     const points = scanPoints(state.job).map((point) => ({ ...point, job: { ...(point.job as object), until } }));
-    for await (const _ of setUpPoints(points, { ...state, checkpoints: true }));
+    for await (const _ of setUpPoints(points, { ...state, checkpoints: true, ...circumstances.hardware }));
     await folder.saveCheckpoint(state);
   }
   return conductScan(state, folder, circumstances);

@@ -7,10 +7,11 @@ import { planMethod, requireDeviceSupport } from "../methods/index.js";
 import type { Protocol, TaskPlan } from "../methods/protocol.js";
 import type { Model } from "../models/index.js";
 import { buildModel } from "../models/index.js";
-import type { Device } from "../native/devices.js";
 import { version } from "../package.js";
 import { budget, requireHeap } from "./budget.js";
+import { requireOneFunction } from "./engines.js";
 import { type Input, inputReader } from "./inputs.js";
+import type { Hardware } from "./options.js";
 import type { RunState } from "./state.js";
 import { resolveTargets, type Target } from "./stopping.js";
 
@@ -24,13 +25,17 @@ export interface Setup {
   leastBytes: number;
 }
 
-export async function setUp(
-  job: ParsedJob,
-  context: { inputs?: Input[]; directory?: string; checkpoints: boolean; devices?: readonly Device[] },
-): Promise<Setup> {
+export interface Context extends Partial<Pick<Hardware, "devices" | "logDensity">> {
+  inputs?: Input[];
+  directory?: string;
+  checkpoints: boolean;
+}
+
+export async function setUp(job: ParsedJob, context: Context): Promise<Setup> {
   const { inputs = [], directory, checkpoints, devices = [] } = context;
   if (devices.length > 0) requireDeviceSupport(job.method);
   const model = await buildModel(job.model, inputReader(inputs, directory));
+  requireOneFunction(model, context.logDensity);
   const protocol = await planMethod(job.method, model, job.until?.error ?? {});
   if (devices.length > 0 && protocol.deviceObstacle)
     throw jobError(
@@ -38,7 +43,7 @@ export async function setUp(
       `cannot be "${job.method.type}" for this model on a device: ${protocol.deviceObstacle}. Run this job with the device "cpu".`,
     );
   const targets = resolveTargets(job.until, protocol.units);
-  requireHeap(model.samples * ("temperature" in job.method ? listValues(job.method.temperature).length : 1));
+  requireHeap(model.samples * ("temperature" in job.method ? listValues(job.method.temperature ?? 1).length : 1));
   const tuning = protocol.initialTuning;
   const firstTask = protocol.block(tuning, 0, 0);
   const { leastBytes } = budget(

@@ -63,7 +63,7 @@ export async function startRun(
   circumstances: Circumstances,
 ): Promise<Result> {
   const { hardware, checkpointSeconds } = circumstances;
-  const setup = await setUp(job, { inputs, directory, checkpoints: out !== undefined, devices: hardware.devices });
+  const setup = await setUp(job, { inputs, directory, checkpoints: out !== undefined, ...hardware });
   const state = initialState(job, setup);
   const folder = out === undefined ? undefined : await Folder.create(out, fileNames(setup.protocol));
   try {
@@ -89,7 +89,7 @@ export async function continueRun(
 ): Promise<Result> {
   const { hardware, checkpointSeconds } = circumstances;
   state.job = { ...parseJob(state.job), seed: state.job.seed, ...(until && { until }) };
-  const setup = await setUp(state.job, { inputs: state.inputs, checkpoints: true, devices: hardware.devices });
+  const setup = await setUp(state.job, { inputs: state.inputs, checkpoints: true, ...hardware });
   const warnings = [...setup.model.warnings, ...(await changedInputs(state.inputs))];
   const streams = setup.protocol.streams && (await Streams.reopen(state, folder));
   return conduct({ setup, state, hardware, folder, streams, checkpointSeconds }, warnings, circumstances);

@@ -36,6 +36,9 @@ const keyColumns = new Set([
   "amplitude",
   "crystalField",
   "index",
+  "chance",
+  "position",
+  "modulus",
 ]);
 
 /** These always have rows at their ends that were seen only once, or are records and not estimates. */

@@ -1,6 +1,6 @@
 // A handle on a model, for users' own algorithms.
 import type * as z from "zod";
-import { InputError } from "../errors.js";
+import { InputError, jobError } from "../errors.js";
 import { keys, oneTemperature, whole } from "../job/fields.js";
 import { validate } from "../job/validate.js";
 import { requireMemory } from "../machine.js";
@@ -25,6 +25,7 @@ const optionsSchema = keys({
 
 export type SystemOptions = z.input<typeof optionsSchema>;
 
+type OfBytes = { type: "ising" | "edwards-anderson" | "sherrington-kirkpatrick" | "spin-graph" };
 type OfDoubles = { type: "potts" | "blume-capel" | "lebwohl-lasher" };
 
 /** Builds a model in its starting state. Close the system when done. */
@@ -36,10 +37,7 @@ export function createSystem(
   model: Extract<ModelSpec, OfDoubles>,
   options?: SystemOptions,
 ): Promise<SpinSystem<Float64Array>>;
-export function createSystem(
-  model: Exclude<ModelSpec, { type: "atoms" } | OfDoubles>,
-  options?: SystemOptions,
-): Promise<SpinSystem>;
+export function createSystem(model: Extract<ModelSpec, OfBytes>, options?: SystemOptions): Promise<SpinSystem>;
 export async function createSystem(
   modelSpec: ModelSpec,
   options: SystemOptions = {},
@@ -48,6 +46,11 @@ export async function createSystem(
   const { replicas, temperature, seed = drawSeed(), directory, ...rest } = parseOptions(optionsSchema, options);
   const { threads, instructionSet, devices } = await chooseHardware(rest);
   const model = await buildModel(spec, inputReader([], directory));
+  if (model.capability === "surface")
+    throw jobError(
+      "model.type",
+      `cannot be "${spec.type}": a system is of spins or atoms. Run the method "evaluate" for an energy and its forces.`,
+    );
   if ((model.capability === "gradient" ? replicas : temperature) !== undefined) {
     throw new InputError(
       "invalid-option",

@@ -2,6 +2,7 @@
 #include <set>
 
 #include "binding/convert.hpp"
+#include "binding/inline_engine.hpp"
 #include "binding/services.hpp"
 
 namespace ergodic {
@@ -179,6 +180,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   for (const auto& name : availableInstructionSets()) names.Set(names.Length(), name);
   exports.Set("instructionSets", names);
   exports.Set("Engine", Engine::define(env));
+  exports.Set("InlineEngine", defineInlineEngine(env));
   return exports;
 }
 

@@ -6,11 +6,13 @@
 #include "graphs/mayer_sums.hpp"
 #include "particles/tasks.hpp"
 #include "particles/walkers/atom_walkers.hpp"
+#include "samplers/tasks.hpp"
 #include "sampling/annealing.hpp"
 #include "sampling/chains.hpp"
 #include "sampling/system.hpp"
 #include "spins/enumeration.hpp"
 #include "spins/walkers/site_model.hpp"
+#include "surfaces/surfaces.hpp"
 #include "walkers/tasks.hpp"
 
 namespace ergodic {
@@ -23,9 +25,26 @@ template <class Capability> std::shared_ptr<Capability> modelWith(const std::sha
   return model;
 }
 
+std::shared_ptr<SurfaceModel> openSurface(Machine machine, const Arguments& arguments) {
+  constexpr decltype(&shapeWells) shapes[] = {shapeWells, shapeGas, shapeChain, shapeRegression};
+  auto model = newSurfaceModel(machine, arguments);
+  shapes[arguments.choice("function", {"wells", "gas", "chain", "regression"})](*model, arguments);
+  return model;
+}
+
+// For atoms, a task's own arguments describe the surface.
+SharedSurface surfaceOf(const std::shared_ptr<Service>& parent, const Arguments& arguments) {
+  auto atoms = std::dynamic_pointer_cast<particles::AtomsModel>(parent);
+  if (!atoms) return modelWith<SurfaceModel>(parent);
+  auto model = newSurfaceModel(atoms->machine, arguments);
+  particles::shapeAtoms(*model, atoms, arguments);
+  return model;
+}
+
 // A task's own arguments say which walkers it wants of its model.
 std::shared_ptr<const WalkerModel> walkersOf(const std::shared_ptr<Service>& parent, const Arguments& arguments) {
   if (auto spins = std::dynamic_pointer_cast<SpinModel>(parent)) return std::make_shared<SiteModel>(spins, arguments);
+  if (arguments.has("rule")) return walkersOn(surfaceOf(parent, arguments), arguments);
   return std::make_shared<particles::AtomWalkers>(modelWith<particles::AtomsModel>(parent), arguments);
 }
 
@@ -40,6 +59,7 @@ std::shared_ptr<Service> openService(const std::string& kind, Machine machine, c
                                      const Arguments& arguments) {
   if (kind == "spins") return std::make_shared<SpinModel>(machine, arguments);
   if (kind == "atoms") return std::make_shared<particles::AtomsModel>(machine, arguments);
+  if (kind == "surface") return openSurface(machine, arguments);
   if (kind == "drivers") return gpu::openDrivers();
   if (kind == "spins-on-device")
     return gpu::openSpins(modelWith<SpinModel>(parent), gpu::Workplace(machine, arguments));
@@ -54,6 +74,11 @@ std::shared_ptr<Service> openService(const std::string& kind, Machine machine, c
   if (kind == "chains") return openChains(machine, *populationsFor(parent, arguments), arguments);
   if (kind == "walk") return openWalk(walkersOf(parent, arguments), arguments);
   if (kind == "cooling") return openCooling(walkersOf(parent, arguments), arguments);
+  if (kind == "warm-up") return openWarmUp(surfaceOf(parent, arguments), arguments);
+  if (kind == "drawing") return openDrawing(surfaceOf(parent, arguments), arguments);
+  if (kind == "gradient-check") return openGradientCheck(surfaceOf(parent, arguments), arguments);
+  if (kind == "descent") return openDescent(surfaceOf(parent, arguments), arguments);
+  if (kind == "hopping") return openHopping(surfaceOf(parent, arguments), arguments);
   Arguments::require(kind == "system", "kind");
   return openSystem(*populationsFor(parent, arguments), arguments);
 }

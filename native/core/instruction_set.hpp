@@ -14,4 +14,15 @@ std::vector<std::string> availableInstructionSets();
 // Throws if this CPU cannot run it.
 InstructionSet instructionSetNamed(const std::string& name);
 
+// The copy of `name` that was compiled for this set.
+#ifdef __x86_64__
+#define ERGODIC_TUNED(set, name)                   \
+  ((set) == InstructionSet::Avx512  ? avx512::name \
+   : (set) == InstructionSet::Avx2  ? avx2::name   \
+   : (set) == InstructionSet::Plain ? plain::name  \
+                                    : baseline::name)
+#else
+#define ERGODIC_TUNED(set, name) ((set) == InstructionSet::Plain ? plain::name : baseline::name)
+#endif
+
 }  // namespace ergodic

@@ -94,6 +94,15 @@ template <class Vector> ERGODIC_INLINE double sumOfLanes(Vector value) {
   return sum;
 }
 
+// The same by halves, which is quicker and rounds differently.
+template <class Vector> ERGODIC_INLINE double foldLanes(Vector value) {
+  static_assert(!kIsSingle<Vector>);
+  if constexpr (kCount<Vector> == 8)
+    return foldLanes(__builtin_shufflevector(value, value, 0, 1, 2, 3) +
+                     __builtin_shufflevector(value, value, 4, 5, 6, 7));
+  else return (value[0] + value[2]) + (value[1] + value[3]);
+}
+
 // The layout of an IEEE number.
 template <class Vector> struct Format {
   using Bits = decltype(Vector{} < Vector{});

@@ -20,7 +20,7 @@ Reply Batch::call(const std::string& verb, const Arguments& arguments) {
   }
   const auto members = arguments.members();
   Arguments::require(members.size() == streamed.size(), "members");
-  if (verb == "advance") return advance(members);
+  if (verb == "advance") return advance(members, arguments.flag("brief"));
   Arguments::require(verb == "load", "verb");
   for (size_t member = 0; member < members.size(); member++) {
     Archive archive(members[member].pieces("snapshot"));
@@ -31,8 +31,8 @@ Reply Batch::call(const std::string& verb, const Arguments& arguments) {
 }
 
 // The clock decides only where a slice ends, which leaves no trace in the result.
-Reply Batch::advance(std::span<const Arguments> members) {
-  const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(50);
+Reply Batch::advance(std::span<const Arguments> members, bool isBrief) {
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(isBrief ? 10 : 50);
   if (!begun) beginAll(members);
   begun = true;
   double work = 0;

@@ -6,8 +6,8 @@ namespace ergodic {
 
 // Computations that go in step, can stop between any two steps, be saved there, and go on to the same
 // bits. Each member is saved by itself, so it can go on in another batch or on another device.
-// Verbs: "advance" works for a slice of time; "save" and "load" move snapshots. What belongs to one
-// member is in the list "members", of the arguments and of the reply.
+// Verbs: "advance" works for a slice of time, which may be "brief"; "save" and "load" move snapshots. What belongs to
+// one member is in the list "members", of the arguments and of the reply.
 class Batch : public Service {
 public:
   explicit Batch(size_t members) : streamed(members) {}
@@ -27,7 +27,7 @@ protected:
   std::vector<Reply> streamed;
 
 private:
-  Reply advance(std::span<const Arguments> members);
+  Reply advance(std::span<const Arguments> members, bool isBrief);
 
   bool begun = false;
 };

@@ -23,6 +23,7 @@ public:
 
   double cutoff() const override { return table.cutoff; }
   bool hasExtrapolated() const override { return extrapolated; }
+  void forgetExtrapolation() override { extrapolated = false; }
 
   void evaluate(const Evaluation& evaluation) override {
     const Neighborhood& neighborhood = evaluation.neighborhood;

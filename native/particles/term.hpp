@@ -41,6 +41,7 @@ public:
   virtual double reading(double energy) const { return energy; }
   // Whether any evaluation so far has needed the term beyond what defines it.
   virtual bool hasExtrapolated() const { return false; }
+  virtual void forgetExtrapolation() {}
 };
 
 // `prefix` starts the names of the term's arguments, of which "kind" says which it is.

@@ -4,21 +4,9 @@
 
 namespace ergodic::particles {
 
-namespace {
-
-const Kernels& kernelsFor(InstructionSet instructionSet) {
-#ifdef __x86_64__
-  if (instructionSet == InstructionSet::Avx512) return avx512::particleKernels;
-  if (instructionSet == InstructionSet::Avx2) return avx2::particleKernels;
-#endif
-  return instructionSet == InstructionSet::Plain ? plain::particleKernels : baseline::particleKernels;
-}
-
-}  // namespace
-
 Toolkit::Toolkit(Machine machine, bool wantsDouble)
     : pool(machine.pool),
-      kernels(kernelsFor(machine.instructionSet)),
+      kernels(ERGODIC_TUNED(machine.instructionSet, particleKernels)),
       isDouble(wantsDouble || machine.instructionSet == InstructionSet::Plain),
       forces(isDouble ? kernels.full : kernels.mixed) {}
 

@@ -4,21 +4,9 @@
 
 namespace ergodic {
 
-namespace {
-
-const Kernels& kernelsFor(InstructionSet instructionSet) {
-#ifdef __x86_64__
-  if (instructionSet == InstructionSet::Avx512) return avx512::kernels;
-  if (instructionSet == InstructionSet::Avx2) return avx2::kernels;
-#endif
-  return instructionSet == InstructionSet::Plain ? plain::kernels : baseline::kernels;
-}
-
-}  // namespace
-
 SpinModel::SpinModel(Machine where, const Arguments& arguments)
     : machine(where),
-      kernels(kernelsFor(where.instructionSet)),
+      kernels(ERGODIC_TUNED(where.instructionSet, kernels)),
       hamiltonian(where.pool, arguments),
       start(arguments.has("start") ? arguments.numbers("start") : std::vector<double>{}) {
   Arguments::require(start.size() <= 1 || start.size() == hamiltonian.graph.sites(), "start");

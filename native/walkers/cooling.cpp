@@ -12,7 +12,6 @@ namespace {
 // of x and y less their origins.
 enum StageField : size_t { kCount, kOriginX, kOriginY, kX, kY, kXX, kXY, kYY, kStageFields };
 
-constexpr double kWantedAcceptance = 0.35;
 constexpr int32_t kTsallisBins = 4096;
 
 class Cooling : public Task {
@@ -101,8 +100,8 @@ private:
   }
 
   void adapt() {
-    const auto factor = [](double accepted, double moves) {
-      return portableExp((accepted - kWantedAcceptance * moves) / (moves + 8) * 2);
+    const auto factor = [this](double accepted, double moves) {
+      return portableExp((accepted - model.wantedAcceptance * moves) / (moves + 8) * 2);
     };
     steps.step = std::min(steps.step * factor(acceptance.accepted, acceptance.moves), steps.largest);
     steps.volumeStep = std::min(steps.volumeStep * factor(acceptance.volumeAccepted, acceptance.volumeMoves), 1.0);

@@ -77,6 +77,8 @@ public:
   uint32_t lanes = 1, readingCount = 0, stateBytes = 0;
   // Of one walker.
   double workPerSweep = 0;
+  // What the sizes of moves are tuned to.
+  double wantedAcceptance = 0.35;
   // Walkers follow forces, so the table is a spline.
   bool isSmooth = false;
 };

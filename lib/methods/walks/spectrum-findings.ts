@@ -1,10 +1,12 @@
 // What the histograms of a frozen walk show: densities of states, distributions, transitions, maps and zeros.
+
 import { sum } from "../../analysis/jackknife.js";
 import { canonical, type Levels, overVersions, type Versions } from "../../analysis/spectrum.js";
 import { transitionOf } from "../../analysis/transitions.js";
 import { nearestZeros } from "../../analysis/zeros.js";
 import { breathe } from "../../breathe.js";
 import type { PopulationModel } from "../../models/population-model.js";
+import { perItem } from "../../models/units.js";
 import type { Estimate, Row } from "../../result.js";
 import { type Findings, tableUnits } from "../protocol.js";
 import { energyUnits } from "../thermal-tables.js";
@@ -73,10 +75,10 @@ export class SpectrumFindings {
     const state = { temperature: names.temperature, ...field };
     const transition = {
       peakTemperature: names.temperature,
-      peakHeatCapacity: `k_B/${names.item}`,
+      peakHeatCapacity: perItem("k_B", names),
       transitionTemperature: names.temperature,
-      latentHeat: `${names.energy}/${names.item}`,
-      ...(this.hasVolume && { volumeChange: `${walkers.variables[0].unit}/${names.item}` }),
+      latentHeat: perItem(names.energy, names),
+      ...(this.hasVolume && { volumeChange: perItem(walkers.variables[0].unit, names) }),
       ...(walkers.interfaceArea !== undefined && { interfaceTension: `${names.energy}/bond` }),
     };
     const inverse = `1/${names.energy}`;

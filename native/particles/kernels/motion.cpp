@@ -1,4 +1,5 @@
 // Moving atoms, always in double precision, and the noise of the Langevin thermostat.
+#include "core/normal_simd.hpp"
 #include "particles/kernels/tuned.hpp"
 
 namespace ergodic::ERGODIC_TARGET {
@@ -37,28 +38,6 @@ template <bool Noisy, bool Scaled> double driftAtoms(const AtomView atoms, size_
   for (int lane = 0; lane < kLanes<double>; lane++) result = largest[lane] > result ? largest[lane] : result;
   // A maximum passes over NaN, but a sum does not.
   return result + 0 * sumOfLanes(sum);
-}
-
-// √(−2 ln u) for u in (0, 1).
-ERGODIC_INLINE Floats rayleigh(Bits bits) {
-  const Floats twiceExponential =
-      -2 * logarithm(__builtin_convertvector(Integers(bits >> 1 | 1), Floats) * 0x1.fffffep-32f);
-  return twiceExponential * inverseRoot(twiceExponential);
-}
-
-// Of an angle uniform in (−π/2, π/2), by the Taylor series.
-ERGODIC_INLINE Floats sine(Floats angle) {
-  Floats series = all<Floats>(-1.0 / 39916800);
-  constexpr float terms[] = {1.0f / 362880, -1.0f / 5040, 1.0f / 120, -1.0f / 6, 1};
-  ERGODIC_UNROLL
-  for (const float term : terms) series = multiplyAdd(series, angle * angle, all<Floats>(term));
-  return series * angle;
-}
-
-constexpr float kHalfPi = 1.57079632679f;
-
-ERGODIC_INLINE Floats halfTurn(Bits bits) {
-  return __builtin_convertvector(Integers(bits), Floats) * (kHalfPi * 0x1p-31f);
 }
 
 }  // namespace
@@ -124,11 +103,9 @@ void drawImpulses(const AtomView& atoms, uint32_t first, uint32_t end, const Dra
     const Floats mass = __builtin_convertvector(load<Widened<float>>(masses + k), Floats);
     const Floats rootMass = mass > 0 ? mass * inverseRoot(mass) : Floats{};
     const Floats radius = rootMass * rayleigh(noise.next()), otherRadius = rootMass * rayleigh(noise.next());
-    const Bits turn = noise.next();
-    const Floats angle = halfTurn(turn), cosine = sine(kHalfPi - Floats(Bits(angle) & 0x7FFFFFFF));
-    store(to[0] + k, radius * sine(angle));
-    // The lowest bit chooses the half of the circle.
-    store(to[1] + k, Bits(radius * cosine) ^ turn << 31);
+    const auto [across, along] = onCircle(radius, noise.next());
+    store(to[0] + k, across);
+    store(to[1] + k, along);
     store(to[2] + k, otherRadius * sine(halfTurn(noise.next())));
   }
   Vector sums[3] = {};

@@ -9,12 +9,11 @@ AtomWalkers::AtomWalkers(std::shared_ptr<const AtomsModel> source, const Argumen
       atoms(std::move(source)),
       boltzmann(arguments.number("boltzmann")),
       cellMotion(cellMotionOf(arguments)),
-      structure{arguments.number("radialRange"), uint32_t(arguments.whole("radialBins", 0, 10000)),
-                arguments.number("bondLength")},
+      structure(structureRequestOf(arguments)),
       cutoffFollowsCell(arguments.flag("cutoffFollowsCell")) {
   const size_t count = atoms->composition.count();
   isSmooth = arguments.choice("walkers", {"atom-moves", "dynamics"}) == 1;
-  Arguments::require(boltzmann > 0 && structure.range > 0 && count <= 1 << 26, "boltzmann");
+  Arguments::require(boltzmann > 0 && count <= 1 << 26, "boltzmann");
   Arguments::require(isSmooth || std::ranges::count(atoms->cell.periodic, true) == 3, "periodic");
   if (arguments.has("waves"))
     waves = arguments.wholes("waves", 0, UINT32_MAX), heldField = arguments.number("heldField");
@@ -23,7 +22,7 @@ AtomWalkers::AtomWalkers(std::shared_ptr<const AtomsModel> source, const Argumen
     keepsBath = arguments.flag("keepsBath");
     stepsPerSweep = arguments.whole("stepsPerSweep", 1, 10);
   }
-  readingCount = uint32_t(kAtomReadings + (structure.bins > 0 ? 1 + structure.bins : 0));
+  readingCount = readingCountOf(structure);
   stateBytes = uint32_t(sizeof(double) * (9 + 3 * count));
   workPerSweep = double(count) * double(isSmooth ? stepsPerSweep : 1);
 }
@@ -32,13 +31,19 @@ std::unique_ptr<Pack> AtomWalkers::newPack(Key key) const {
   return isSmooth ? newDynamicsWalker(*this, key) : newMetropolisWalker(*this, key);
 }
 
-void AtomWalkers::readArrangement(const Cell& cell, const std::vector<double>& positions, double virial,
-                                  double* readings) const {
+StructureRequest structureRequestOf(const Arguments& arguments) {
+  Arguments::require(arguments.number("radialRange") > 0, "radialRange");
+  return {arguments.number("radialRange"), uint32_t(arguments.whole("radialBins", 0, 10000)),
+          arguments.number("bondLength")};
+}
+
+void readArrangement(const AtomsModel& atoms, const StructureRequest& structure, const Cell& cell,
+                     const std::vector<double>& positions, double virial, double* readings) {
   const double volume = cell.volume();
   readings[kVolume] = volume, readings[kInverseVolume] = 1 / volume, readings[kVirialPressure] = virial / (3 * volume);
   if (structure.bins == 0) return;
-  const Toolkit toolkit(machine, false);
-  Atoms copy(atoms->composition, cell);
+  const Toolkit toolkit(atoms.machine, false);
+  Atoms copy(atoms.composition, cell);
   copy.setById(copy.position, positions);
   Neighborhood neighborhood(toolkit, copy, std::max(structure.range, structure.bondLength), 0, {true, false});
   neighborhood.rebuild();

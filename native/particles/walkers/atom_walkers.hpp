@@ -3,6 +3,7 @@
 #pragma once
 
 #include "particles/atoms_model.hpp"
+#include "samplers/surface.hpp"
 #include "walkers/pack.hpp"
 
 namespace ergodic::particles {
@@ -10,13 +11,24 @@ namespace ergodic::particles {
 // As lib/models/atom-observables.ts reads them. With bins of g(r), Q6 and those bins follow.
 enum AtomReading : size_t { kVolume, kVirialPressure, kInverseVolume, kKineticEnergy, kConcerns, kAtomReadings };
 
+StructureRequest structureRequestOf(const Arguments& arguments);
+
+inline uint32_t readingCountOf(const StructureRequest& structure) {
+  return uint32_t(kAtomReadings + (structure.bins > 0 ? 1 + structure.bins : 0));
+}
+
+// Fills the readings that follow from where the atoms are.
+void readArrangement(const AtomsModel& atoms, const StructureRequest& structure, const Cell& cell,
+                     const std::vector<double>& positions, double virial, double* readings);
+
+// Makes the model that of these atoms.
+void shapeAtoms(SurfaceModel& model, std::shared_ptr<const AtomsModel> atoms, const Arguments& arguments);
+
 class AtomWalkers : public WalkerModel {
 public:
   AtomWalkers(std::shared_ptr<const AtomsModel> atoms, const Arguments& arguments);
 
   std::unique_ptr<Pack> newPack(Key key) const override;
-  // Fills the readings that follow from where the atoms are.
-  void readArrangement(const Cell& cell, const std::vector<double>& positions, double virial, double* readings) const;
   // The cell's edges, then the positions.
   static std::vector<int8_t> stateOf(const Cell& cell, std::vector<double> positions);
 

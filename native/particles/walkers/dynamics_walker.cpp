@@ -50,8 +50,9 @@ public:
   void read(double* readings) override {
     integrator.refresh();
     const Atoms& atoms = integrator.system.atoms;
-    model.readArrangement(atoms.cell, model.structure.bins > 0 ? atoms.unwrappedById() : std::vector<double>(),
-                          3 * meanVirialOf(integrator.system.hamiltonian.sums()), readings);
+    readArrangement(*model.atoms, model.structure, atoms.cell,
+                    model.structure.bins > 0 ? atoms.unwrappedById() : std::vector<double>(),
+                    3 * meanVirialOf(integrator.system.hamiltonian.sums()), readings);
     // In units of the bath's k_B T.
     readings[kKineticEnergy] = integrator.kineticEnergy(0) / integrator.conditions.temperature;
     readings[kConcerns] = integrator.concerns(0) & 1;

@@ -54,8 +54,8 @@ public:
 
   void read(double* readings) override {
     const Totals now = total(spare);
-    model.readArrangement(atoms.cell, model.structure.bins > 0 ? atoms.positions() : std::vector<double>(), now.virial,
-                          readings);
+    readArrangement(*model.atoms, model.structure, atoms.cell,
+                    model.structure.bins > 0 ? atoms.positions() : std::vector<double>(), now.virial, readings);
     readings[kKineticEnergy] = 0, readings[kConcerns] = now.hasExtrapolated;
   }
 

@@ -9,21 +9,13 @@ constexpr double kLargestSum = 0x1p29;
 // −ln(15/16)
 constexpr float kDamping = 0.06453852f;
 
-SiteMoves movesFor(InstructionSet instructionSet) {
-#ifdef __x86_64__
-  if (instructionSet == InstructionSet::Avx512) return avx512::moveSites;
-  if (instructionSet == InstructionSet::Avx2) return avx2::moveSites;
-#endif
-  return instructionSet == InstructionSet::Plain ? plain::moveSites : baseline::moveSites;
-}
-
 }  // namespace
 
 SiteModel::SiteModel(std::shared_ptr<const SpinModel> source, const Arguments& arguments)
     : WalkerModel(source->machine, arguments),
       parent(std::move(source)),
       graph(parent->hamiltonian.graph),
-      moves(movesFor(machine.instructionSet)),
+      moves(ERGODIC_TUNED(machine.instructionSet, moveSites)),
       start(arguments.has("startState") ? arguments.numbers("startState") : parent->start),
       sample(uint32_t(arguments.whole("firstSample", 0, 1 << 30))) {
   const int choice =

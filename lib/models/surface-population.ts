@@ -1,0 +1,77 @@
+// Chains on a surface as walkers and populations.
+import type { Arguments } from "../native/addon.js";
+import type { Warning } from "../result.js";
+import type { ModelBase } from "./model.js";
+import type { PopulationModel } from "./population-model.js";
+import type { Surface } from "./surface-model.js";
+import { walkerCosts } from "./walker-costs.js";
+import type { Walkers } from "./walkers.js";
+
+export interface SurfaceSampling {
+  /** The native rule of a transition, and its metric. */
+  rule: Arguments;
+  followsGradient: boolean;
+  movesPerSweep: number;
+  gradientsPerSweep: number;
+  hottest: number;
+  warnings: Warning[];
+}
+
+/** Of one step of an integrator, or one move, with its evaluation. */
+export const stepSecondsOf = ({ gradientSeconds, dimension }: Surface): number =>
+  gradientSeconds + 25e-9 + 0.6e-9 * dimension;
+
+export function surfacePopulation(base: ModelBase, surface: Surface, sampling: SurfaceSampling): PopulationModel {
+  const { native, bytes, noun, samples, warnings } = base;
+  const { dimension, size, boltzmann, names, arrayUnits, observables } = surface;
+  const { rule, followsGradient, movesPerSweep, gradientsPerSweep, hottest } = sampling;
+  const sweepSeconds = gradientsPerSweep * stepSecondsOf(surface) + movesPerSweep * (80e-9 + 1e-9 * dimension);
+  const unbounded = { lowest: Number.NEGATIVE_INFINITY, highest: Number.POSITIVE_INFINITY };
+  const steps = { stepSize: surface.firstStep, volumeStep: 0, largestStep: 1e30 };
+  const walkers: Walkers = {
+    settings: {
+      ...{ ...surface.settings, ...rule, ...steps, movesPerSweep, gradientsPerSweep },
+      walkers: followsGradient ? "hmc" : "surface-moves",
+      stepBeta: 1 / hottest,
+      field: 0,
+      secondsPerSweep: sweepSeconds,
+    },
+    lanes: 1,
+    sweepSeconds,
+    readingSeconds: 20e-9 + 1e-9 * dimension + (observables.radialBins ? 10 * surface.gradientSeconds : 0),
+    bytes: surface.bytes + 130 * dimension,
+    isSmooth: followsGradient,
+    field: 0,
+    x: unbounded,
+    energy: unbounded,
+    meanEnergy: Number.POSITIVE_INFINITY,
+    energyVariance: Number.POSITIVE_INFINITY,
+    largestJump: 6 * hottest,
+    freedom: dimension,
+    variables: [],
+    steps,
+    observablesAt: () => observables,
+    warningsAt: () => sampling.warnings,
+  };
+  return {
+    ...{ native, bytes, size, noun, samples, warnings, boltzmann, names, arrayUnits, walkers },
+    capability: "population",
+    workUnit: "gradients",
+    energyOffset: 0,
+    logStateCount: 0,
+    costs: walkerCosts(walkers),
+    hasWalkersAlone: true,
+    isAnchored: false,
+    isIsobaric: false,
+    stateBytes: 8 * dimension,
+    energyTolerance: 1e-6 * hottest,
+    hotTemperature: 0,
+    annealingRange: { hot: hottest, cold: hottest / 10, frozen: hottest / 1e5 },
+    clusterObstacle: "it has no cluster moves",
+    cyclesUnderMetropolis: false,
+    observables: () => observables,
+    warningsAt: walkers.warningsAt,
+    goal: { name: "lowestEnergy", energyAt: (energy) => energy },
+    present: (state) => ({ values: {}, arrays: surface.arraysOf(new Float64Array(state.slice().buffer)) }),
+  };
+}

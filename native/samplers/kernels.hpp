@@ -1,0 +1,36 @@
+// The arithmetic of the samplers. Vectors are padded with zeros to a multiple of kVectorPadding.
+#pragma once
+
+#include <cstddef>
+
+#include "core/random.hpp"
+
+namespace ergodic {
+
+constexpr size_t kVectorPadding = 8, kNormalPadding = 32;
+
+struct SamplerKernels {
+  double (*dot)(const double* a, const double* b, size_t padded);
+  // to += factor × from, and the same with a scale for each entry.
+  void (*addScaled)(double* to, double factor, const double* from, size_t padded);
+  void (*addProduct)(double* to, double factor, const double* scales, const double* from, size_t padded);
+  // to += factor × Σ amounts[k] × row k
+  void (*addRows)(double* to, double factor, const double* rows, const double* amounts, size_t count, size_t padded);
+  // Writes a multiple of kNormalPadding. Stream k gives the numbers k and k + count/2.
+  void (*drawNormals)(const Draw& seed, double* to, size_t count);
+};
+
+namespace plain {
+extern const SamplerKernels samplerKernels;
+}
+namespace baseline {
+extern const SamplerKernels samplerKernels;
+}
+namespace avx2 {
+extern const SamplerKernels samplerKernels;
+}
+namespace avx512 {
+extern const SamplerKernels samplerKernels;
+}
+
+}  // namespace ergodic

@@ -1,0 +1,102 @@
+// Chains on a surface as walkers. x is the energy, and y is 0.
+#include "samplers/chain.hpp"
+#include "samplers/tasks.hpp"
+
+namespace ergodic {
+
+namespace {
+
+class SurfaceWalkers : public WalkerModel {
+public:
+  SurfaceWalkers(SharedSurface source, const Arguments& arguments)
+      : WalkerModel(source->machine, arguments),
+        surface(std::move(source)),
+        settings(arguments),
+        movesPerSweep(arguments.whole("movesPerSweep", 1, 1 << 10)) {
+    isSmooth = arguments.choice("walkers", {"surface-moves", "hmc"}) == 1;
+    readingCount = surface->readingCount;
+    stateBytes = uint32_t(sizeof(double) * surface->dimension);
+    workPerSweep = arguments.number("gradientsPerSweep");
+    wantedAcceptance = arguments.number("wantedAcceptance");
+  }
+
+  std::unique_ptr<Pack> newPack(Key key) const override;
+
+  const SharedSurface surface;
+  const Arguments settings;
+  const uint64_t movesPerSweep;
+};
+
+class SurfaceWalker : public Pack, Weighting {
+public:
+  SurfaceWalker(const SurfaceWalkers& source, Key key) : model(source), chain(source.surface, source.settings, key) {}
+
+  void start(Start) override { chain.start(); }
+
+  Acceptance sweep(const Course& shared, const Ensemble* own, uint64_t first, uint64_t sweeps) override {
+    course = &shared, ensemble = own;
+    chain.flow.beta = own->beta, chain.flow.weighting = shared.table ? this : nullptr;
+    Acceptance acceptance;
+    for (uint64_t move = first * model.movesPerSweep; move < (first + sweeps) * model.movesPerSweep; move++) {
+      acceptance.moves++;
+      acceptance.accepted += model.isSmooth ? follow(move) : shake(move);
+    }
+    return acceptance;
+  }
+
+  Point point(uint32_t, const Course& on) const override { return pointAt(on, chain.state.height.energy, 0); }
+  void read(double* readings) override {
+    chain.flow.surface->read(chain.state.position(), chain.state.height, readings);
+  }
+
+  void copy(uint32_t, Pack& source, uint32_t) override {
+    const Pieces pieces = static_cast<SurfaceWalker&>(source).chain.saved();
+    Archive loaded(PieceViews(pieces.begin(), pieces.end()));
+    transfer(loaded);
+  }
+
+  std::vector<int8_t> state(uint32_t) override { return bytesOf({chain.presented(), chain.flow.dimension}); }
+  void transfer(Archive& archive) override { chain.transfer(archive); }
+
+private:
+  Value at(double energy) const override {
+    const auto [value, slope] = smoothAt(*course, *ensemble, pointAt(*course, energy, 0));
+    return {ensemble->beta * energy + value, ensemble->beta + slope * course->axes[0].perX};
+  }
+
+  // Under a table the step is that of the coldest temperature, where the motion is quickest.
+  double follow(uint64_t move) {
+    const Outcome outcome = chain.advance(move, course->table ? model.steps.step : ensemble->step);
+    if (course->visits) noteSmoothVisit(*course, *ensemble, point(0, *course));
+    return outcome.probability;
+  }
+
+  double shake(uint64_t move) {
+    Flow& flow = chain.flow;
+    flow.noise.seek(kForSweep, move);
+    Judge judge(*course, *ensemble, chain.state.height.energy, 0);
+    trial = chain.state;
+    flow.move(trial.position(), ensemble->step, flow.noise.normals());
+    if (!flow.evaluateEnergy(trial)) trial = chain.state;
+    if (!judge.accepts(trial.height.energy, 0, uint32_t(flow.noise.uniform() * 0x1p32))) return 0;
+    std::swap(chain.state, trial);
+    return chain.state.position()[0] != trial.position()[0];
+  }
+
+  const SurfaceWalkers& model;
+  Chain chain;
+  State trial{0};
+  // Of the sweep under way.
+  const Course* course = nullptr;
+  const Ensemble* ensemble = nullptr;
+};
+
+std::unique_ptr<Pack> SurfaceWalkers::newPack(Key key) const { return std::make_unique<SurfaceWalker>(*this, key); }
+
+}  // namespace
+
+std::shared_ptr<const WalkerModel> walkersOn(SharedSurface model, const Arguments& arguments) {
+  return std::make_shared<SurfaceWalkers>(std::move(model), arguments);
+}
+
+}  // namespace ergodic
