@@ -55,7 +55,7 @@ function fixedLength(spec: Spec): Rule {
     },
     settings: { ...sequence.settings, refreshAngle, integrator },
     // A No-U-Turn trajectory is about three quarters of the slowest period. A quarter suits the mean and the variance.
-    lengthShare: leapfrogSteps ? undefined : (0.4 * Math.sqrt(1 - keptMomentum ** 2)) / stagesOf(spec),
+    lengthShare: leapfrogSteps ? undefined : (0.36 * Math.sqrt(1 - keptMomentum ** 2)) / stagesOf(spec),
     // A rejection turns a lasting momentum back.
     targetAcceptance: keptMomentum > 0 && sequence.chances === 1 ? 0.9 : 0.75,
   };

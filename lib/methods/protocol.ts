@@ -86,7 +86,7 @@ export interface Protocol<Tuning = unknown, Evidence = unknown, Reply = unknown,
   settings(tuning: Tuning): object;
 
   block(tuning: Tuning, index: number, part: number): TaskPlan;
-  /** What a block streams to the caller. */
+  /** What a block gives the caller, from the tasks to which the loop added the setting `streams`. */
   drawsIn?(tuning: Tuning, index: number, replies: Reply[]): Draws[];
   gather(tuning: Tuning, replies: Reply[], index: number): Evidence | Promise<Evidence>;
   merge(earlier: Evidence, later: Evidence): Evidence | Promise<Evidence>;

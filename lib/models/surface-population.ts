@@ -19,7 +19,7 @@ export interface SurfaceSampling {
 
 /** Of one step of an integrator, or one move, with its evaluation. */
 export const stepSecondsOf = ({ gradientSeconds, dimension }: Surface): number =>
-  gradientSeconds + 25e-9 + 0.6e-9 * dimension;
+  gradientSeconds + 50e-9 + 1e-9 * dimension;
 
 export function surfacePopulation(base: ModelBase, surface: Surface, sampling: SurfaceSampling): PopulationModel {
   const { native, bytes, noun, samples, warnings } = base;

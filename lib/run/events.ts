@@ -31,7 +31,7 @@ export interface DrawsEvent extends Draws {
 
 export type SimulationEvent = ProgressEvent | EstimateEvent | WarningEvent | DrawsEvent;
 
-export type EventSink = Pick<EventStream, "emit" | "drained">;
+export type EventSink = Pick<EventStream, "emit" | "drained" | "wantsDraws">;
 
 /** A newer progress report or estimate replaces an unread one, so a slow or absent reader costs no memory. */
 function enqueue(queue: SimulationEvent[], event: SimulationEvent): void {
@@ -68,6 +68,11 @@ export class EventStream {
   private readonly backlog: SimulationEvent[] = [];
   private readonly readers = new Set<Reader>();
   private ended = false;
+  hasDraws = true;
+
+  wantsDraws(): boolean {
+    return this.hasDraws && [...this.readers].some(({ isAway }) => !isAway);
+  }
 
   emit(event: SimulationEvent): void {
     if (event.type !== "draws") enqueue(this.backlog, event);

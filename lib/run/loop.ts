@@ -131,7 +131,10 @@ export class RunLoop {
     const { chained = false } = protocol;
     const parts = protocol.partsAfter?.(tuning) ?? protocol.parts;
     if (parts === 0) return "unreachable";
-    const task: Schedule["task"] = (block, part) => protocol.block(tuning, block, part);
+    const task: Schedule["task"] = (block, part) => {
+      const plan = protocol.block(tuning, block, part);
+      return protocol.drawsIn && this.events.wantsDraws() ? { ...plan, settings: { ...plan.settings, streams: true } } : plan;
+    };
     const scheduler = this.schedule(workplaces, "sampling", {
       parts,
       firstBlock: state.blocks,

@@ -23,6 +23,8 @@ const controlKeys = {
   checkpointSeconds: z.number().positive().max(1e6).default(300),
   /** Aborting saves a checkpoint, if there is a folder, and rejects the result with the signal's reason. */
   signal: z.instanceof(AbortSignal).optional(),
+  /** Whether a sampler gives `draws` events to those who iterate, which costs a copy of each draw. */
+  streamDraws: z.boolean().default(true),
   /** For the model `log-density` without a module. It runs on the calling thread, in slices of 10 ms. */
   logDensity: z.custom<LogDensity>((given) => typeof given === "function", "must be a function").optional(),
 };

@@ -7,7 +7,6 @@ import { version } from "../package.js";
 import { Control } from "./control.js";
 import type { SimulationEvent } from "./events.js";
 import { Folder, hasCheckpoint } from "./folder.js";
-import type { Input } from "./inputs.js";
 import type { Result } from "./result-type.js";
 import { combinedMeasurements, combinedResult, warningAt } from "./scan-result.js";
 import { type Context, drawSeed, fileNames, type Setup, setUp } from "./setup.js";
@@ -80,7 +79,7 @@ async function conductScan(
       runPoint(point, out, state, {
         ...circumstances,
         control: own,
-        events: { emit, drained: () => events.drained() },
+        events: { emit, drained: () => events.drained(), wantsDraws: () => events.wantsDraws() },
         isPoint: true,
       }),
     );

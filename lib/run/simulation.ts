@@ -67,7 +67,8 @@ export function run<Type extends MethodType, Scanned extends string = never>(
   return simulate(async (control, events) => {
     // Both make a copy at once, so the caller may go on to change its job.
     const taken = hasScan(job) ? copyOfScan(job) : parseJob(job);
-    const { out, directory, checkpointSeconds, signal, ...rest } = parseOptions(runOptionsSchema, options);
+    const { out, directory, checkpointSeconds, signal, streamDraws, ...rest } = parseOptions(runOptionsSchema, options);
+    events.hasDraws = streamDraws;
     const circumstances = { hardware: await chooseHardware(rest), checkpointSeconds, signal, control, events };
     return hasScan(taken)
       ? startScan(taken, { out, directory }, circumstances)
@@ -83,7 +84,8 @@ export function resume<Type extends MethodType = MethodType, Scanned extends str
   return simulate(async (control, events) => {
     if (typeof path !== "string" || path === "")
       throw new InputError("invalid-option", "resume needs the path of the folder that the run was given as out.");
-    const { until, checkpointSeconds, signal, ...rest } = parseOptions(resumeOptionsSchema, options);
+    const { until, checkpointSeconds, signal, streamDraws, ...rest } = parseOptions(resumeOptionsSchema, options);
+    events.hasDraws = streamDraws;
     const circumstances = { hardware: await chooseHardware(rest), checkpointSeconds, signal, control, events };
     const { folder, state } = await Folder.reopen(path);
     const running =

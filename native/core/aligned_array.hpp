@@ -3,6 +3,7 @@
 #include <cstdlib>
 #include <memory>
 #include <new>
+#include <vector>
 
 #ifdef __linux__
 #include <sys/mman.h>
@@ -45,5 +46,15 @@ private:
   };
   std::unique_ptr<Element, Free> elements;
 };
+
+template <class Element> struct LineAllocator {
+  using value_type = Element;
+  Element* allocate(size_t count) { return static_cast<Element*>(operator new(count * sizeof(Element), std::align_val_t{64})); }
+  void deallocate(Element* elements, size_t) { operator delete(elements, std::align_val_t{64}); }
+  bool operator==(const LineAllocator&) const = default;
+};
+
+// A list that starts on a cache line.
+using AlignedNumbers = std::vector<double, LineAllocator<double>>;
 
 }  // namespace ergodic

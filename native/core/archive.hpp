@@ -30,7 +30,7 @@ public:
     (bytes(&each, sizeof each), ...);
   }
 
-  template <class Number> void list(std::vector<Number>& items) {
+  template <class Number, class Allocator> void list(std::vector<Number, Allocator>& items) {
     uint64_t count = items.size();
     numbers(count);
     if (isLoading) {
@@ -41,7 +41,7 @@ public:
   }
 
   // For a list whose length the job fixes.
-  template <class Number> void fixedList(std::vector<Number>& items) {
+  template <class List> void fixedList(List& items) {
     const size_t expected = items.size();
     list(items);
     require(items.size() == expected);

@@ -29,7 +29,7 @@ public:
       if (reflection == Reflection::Reverse) flow.evaluateEnergy(trial);
       else flow.evaluate(trial);
       const double rise = std::isfinite(trial.height.energy) ? flow.reduced(trial.height.energy) - reference : INFINITY;
-      if (n == 1) outcome.judgeBy(rise);
+      if (n == 1) outcome.judgeBy(rise), outcome.hasDiverged = std::isnan(trial.height.energy);
       if (sequence.takes(rise)) outcome.chance = n;
       else turn(trial, sequence.isAcceptable(rise));
     }

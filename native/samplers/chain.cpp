@@ -49,7 +49,6 @@ void Chain::begin(const Arguments& arguments) {
 
 Outcome Chain::advance(uint64_t number, double step) {
   flow.noise.seek(kForSweep, number);
-  flow.hasDiverged = false;
   return transition->advance(state, step * (1 + jitter * flow.noise.centered()));
 }
 

@@ -27,7 +27,7 @@ private:
   const double longestMove;
   State trial;
   // Recent moves s and changes y of the gradient, and their 1/(s·y).
-  std::vector<double> direction, history, inverseCurvatures;
+  AlignedNumbers direction, history, inverseCurvatures;
   uint64_t stored = 0;
   // The inverse of the stiffness along the last move.
   double softness = 0;

@@ -31,6 +31,7 @@ public:
         thinning(arguments.whole("thinning", 1, 1 << 19)),
         keptStride(arguments.whole("keptStride", 1, kLargestWhole)),
         streamedStride(arguments.whole("streamedStride", 1, kLargestWhole)),
+        streams(arguments.flag("streams")),
         stepSize(arguments.number("stepSize")),
         energyOrigin(arguments.number("energyOrigin")),
         origin(arguments.numbers("origin")),
@@ -41,7 +42,7 @@ public:
     Arguments::require(origin.size() == dimension, "origin");
     Arguments::require((draws / keptStride + draws / streamedStride) * dimension < 1 << 30, "draws");
     kept.reserve((draws / keptStride + 1) * (kRecordFields + readings.size() + dimension));
-    stream.reserve((draws / streamedStride + 1) * dimension);
+    if (streams) stream.reserve((draws / streamedStride + 1) * dimension);
   }
 
 private:
@@ -55,7 +56,7 @@ private:
       const uint64_t earlier = chain.flow.evaluations;
       const Outcome outcome = chain.advance(time++, stepSize);
       const auto gradients = double(chain.flow.evaluations - earlier);
-      counts[kTransitions]++, counts[kGradients] += gradients, counts[kDivergences] += chain.flow.hasDiverged;
+      counts[kTransitions]++, counts[kGradients] += gradients, counts[kDivergences] += outcome.hasDiverged;
       counts[kProbability] += outcome.probability, counts[kEnergyError] += outcome.energyError;
       counts[std::min(kChances + outcome.chance, counts.size() - 1)]++;
       if (time % thinning == 0) measure(firstDraw + time / thinning - 1, outcome, gradients);
@@ -71,14 +72,15 @@ private:
     surface.read(state.position(), state.height, readings.data());
     for (size_t k = 0; k < readings.size(); k++) thermal[3 + k] += readings[k];
     surface.count(shown, thermal.data() + 3 + readings.size());
+    double* __restrict sums = moments.data();
     for (size_t k = 0; k < dimension; k++) {
       const double offset = shown[k] - origin[k];
-      moments[k] += offset, moments[dimension + k] += offset * offset;
+      sums[k] += offset, sums[dimension + k] += offset * offset;
     }
-    if (number % streamedStride == 0) stream.insert(stream.end(), shown, shown + dimension);
+    if (streams && number % streamedStride == 0) stream.insert(stream.end(), shown, shown + dimension);
     if (number % keptStride != 0) return;
     kept.insert(kept.end(), {double(number), state.height.energy, outcome.probability, double(outcome.depth), gradients,
-                             double(chain.flow.hasDiverged), chain.flow.hamiltonian(state)});
+                             double(outcome.hasDiverged), chain.flow.hamiltonian(state)});
     kept.insert(kept.end(), readings.begin(), readings.end());
     kept.insert(kept.end(), shown, shown + dimension);
   }
@@ -102,6 +104,7 @@ private:
   Chain chain;
   const size_t dimension;
   const uint64_t firstDraw, draws, thinning, keptStride, streamedStride;
+  const bool streams;
   const double stepSize, energyOrigin;
   const std::vector<double> origin;
   uint64_t time = 0;

@@ -20,10 +20,11 @@ Flow::Flow(const SurfaceModel& source, const Arguments& arguments, Key key)
       surface(model.newSurface()),
       noise(kernels, key, dimension),
       splitting(splittingOf(arguments)),
-      scales(arguments.has("scales") ? arguments.numbers("scales") : std::vector(dimension, 1.0)),
+      scales(padded),
       gradient(padded) {
-  Arguments::require(scales.size() == dimension, "scales");
-  scales.resize(padded);
+  const auto given = arguments.has("scales") ? arguments.numbers("scales") : std::vector(dimension, 1.0);
+  Arguments::require(given.size() == dimension, "scales");
+  std::ranges::copy(given, scales.begin());
   if (!arguments.has("factor")) return;
   const auto& factor = arguments.numbers("factor");
   Arguments::require(factor.size() == dimension * dimension, "factor");
@@ -49,9 +50,8 @@ void Flow::start(State& state) {
 }
 
 bool Flow::isSound(double energy, bool hasPull) {
-  if (std::isfinite(energy) && hasPull) return true;
-  hasDiverged |= energy != INFINITY;
-  return false;
+  isOutside = energy == INFINITY;
+  return std::isfinite(energy) && hasPull;
 }
 
 bool Flow::evaluateEnergy(State& state) {
@@ -66,12 +66,9 @@ bool Flow::evaluate(State& state, bool wantsEnergy) {
   evaluations++;
   state.height = surface->evaluate(state.position(), gradient.data(), wantsEnergy || weighting);
   double* pull = state.pull();
-  if (rows.empty()) {
-    for (size_t k = 0; k < padded; k++) pull[k] = scales[k] * gradient[k];
-  } else {
-    std::fill_n(pull, padded, 0.0);
-    kernels.addRows(pull, 1, rows.data(), gradient.data(), dimension, padded);
-  }
+  if (rows.empty()) return isSound(state.height.energy, std::isfinite(kernels.multiply(pull, scales.data(), gradient.data(), padded)));
+  std::fill_n(pull, padded, 0.0);
+  kernels.addRows(pull, 1, rows.data(), gradient.data(), dimension, padded);
   return isSound(state.height.energy, std::isfinite(dot(pull, pull)));
 }
 

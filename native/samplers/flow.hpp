@@ -35,7 +35,7 @@ public:
 
 private:
   size_t padded;
-  std::vector<double> numbers;
+  AlignedNumbers numbers;
 };
 
 // u and du/dU, where they are not βU and β.
@@ -67,10 +67,10 @@ public:
   bool leap(State& state, double step, uint32_t count, bool wantsEnergy = true);
   // z ← kept × z + √(1 − kept²) × noise
   void refresh(State& state, double kept);
-  void scale(double* vector, double factor) const {
-    for (size_t k = 0; k < padded; k++) vector[k] *= factor;
-  }
+  void scale(double* vector, double factor) const { kernels.scale(vector, factor, padded); }
 
+  // Of the rise of H to the place last evaluated, which is infinite if that failed. Leaving the support is no divergence.
+  bool isDivergent(double rise) const { return !(rise <= kDivergentRise) && !isOutside; }
   double dot(const double* a, const double* b) const { return kernels.dot(a, b, padded); }
   double reduced(double energy) const { return weighting ? weighting->at(energy).value : beta * energy; }
   double hamiltonian(State& state) const {
@@ -85,8 +85,6 @@ public:
   double beta = 1;
   const Weighting* weighting = nullptr;
   uint64_t evaluations = 0;
-  // Set when an evaluation fails anywhere but outside the support.
-  bool hasDiverged = false;
 
 private:
   // The lengths of the kicks and of the moves between them, in steps.
@@ -98,8 +96,9 @@ private:
   bool isSound(double energy, bool hasPull);
 
   const Splitting splitting;
+  bool isOutside = false;
   // Padded; the rows of Lᵀ and of L.
-  std::vector<double> scales, columns, rows, gradient;
+  AlignedNumbers scales, columns, rows, gradient;
 };
 
 inline double probabilityOf(double rise) { return rise <= 0 ? 1 : rise < 700 ? portableExp(-rise) : 0; }

@@ -32,9 +32,8 @@ public:
     for (uint32_t leg = 1; leg <= sequence.allowed && outcome.chance == 0; leg++) {
       const bool isWhole = flow.leap(trial, step, length);
       const double rise = isWhole ? flow.hamiltonian(trial) - reference : INFINITY;
-      if (leg == 1) outcome.judgeBy(rise);
+      if (leg == 1) outcome.judgeBy(rise), outcome.hasDiverged = flow.isDivergent(rise);
       if (!isWhole) break;
-      flow.hasDiverged |= rise > kDivergentRise;
       if (sequence.takes(rise)) outcome.chance = leg;
     }
     if (outcome.chance > 0) std::swap(state, trial);
@@ -66,7 +65,7 @@ public:
     Outcome outcome{.chance = 1};
     const double rise = flow.hamiltonian(state) - reference;
     outcome.judgeBy(rise);
-    flow.hasDiverged |= rise > kDivergentRise;
+    outcome.hasDiverged = flow.isDivergent(rise);
     return outcome;
   }
 

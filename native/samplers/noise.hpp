@@ -2,8 +2,8 @@
 #pragma once
 
 #include <algorithm>
-#include <vector>
 
+#include "core/aligned_array.hpp"
 #include "samplers/kernels.hpp"
 
 namespace ergodic {
@@ -34,7 +34,7 @@ public:
 private:
   const SamplerKernels& kernels;
   const size_t count;
-  std::vector<double> drawn;
+  AlignedNumbers drawn;
   Romu romu{};
 };
 

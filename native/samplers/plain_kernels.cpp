@@ -13,6 +13,24 @@ double dot(const double* a, const double* b, size_t padded) {
   return sum;
 }
 
+Projections project(const double* from, const double* to, size_t padded) {
+  Projections sums{};
+  for (size_t k = 0; k < padded; k++) {
+    const double gap = to[k] - from[k];
+    sums = {sums.early + gap * from[padded + k], sums.late + gap * to[padded + k], sums.squared + gap * gap};
+  }
+  return sums;
+}
+
+void scale(double* vector, double factor, size_t padded) {
+  for (size_t k = 0; k < padded; k++) vector[k] *= factor;
+}
+
+double multiply(double* to, const double* a, const double* b, size_t padded) {
+  for (size_t k = 0; k < padded; k++) to[k] = a[k] * b[k];
+  return dot(a, b, padded);
+}
+
 void addScaled(double* to, double factor, const double* from, size_t padded) {
   for (size_t k = 0; k < padded; k++) to[k] += factor * from[k];
 }
@@ -38,6 +56,6 @@ void drawNormals(const Draw& seed, double* to, size_t count) {
 
 }  // namespace
 
-const SamplerKernels samplerKernels{dot, addScaled, addProduct, addRows, drawNormals};
+const SamplerKernels samplerKernels{dot, project, scale, multiply, addScaled, addProduct, addRows, drawNormals};
 
 }  // namespace ergodic::plain

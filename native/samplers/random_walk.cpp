@@ -40,7 +40,7 @@ public:
       flow.move(trial.position(), step * path.widths[n], normals);
       path.logDensities[n] = flow.evaluateEnergy(trial) ? -flow.reduced(trial.height.energy) : -INFINITY;
       const double rise = path.logDensities[0] - path.logDensities[n];
-      if (n == 1) outcome.judgeBy(rise);
+      if (n == 1) outcome.judgeBy(rise), outcome.hasDiverged = std::isnan(trial.height.energy);
       // Kernels that are all alike cancel.
       path.squaredLengths[n] = shrink == 1 ? 0 : path.widths[n] * path.widths[n] * flow.dot(normals, normals);
       if (delays ? flow.noise.uniform() >= rules.delayedAcceptance(n)

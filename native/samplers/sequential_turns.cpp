@@ -17,7 +17,6 @@ public:
         skipsUnacceptable(arguments.flag("skipsUnacceptable")),
         deepest(uint32_t(arguments.whole("maxDepth", 1, kDeepestTree))),
         length(uint32_t(arguments.whole("leapfrogSteps", 1, 1 << 20))),
-        turning(source),
         origin(2 * source.padded),
         checkpoints(deepest, origin) {}
 
@@ -39,8 +38,7 @@ private:
       bool isWhole = true;
       const bool isSymmetric = runToTurn([&](bool mayEnd) { return isWhole = flow.leap(trial, step, length, mayEnd); });
       const double rise = isWhole ? flow.hamiltonian(trial) - reference : INFINITY;
-      flow.hasDiverged |= isWhole && rise > kDivergentRise;
-      if (proposal == 1) outcome.judgeBy(rise);
+      if (proposal == 1) outcome.judgeBy(rise), outcome.hasDiverged = flow.isDivergent(rise);
       if (!isSymmetric) return;
       if (sequence.takes(rise)) return void(outcome.chance = proposal);
       const double squaredSpeed = flow.dot(trial.momentum(), trial.momentum());
@@ -59,8 +57,8 @@ private:
         Outcome own;
         own.judgeBy(rise);
         points++, outcome.probability += own.probability, outcome.energyError += own.energyError;
+        if (tried == 0) outcome.hasDiverged |= flow.isDivergent(rise);
         if (!isWhole) return false;
-        flow.hasDiverged |= rise > kDivergentRise;
         if (sequence.isAcceptable(rise)) return true;
       }
       return false;
@@ -75,21 +73,20 @@ private:
     setMark(origin, trial);
     if (!next(true)) return false;
     uint32_t depth = 0;
-    for (; depth < deepest && !turning.hasTurned(origin.data(), trial.travel(), cosine); depth++)
+    for (; depth < deepest && !hasTurned(flow, origin.data(), trial.travel(), cosine); depth++)
       for (uint32_t left = 1u << depth; left > 0; left--) {
         if (std::has_single_bit(left)) setMark(checkpoints[size_t(std::countr_zero(left))], trial);
         if (!next(left == 1)) return false;
       }
     outcome.depth = depth;
     for (uint32_t level = 0; level < depth; level++)
-      if (turning.hasTurned(checkpoints[level].data(), trial.travel(), cosine)) return false;
+      if (hasTurned(flow, checkpoints[level].data(), trial.travel(), cosine)) return false;
     return true;
   }
 
   Sequence sequence;
   const bool skipsUnacceptable;
   const uint32_t deepest, length;
-  Turning turning;
   // The points 1, 2, 4 and so on before the end.
   Mark origin;
   std::vector<Mark> checkpoints;

@@ -13,6 +13,8 @@ struct Outcome {
   // Of the first proposal, or the mean over a tree: min(1, exp(−ΔH)), which steps are tuned by. Then |ΔH|.
   double probability = 0, energyError = 0;
   uint32_t depth = 0;
+  // Further proposals start where the chain would not go, so only the first can count as this.
+  bool hasDiverged = false;
 
   void judgeBy(double rise) {
     probability = probabilityOf(rise);

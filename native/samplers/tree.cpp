@@ -18,7 +18,6 @@ public:
         selection(Selection(arguments.choice("selection", {"multinomial", "slice", "uniform-slice"}))),
         deepest(uint32_t(arguments.whole("maxDepth", 1, kDeepestTree))),
         length(uint32_t(arguments.whole("leapfrogSteps", 1, 1 << 20))),
-        turning(source),
         ends(2, trial),
         seam(2 * source.padded),
         firsts(deepest, seam),
@@ -44,8 +43,8 @@ public:
         outcome.chance = 1;
       }
       weight += added;
-      if (turning.hasTurned(far.travel(), near.travel(), 0, -1) ||
-          turning.hasTurned(far.travel(), firsts[depth].data(), 0, -1) || turning.hasTurned(seam.data(), near.travel()))
+      if (hasTurned(flow, far.travel(), near.travel(), 0, -1) ||
+          hasTurned(flow, far.travel(), firsts[depth].data(), 0, -1) || hasTurned(flow, seam.data(), near.travel()))
         break;
     }
     outcome.probability /= leaves, outcome.energyError /= leaves;
@@ -61,7 +60,7 @@ private:
       Outcome own;
       own.judgeBy(rise);
       leaves++, outcome.probability += own.probability, outcome.energyError += own.energyError;
-      if (!(rise < headroom + kDivergentRise)) return flow.hasDiverged |= isWhole, false;
+      if (!(rise < headroom + kDivergentRise)) return outcome.hasDiverged = flow.isDivergent(rise), false;
       const double share = selection != Selection::Multinomial ? double(rise < headroom)
                            : rise > 0                          ? own.probability
                                                                : portableExp(std::min(-rise, 600.0));
@@ -77,9 +76,9 @@ private:
     uint32_t level = 0;
     for (; leaf >> level & 1; level++) {
       const double* first = firsts[level].data();
-      if (turning.hasTurned(first, end.travel())) return false;
+      if (hasTurned(flow, first, end.travel())) return false;
       if (level > 0 &&
-          (turning.hasTurned(first, firsts[level - 1].data()) || turning.hasTurned(lasts[level].data(), end.travel())))
+          (hasTurned(flow, first, firsts[level - 1].data()) || hasTurned(flow, lasts[level].data(), end.travel())))
         return false;
     }
     if (level == 0) return setMark(firsts[0], end), true;
@@ -90,7 +89,6 @@ private:
 
   const Selection selection;
   const uint32_t deepest, length;
-  Turning turning;
   // Each with its momentum pointing outwards.
   std::vector<State> ends;
   // The end that is being extended, as it was; and by level, the ends of a half that waits.

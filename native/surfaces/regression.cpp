@@ -31,7 +31,7 @@ private:
   const SurfaceKernels& kernels;
   const size_t dimension, cases;
   const double precision;
-  const std::shared_ptr<const AlignedNumbers> tiles;
+  const std::shared_ptr<AlignedNumbers> tiles;
   AlignedNumbers scratch;
 };
 

@@ -1,7 +1,6 @@
 // The models that are surfaces and nothing else. lib/models says what their arguments are.
 #pragma once
 
-#include "core/aligned_array.hpp"
 #include "samplers/surface.hpp"
 #include "surfaces/kernels.hpp"
 
@@ -25,22 +24,6 @@ inline double squaredLength(const double* point, size_t axes) {
   for (size_t axis = 1; axis < axes; axis++) sum += point[axis] * point[axis];
   return sum;
 }
-
-// Zeros that start on a cache line. A copy has the same length and contents.
-class AlignedNumbers {
-public:
-  explicit AlignedNumbers(size_t length) : count(length), numbers(length) { std::fill_n(data(), count, 0.0); }
-  AlignedNumbers(const AlignedNumbers& other) : AlignedNumbers(other.count) {
-    std::copy_n(other.data(), count, data());
-  }
-
-  double* data() const { return numbers.data(); }
-  double& operator[](size_t index) const { return numbers[index]; }
-
-private:
-  size_t count;
-  AlignedArray<double> numbers;
-};
 
 // Points that come one after the other, laid out for the kernels.
 class Points {

@@ -48,12 +48,12 @@ function drawing(
   const { dimension } = surface;
   const findings = new DrawFindings(setting, keeping);
   const drawSeconds = (tuning: Tuning): number =>
-    tuning.gradientsPerDraw * gradientSecondsOf(setting, tuning) + thinning * (80e-9 + 2e-9 * dimension);
+    tuning.gradientsPerDraw * gradientSecondsOf(setting, tuning) + thinning * (100e-9 + 3e-9 * dimension);
   const stepsOf = (tuning: Tuning): number =>
     spec.steps ??
     2 **
       Math.max(
-        Math.floor(Math.log2(Math.min((1.5 * blockSeconds) / drawSeconds(tuning), mostStreamedNumbers / dimension))),
+        Math.floor(Math.log2(Math.min(blockSeconds / drawSeconds(tuning), mostStreamedNumbers / 4 / dimension))),
         6,
       );
   const strideAfter = (tuning: Tuning, block: number): number =>
@@ -103,13 +103,15 @@ function drawing(
       };
     },
     drawsIn: (tuning, index, replies) =>
-      replies.map(({ streamed }, chain) => {
+      replies.flatMap(({ streamed }, chain) => {
         const stride = streamedStride(tuning);
+        const [first, end] = [index, index + 1].map((block) => stride * Math.ceil((block * stepsOf(tuning)) / stride));
+        // A task that began with nobody listening has only some, or none.
+        if (streamed.length !== ((end - first) / stride) * dimension) return [];
         // A checkpoint may still hold the reply.
         const data = streamed.slice();
         surface.shift?.(data);
-        const first = stride * Math.ceil((index * stepsOf(tuning)) / stride);
-        return { temperature, chain, first, stride, shape: [data.length / dimension, dimension], data };
+        return [{ temperature, chain, first, stride, shape: [data.length / dimension, dimension], data }];
       }),
     gather: (tuning, replies, index) => ({
       chains: replies.map(({ counts, thermal, moments, kept }) => ({ counts, thermal, moments, kept })),

@@ -19,6 +19,31 @@ double dotOf(const double* a, const double* b, size_t padded) {
   return foldLanes(even + odd);
 }
 
+Projections project(const double* from, const double* to, size_t padded) {
+  Vector early{}, late{}, squared{};
+  for (size_t k = 0; k < padded; k += kStep) {
+    const Vector gap = load<Vector>(to + k) - load<Vector>(from + k);
+    early = multiplyAdd(gap, load<Vector>(from + padded + k), early);
+    late = multiplyAdd(gap, load<Vector>(to + padded + k), late);
+    squared = multiplyAdd(gap, gap, squared);
+  }
+  return {foldLanes(early), foldLanes(late), foldLanes(squared)};
+}
+
+void scale(double* vector, double factor, size_t padded) {
+  for (size_t k = 0; k < padded; k += kStep) store(vector + k, load<Vector>(vector + k) * factor);
+}
+
+double multiply(double* to, const double* a, const double* b, size_t padded) {
+  Vector sum{};
+  for (size_t k = 0; k < padded; k += kStep) {
+    const Vector product = load<Vector>(a + k) * load<Vector>(b + k);
+    store(to + k, product);
+    sum += product;
+  }
+  return foldLanes(sum);
+}
+
 void addScaled(double* to, double factor, const double* from, size_t padded) {
   for (size_t k = 0; k < padded; k += kStep)
     store(to + k, multiplyAdd(load<Vector>(from + k), all<Vector>(factor), load<Vector>(to + k)));
@@ -62,6 +87,6 @@ void drawNormals(const Draw& draw, double* to, size_t count) {
 
 }  // namespace
 
-const SamplerKernels samplerKernels{dotOf, addScaled, addProduct, addRows, drawNormals};
+const SamplerKernels samplerKernels{dotOf, project, scale, multiply, addScaled, addProduct, addRows, drawNormals};
 
 }  // namespace ergodic::ERGODIC_TARGET
