@@ -201,3 +201,74 @@ test("a crystal above its melting point is never reported as if it were stable",
   };
   expect(codesOf(await resultOf(model, method))).toContain("few-round-trips");
 });
+
+test.each(["wang-landau", "transition-matrix"])(
+  "%s does not take the end of its range for a wall or a trap",
+  async (type) => {
+    const cut = await resultOf(ising(16), { type, temperature: [2.269, 2.5], energyRange: [-512, -400] });
+    expect(codesOf(cut)).toEqual(["poor-overlap"]);
+    // Kaufman's energy and heat capacity at 2.269.
+    const [row] = (await resultOf(ising(16), { type, temperature: 2.269, energyRange: [-512, -300] })).tables
+      .thermodynamics;
+    expectAgreement(row.energy, -1.45334, "energy", 1e-5);
+    expectAgreement(row.heatCapacity, 1.498, "heat capacity", 1e-3);
+    const potts = { type: "potts", size: [8, 8], states: 3 };
+    const above = await resultOf(potts, { type, temperature: 1, energyRange: [-120, -95] });
+    expect(above.values.roundTrips.value).toBeGreaterThan(100);
+  },
+);
+
+test.each([
+  { type: "potts", size: [8, 8], states: 3 },
+  { type: "blume-capel", size: [6, 6], crystalField: 0.3 },
+  { type: "edwards-anderson", size: [4, 4], couplings: "gaussian" },
+  { type: "sherrington-kirkpatrick", spins: 18 },
+])("the gaps between the lowest levels of $type are no first-order transition", async (model) => {
+  const { values } = await resultOf(model, { type: "multicanonical", temperature: [0.4, 3], sweeps: 4000 });
+  expect([typeof values.peakTemperature, values.transitionTemperature]).toEqual(["object", undefined]);
+});
+
+test("windows too narrow to join the levels are noticed, and coarse ones are refused", async () => {
+  const method = { type: "microcanonical", temperature: 2.269, sweeps: 2000 };
+  const result = await resultOf(ising(8), { ...method, windowLevels: 3 });
+  expect(codesOf(result)).toEqual(["inconsistent"]);
+  expectAgreement(result.tables.thermodynamics[0].energy, -1.4918, "Kaufman's energy", 1e-5);
+  await expect(resultOf(ising(8), { ...method, binWidth: 8 })).rejects.toThrow(/method\.binWidth must be at most 2/);
+});
+
+test("a walk in the energy alone does not vouch for a distant crystal field", async () => {
+  const model = { type: "blume-capel", size: [6, 6], crystalField: 1 };
+  const { warnings } = await resultOf(model, {
+    type: "multicanonical",
+    temperature: 0.5,
+    crystalField: [1.9],
+    sweeps: 4000,
+  });
+  expect(warnings).toEqual([{ code: "poor-overlap", message: expect.stringMatching(/flat in all that varies/) }]);
+});
+
+test("zeros are found all along the range", async () => {
+  const model = { type: "blume-capel", size: [3, 4], crystalField: 2 };
+  const { tables } = await resultOf(model, { type: "microcanonical", temperature: [0.5, 1.5] });
+  // A root of the enumerated polynomial.
+  expectAgreement(tables.zeros[1].realBeta, 1.4806, "real part", 1e-4);
+  expectAgreement(tables.zeros[1].imaginaryBeta, 0.9612, "imaginary part", 1e-4);
+});
+
+test("free spins have one level, and their entropy", async () => {
+  const { tables } = await resultOf(
+    { ...ising(4), coupling: 0 },
+    { type: "multicanonical", temperature: [1, 2], learningSweeps: 1000, sweeps: 100 },
+  );
+  expect(tables.thermodynamics[0].entropy.value).toBeCloseTo(Math.LN2, 9);
+});
+
+test("annealing that passes a first-order transition unawares is warned of", async () => {
+  const { warnings } = await resultOf(
+    { type: "potts", size: [12, 12], states: 20 },
+    { type: "population-annealing", temperature: [0.58, 0.61] },
+  );
+  expect(warnings).toEqual([
+    { code: "not-equilibrated", message: expect.stringMatching(/an ordered start stays at -1\.8/) },
+  ]);
+});

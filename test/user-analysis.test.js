@@ -148,3 +148,10 @@ test.each([
 ])("bad data is refused: %#", (call, message) => {
   expect(call).toThrow(message);
 });
+
+test("a distribution that runs past the hottest sample is warned of, however even its weights", () => {
+  const run = harmonicRun(1);
+  const energies = run.energies.filter((energy) => energy < 1e6 + 17);
+  const { rows, warnings } = reweight({ runs: [{ temperature: 1, energies }], temperature: 1.1 });
+  expect([rows[0].effectiveSamples > 1000, codesOf({ warnings })]).toEqual([true, ["poor-overlap"]]);
+});

@@ -1,5 +1,6 @@
 // Where a density of states has its heat-capacity peak, and whether two phases coexist there.
 import type { Estimate } from "../result.js";
+import { sum } from "./jackknife.js";
 import { canonical, type Levels, overVersions, type Versions } from "./spectrum.js";
 
 /** In totals, with k_B = 1. */
@@ -64,9 +65,12 @@ const shallowestDip = 1.15;
 function findDip(levels: Levels, beta: number): { places: number[]; bandwidth: number } | undefined {
   const { energy, variance, probabilities } = canonical(levels, beta);
   const deviation = Math.sqrt(variance);
-  const likely = levels.energies.filter(
-    (_, k) => probabilities[k] > 0 && Math.abs(levels.energies[k] - energy) < 1.5 * deviation,
-  );
+  const least = 0.05 * probabilities.reduce((a, b) => Math.max(a, b));
+  // Gaps between levels, such as that above the ground state, must not pass for a dip.
+  const likely = levels.energies.filter((_, k) => {
+    const distance = Math.abs(levels.energies[k] - energy) / deviation;
+    return distance < 1.5 ? probabilities[k] > 0 : distance < 3.2 && probabilities[k] > least;
+  });
   const bandwidth = likely.reduce(
     (widest, each, k) => Math.max(widest, each - likely[Math.max(k - 1, 0)]),
     deviation / 25,
@@ -118,7 +122,13 @@ export function transitionOf(versions: Versions, coldest: number, hottest: numbe
   const [transitionTemperature, latentHeat, secondChange, barrier] = overVersions(versions, (levels) =>
     coexistence(levels, peak, split, dip.places, dip.bandwidth),
   );
-  const isInside = transitionTemperature.value >= coldest && transitionTemperature.value <= hottest;
+  // At the peak, two phases have comparable weights, and the gap between them makes most of the variance.
+  const coldShare = sum(canonical(whole, peak).probabilities.subarray(0, split));
+  const isFirstOrder =
+    Math.abs(coldShare - 0.5) < 0.25 &&
+    latentHeat.value ** 2 / 4 > 0.7 * canonical(whole, 1 / transitionTemperature.value).variance &&
+    barrier.value > 2 * (barrier.error || 0);
+  const isInside = isFirstOrder && transitionTemperature.value >= coldest && transitionTemperature.value <= hottest;
   return {
     peakTemperature,
     peakHeatCapacity,

@@ -39,10 +39,17 @@ export function nearestZeros(versions: Versions, low: number, high: number): { r
   const scale = 1 / Math.sqrt(widest.variance);
   if (!Number.isFinite(scale)) return [];
   const found: Complex[] = [];
-  for (const across of [0, -1, 1, -2.5, 2.5])
+  // Around the widest distribution, and then all along the range, since a small system has zeros far from there.
+  const starts = [
+    ...[0, -1, 1, -2.5, 2.5].map((across) => widest.real + across * scale),
+    ...scanned
+      .filter(({ real }, k) => k % 8 === 4 && Math.abs(real - widest.real) < 30 * scale)
+      .map(({ real }) => real),
+  ];
+  for (const real of starts)
     for (const up of [1.5, 2.5, 3.5, 4.5, 6, 8]) {
-      const zero = zeroNear(whole, [widest.real + across * scale, up * scale], scale / 2);
-      const isNew = found.every(([real, imaginary]) => Math.hypot(real - zero[0], imaginary - zero[1]) > 1e-4 * scale);
+      const zero = zeroNear(whole, [real, up * scale], scale / 2);
+      const isNew = found.every((other) => Math.hypot(other[0] - zero[0], other[1] - zero[1]) > 1e-4 * scale);
       if (isNew && zero[0] >= low && zero[0] <= high && zero[1] > 0) found.push(zero);
     }
   const estimates = found

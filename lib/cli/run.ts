@@ -57,7 +57,8 @@ export function runCommand(file: string, flags: Flags & { out?: string; seed?: n
   return withJobFile(file, (job, directory) => {
     const seeded = seed === undefined || typeof job !== "object" ? job : { ...job, seed };
     return attend(
-      (signal) => run(seeded as Job, { threads, device, checkpointSeconds, out, directory, signal, streamDraws: false }),
+      (signal) =>
+        run(seeded as Job, { threads, device, checkpointSeconds, out, directory, signal, streamDraws: false }),
       flags,
       out,
     );
@@ -70,5 +71,9 @@ export function resumeCommand(
 ): Promise<void> {
   const { threads, device, checkpointSeconds, untilBlocks: blocks, untilSeconds: seconds, untilError: error } = flags;
   const until = (blocks ?? seconds ?? error) === undefined ? undefined : { blocks, seconds, error };
-  return attend((signal) => resume(folder, { threads, device, checkpointSeconds, until, signal, streamDraws: false }), flags, folder);
+  return attend(
+    (signal) => resume(folder, { threads, device, checkpointSeconds, until, signal, streamDraws: false }),
+    flags,
+    folder,
+  );
 }

@@ -10,6 +10,7 @@ import { countByQuenches, countByUnstable } from "./minima/counting.js";
 import { type Evidence, minimaFindings } from "./minima/findings.js";
 import {
   firstTuning,
+  patienceFor,
   reviewSearch,
   type SearchTuning,
   searchWalk,
@@ -123,7 +124,10 @@ export function plan(spec: Spec, model: PopulationModel): Protocol<Tuning, Evide
       2 *
       Math.ceil(
         (spec.sweeps ??
-          Math.max(Math.min(tripSweeps / 4, 2 / sweepSeconds), (samples > 1 ? 0.004 : 0.03) / sweepSeconds)) / 2,
+          Math.max(
+            Math.min(tripSweeps / 4, patienceFor(model) / 10 / sweepSeconds),
+            (samples > 1 ? 0.004 : 0.03) / sweepSeconds,
+          )) / 2,
       )
     );
   };

@@ -9,7 +9,7 @@ import { type Presentation, papers } from "./presentation.js";
 import type { Protocol } from "./protocol.js";
 import { movesOnlyKeys, withSampler } from "./sampler.js";
 import { FlatWalk } from "./walks/flat-walk.js";
-import { groundOf, rangeKeys, walkKeys } from "./walks/keys.js";
+import { coverageOf, groundOf, rangeKeys, walkKeys } from "./walks/keys.js";
 import { type WalkOutcome, walkPlots } from "./walks/outcome.js";
 
 export const schema = keys({
@@ -50,6 +50,13 @@ export function plan(spec: z.output<typeof schema>, model: Model): Protocol {
     );
   return withSampler(model, spec, { isWeighted: true }, (sampled) => {
     const isJoint = sampled.walkers.variables.some(({ logCountAt }) => logCountAt);
+    const { spacing = 0 } = isJoint ? sampled.walkers.x : sampled.walkers.energy;
+    const widest = Math.max(spacing, (sampled.boltzmann * coverageOf(spec).coldest) / 2);
+    if (spec.binWidth !== undefined && spec.binWidth > widest)
+      throw jobError(
+        "method.binWidth",
+        `must be at most ${widest} for "microcanonical", whose averages come from the bins alone; got ${spec.binWidth}.`,
+      );
     const ground = groundOf(sampled, { ...spec, flatIn: isJoint ? ["energy", "occupancy"] : "energy" });
     const learner = learnerOf(sampled, { weights: isJoint ? "wang-landau" : "recursion" });
     return new FlatWalk(spec, {

@@ -1,11 +1,12 @@
 // Independent Markov chains at each temperature.
 import * as z from "zod";
-import { keys } from "../job/fields.js";
+import { keys, listValues } from "../job/fields.js";
 import type { Model } from "../models/index.js";
 import type { PopulationModel } from "../models/population-model.js";
 import type { None } from "../result.js";
 import { Chains, type ChainTables, chainKeys } from "./chains.js";
 import type { FinalStateArrays } from "./final-state.js";
+import { withOrderedProbe } from "./ordered-probe.js";
 import { type Presentation, papers, thermalPlots } from "./presentation.js";
 import type { Protocol } from "./protocol.js";
 import { atEachPressure, isobaricKeys, movesOnlyKeys } from "./sampler.js";
@@ -38,5 +39,9 @@ function planChains(spec: Spec, model: PopulationModel): Chains {
 }
 
 export function plan(spec: Spec, model: Model): Protocol {
-  return atEachPressure(model, spec, { staysAtOneTemperature: true }, (sampled) => planChains(spec, sampled));
+  return atEachPressure(model, spec, { staysAtOneTemperature: true }, (sampled) =>
+    sampled.isAnchored
+      ? withOrderedProbe(sampled, listValues(spec.temperature), planChains(spec, sampled))
+      : planChains(spec, sampled),
+  );
 }

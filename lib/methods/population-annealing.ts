@@ -28,6 +28,7 @@ import {
   withoutFinalState,
 } from "./final-state.js";
 import { lowestEnergyOf, lowestEnergyUnits } from "./lowest-energy.js";
+import { withOrderedProbe } from "./ordered-probe.js";
 import { type Presentation, papers, thermalPlots } from "./presentation.js";
 import { type Bin, type Protocol, stream, tableUnits } from "./protocol.js";
 import { atEachPressure, isobaricKeys, samplerKeys } from "./sampler.js";
@@ -281,5 +282,7 @@ export function plan(spec: Spec, model: Model): Protocol {
       "is for atoms: spins start in equilibrium at infinite temperature. Remove it.",
     );
   const needs = { anneals: spec.equilibrationSweeps ?? ("settled" as const) };
-  return atEachPressure(model, spec, needs, (sampled) => planAnnealing(spec, sampled));
+  return atEachPressure(model, spec, needs, (sampled) =>
+    withOrderedProbe(sampled, listValues(spec.temperature), planAnnealing(spec, sampled)),
+  );
 }

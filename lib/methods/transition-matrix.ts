@@ -1,13 +1,12 @@
 // The density of states from the counts of proposals (Shell, Debenedetti and Panagiotopoulos 2003).
 import * as z from "zod";
-import { jobError } from "../errors.js";
 import { keys } from "../job/fields.js";
 import type { Model } from "../models/index.js";
 import { type Presentation, papers } from "./presentation.js";
 import type { Protocol } from "./protocol.js";
 import { movesOnlyKeys, withSampler } from "./sampler.js";
 import { FlatWalk } from "./walks/flat-walk.js";
-import { groundOf, rangeKeys, variableKeys, walkKeys } from "./walks/keys.js";
+import { groundOf, rangeKeys, walkKeys } from "./walks/keys.js";
 import { matrixLearner } from "./walks/matrix-learner.js";
 import { type WalkOutcome, walkPlots } from "./walks/outcome.js";
 
@@ -16,7 +15,6 @@ export const schema = keys({
   type: z.literal("transition-matrix"),
   ...walkKeys,
   ...rangeKeys,
-  ...variableKeys,
   ...movesOnlyKeys,
   /** Whether Wang-Landau updates drive the walk at first. */
   algorithm: z.enum(["hybrid", "pure"]).default("hybrid"),
@@ -31,12 +29,10 @@ export const presentation: Presentation = { plots: walkPlots, papers: [papers.sh
 export type Outcome = WalkOutcome;
 
 export function plan(spec: z.output<typeof schema>, model: Model): Protocol {
-  if (Array.isArray(spec.flatIn))
-    throw jobError("method.flatIn", "must be one variable for a transition matrix. Use wang-landau for two.");
   const chains = spec.solver === "chain";
   return withSampler(model, spec, { isWeighted: true }, (sampled) => {
     const ground = groundOf(sampled, spec);
     const learner = matrixLearner(sampled, spec.algorithm === "hybrid", chains);
-    return new FlatWalk(spec, { ...ground, learner, matrix: ground.variable ? undefined : { chains } });
+    return new FlatWalk(spec, { ...ground, learner, matrix: { chains } });
   });
 }

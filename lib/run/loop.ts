@@ -133,7 +133,9 @@ export class RunLoop {
     if (parts === 0) return "unreachable";
     const task: Schedule["task"] = (block, part) => {
       const plan = protocol.block(tuning, block, part);
-      return protocol.drawsIn && this.events.wantsDraws() ? { ...plan, settings: { ...plan.settings, streams: true } } : plan;
+      return protocol.drawsIn && this.events.wantsDraws()
+        ? { ...plan, settings: { ...plan.settings, streams: true } }
+        : plan;
     };
     const scheduler = this.schedule(workplaces, "sampling", {
       parts,

@@ -49,7 +49,9 @@ private:
 
 template <class Element> struct LineAllocator {
   using value_type = Element;
-  Element* allocate(size_t count) { return static_cast<Element*>(operator new(count * sizeof(Element), std::align_val_t{64})); }
+  Element* allocate(size_t count) {
+    return static_cast<Element*>(operator new(count * sizeof(Element), std::align_val_t{64}));
+  }
   void deallocate(Element* elements, size_t) { operator delete(elements, std::align_val_t{64}); }
   bool operator==(const LineAllocator&) const = default;
 };

@@ -66,7 +66,8 @@ bool Flow::evaluate(State& state, bool wantsEnergy) {
   evaluations++;
   state.height = surface->evaluate(state.position(), gradient.data(), wantsEnergy || weighting);
   double* pull = state.pull();
-  if (rows.empty()) return isSound(state.height.energy, std::isfinite(kernels.multiply(pull, scales.data(), gradient.data(), padded)));
+  if (rows.empty())
+    return isSound(state.height.energy, std::isfinite(kernels.multiply(pull, scales.data(), gradient.data(), padded)));
   std::fill_n(pull, padded, 0.0);
   kernels.addRows(pull, 1, rows.data(), gradient.data(), dimension, padded);
   return isSound(state.height.energy, std::isfinite(dot(pull, pull)));

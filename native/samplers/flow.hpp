@@ -69,7 +69,8 @@ public:
   void refresh(State& state, double kept);
   void scale(double* vector, double factor) const { kernels.scale(vector, factor, padded); }
 
-  // Of the rise of H to the place last evaluated, which is infinite if that failed. Leaving the support is no divergence.
+  // Of the rise of H to the place last evaluated, which is infinite if that failed. Leaving the support is no
+  // divergence.
   bool isDivergent(double rise) const { return !(rise <= kDivergentRise) && !isOutside; }
   double dot(const double* a, const double* b) const { return kernels.dot(a, b, padded); }
   double reduced(double energy) const { return weighting ? weighting->at(energy).value : beta * energy; }

@@ -80,7 +80,8 @@ const square = { size: [4, 4] };
 const diluted = { type: "blume-capel", ...square, crystalField: 1 };
 const lattices = [{ type: "potts", ...square, states: 3 }, diluted, { type: "lebwohl-lasher", ...square }];
 const temperature = [2, 1];
-const weighted = ["wang-landau", "transition-matrix", "multicanonical"];
+const flatInAny = ["wang-landau", "multicanonical"];
+const weighted = [...flatInAny, "transition-matrix"];
 const canonical = ["monte-carlo", "replica-exchange", "population-annealing"];
 const pairs = (models, methods) => methods.flatMap((method) => models.map((model) => ({ model, method })));
 const each = (types, more) => types.map((type) => ({ type, temperature, ...more }));
@@ -100,19 +101,36 @@ const walkJobs = [
   ...pairs(
     [glass],
     [
-      ...each(weighted, { flatIn: "magnetization" }),
-      ...each(weighted, { flatIn: "overlap", reference: Array(16).fill(1) }),
+      ...each(flatInAny, { flatIn: "magnetization" }),
+      ...each(flatInAny, { flatIn: "overlap", reference: Array(16).fill(1) }),
     ],
   ),
-  ...pairs([glass], each(["wang-landau", "multicanonical"], { flatIn: ["energy", "magnetization"] })),
+  ...pairs([glass], each(flatInAny, { flatIn: ["energy", "magnetization"] })),
   ...pairs(
     [diluted],
-    [...each(weighted, { flatIn: "occupancy", crystalField: 2 }), ...each(["microcanonical"], { crystalField: 2 })],
+    [
+      ...each(flatInAny, { flatIn: "occupancy", crystalField: 2 }),
+      ...each(["microcanonical", "transition-matrix"], { crystalField: 2 }),
+    ],
   ),
-  ...pairs([diluted], each(["wang-landau", "multicanonical"], { flatIn: ["energy", "occupancy"], crystalField: 2 })),
+  ...pairs([diluted], each(flatInAny, { flatIn: ["energy", "occupancy"], crystalField: 2 })),
   ...pairs([glass, { ...glass, samples: 2 }], [{ type: "metastable-states", algorithm: "uniform" }]),
   ...pairs([crystal, ...lattices], [{ type: "ground-state" }]),
   ...pairs(lattices, [{ type: "evaluate" }, { type: "relaxation", temperature: 1, sweeps: 4 }]),
+];
+
+const gas = { type: "coulomb-gas", ensemble: "hermite", count: 4, beta: 2 };
+const surfaces = [gas, { ...gas, ensemble: "ginibre" }, { type: "alkane", carbons: 5 }];
+const samplers = [
+  { type: "hmc", temperature: 1, variant: "extra-chance" },
+  ...each(["metropolis", "bouncy-particle"], { temperature: 1, extraChances: 1 }),
+  { type: "langevin", temperature: 1 },
+];
+const surfaceJobs = [
+  ...pairs([crystal, ...surfaces], samplers),
+  ...pairs(surfaces, each([...weighted, ...canonical, "microcanonical", "tsallis"])),
+  ...pairs(surfaces, [{ type: "evaluate" }, { type: "minimize" }, { type: "ground-state" }]),
+  { model: gas, method: { type: "tridiagonal" } },
 ];
 
 /** Between them, these have every value, column and file of each method. */
@@ -147,6 +165,7 @@ const revealingJobs = [
       ].map((more) => ({ type: "interface-pinning", ...state, ...more })),
     ].map((method) => ({ model: crystal, method })),
     ...walkJobs,
+    ...surfaceJobs,
     {
       model: { ...crystal, potential: { type: "uhlenbeck-ford", p: 1, sigma: 1 } },
       method: { type: "virial-coefficients", order: 3, fittedOrder: 5 },

@@ -74,12 +74,7 @@ const cases = {
   "blume-capel": {
     model: { type: "blume-capel", size: [3, 3], crystalField: 1.73 },
     temperature: [1.5, 0.8],
-    methods: [
-      ...canonical,
-      ...weighted,
-      ...flatIn({ flatIn: ["energy", "occupancy"] }),
-      { type: "transition-matrix", flatIn: "occupancy" },
-    ],
+    methods: [...canonical, ...weighted, ...flatIn({ flatIn: ["energy", "occupancy"] })],
     exact: summed(() => blumeCapelStates([3, 3], 1.73), 9, ["magnetization", "occupancy"]),
   },
   "lebwohl-lasher": {

@@ -15,7 +15,7 @@ import {
 } from "./pooled-runs.js";
 
 function unsupported(what: readonly (string | number)[], noun: string): Warning[] {
-  const message = `Fewer than ${trustedSamples} samples carry ${noun} ${what.join(", ")}, so the numbers there may be wrong beyond their errors. Add a run nearer to it.`;
+  const message = `Too few samples carry ${noun} ${what.join(", ")}, so the numbers there may be wrong beyond their errors. Add a run nearer to it.`;
   return what.length > 0 ? [{ code: "poor-overlap", message }] : [];
 }
 
@@ -65,6 +65,16 @@ export function reweight(data: z.input<typeof reweightSchema>): Reweighted {
   );
   const weightsAt = (logWeights: readonly number[], at: number): ReturnType<typeof normalizedWeights> =>
     normalizedWeights(all.length, (n) => logWeights[n] - excess[n] / at);
+  const sorted = excess.slice().sort();
+  const [coldest, hottest] = [Math.min, Math.max].map((pick) => pick(...runs.map((run) => run.temperature)));
+  /** Beyond the runs, a distribution must end within the samples, unless they keep meeting the end of the spectrum. */
+  const isCutOff = (at: number, mean: number, deviation: number): boolean => {
+    if (at >= coldest && at <= hottest) return false;
+    const [end, nearEnd] = at > hottest ? [sorted.at(-1), sorted.at(-5)] : [sorted[0], sorted[4]];
+    // Energies have the shorter tail below.
+    return end !== nearEnd && Math.abs(Number(end) - mean) < (at > hottest ? 2.5 : 2) * deviation;
+  };
+  const thin: number[] = [];
   const rows = (versions.length > 0 ? listValues(temperature) : []).map((at) => {
     const [energy, heatCapacity, relativeFreeEnergy, ...means] = overVersions(versions, ({ logWeights }) => {
       const { weights, logTotal } = weightsAt(logWeights, at);
@@ -80,6 +90,11 @@ export function reweight(data: z.input<typeof reweightSchema>): Reweighted {
       ];
     });
     const { effectiveSamples } = weightsAt(versions[0].logWeights, at);
+    if (
+      !(effectiveSamples >= trustedSamples) ||
+      isCutOff(at, (energy.value - all[0]) / boltzmann, at * Math.sqrt(heatCapacity.value))
+    )
+      thin.push(at);
     return {
       temperature: at,
       energy,
@@ -97,13 +112,7 @@ export function reweight(data: z.input<typeof reweightSchema>): Reweighted {
       const given = parseData(oneTemperature, at);
       return excess.map((energy, n) => versions[0].logWeights[n] - energy / given);
     },
-    warnings: [
-      ...warnings,
-      ...unsupported(
-        rows.filter((row) => row.effectiveSamples < trustedSamples).map((row) => row.temperature),
-        "temperature",
-      ),
-    ],
+    warnings: [...warnings, ...unsupported(thin, "temperature")],
   };
 }
 

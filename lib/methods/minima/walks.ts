@@ -116,7 +116,8 @@ export function searchWalk(
   };
 }
 
-const patienceSeconds = 20;
+/** In estimated seconds. A few spins may have one level of minima, and so no round trips to wait for. */
+export const patienceFor = ({ size }: PopulationModel): number => Math.min(Math.max((size / 12) ** 2, 0.5), 20);
 
 export function reviewSearch(search: Search, tuning: SearchTuning, reply: WalkReply): SearchTuning {
   const { model, axis, betas, width, depths } = search;
@@ -145,7 +146,7 @@ export function reviewSearch(search: Search, tuning: SearchTuning, reply: WalkRe
   // What the increments add to a bin during one round trip.
   const roughness = (tuning.increment * tripSweeps * model.size * betas.length) / sum(known);
   const seconds = tuning.sweeps * model.walkers.sweepSeconds * Math.ceil((betas.length * width) / model.walkers.lanes);
-  const isDone = (roughness < 0.3 && trips >= 4 * betas.length * width) || 4 * seconds > patienceSeconds;
+  const isDone = (roughness < 0.3 && trips >= 4 * betas.length * width) || 4 * seconds > patienceFor(model);
   return {
     table: Float64Array.from(rows.flatMap((row) => [...row.table])),
     known,

@@ -30,9 +30,8 @@ export interface Scheme extends Ground {
 /** By sample; null until its survey. */
 type Tuning = (Learning | null)[];
 
-/** In estimated seconds of one core, for each sample. */
-const learningPatience = 400;
-const longestBlock = 40;
+/** In estimated seconds of one core, for each sample. What a small system has not learnt soon, it never will. */
+const patienceFor = ({ walkers }: PopulationModel): number => Math.min(Math.max((walkers.freedom / 12) ** 2, 3), 400);
 const shortestBlock = 0.02;
 /** Groups of walkers keep histograms of their own, for the errors, as long as a team's stay under this. */
 const mostHistogramBytes = 2 ** 23;
@@ -82,7 +81,7 @@ export class FlatWalk implements Protocol<Tuning, Evidence, WalkReply, unknown> 
       spec.sweepsPerMeasurement ??
       Math.max(affordableStride(model, this.targets.length + 2 * this.fields.length), scheme.windows?.sweeps ?? 1);
     const teamSeconds = 2 * Math.ceil(width / walkers.lanes) * walkers.sweepSeconds;
-    const mostSweeps = spec.learningSweeps ?? Math.max(learningPatience / (Math.min(teams, 4) * teamSeconds), 4096);
+    const mostSweeps = spec.learningSweeps ?? Math.max(patienceFor(model) / (Math.min(teams, 4) * teamSeconds), 4096);
     this.course = { model, layout, learner, isFixed, teams, width, stride, mostSweeps, reference };
     this.findings = new WalkFindings(spec, scheme, temperatures, teams * width);
     this.parts = model.samples * teams;
@@ -240,7 +239,10 @@ export class FlatWalk implements Protocol<Tuning, Evidence, WalkReply, unknown> 
       {},
     );
     const least = (shortestBlock / model.samples + (rows * histogramBytes(sums)) / 1e8) / sweepSeconds;
-    const wanted = Math.max(Math.min(tripSweeps / 4, longestBlock / Math.min(teams, 4) / sweepSeconds), least);
+    const wanted = Math.max(
+      Math.min(tripSweeps / 4, patienceFor(model) / 10 / Math.min(teams, 4) / sweepSeconds),
+      least,
+    );
     return {
       ...sums,
       ensembles: Array.from({ length: rows }, (_, ledger) => ({ ...ensemble, ledger })),

@@ -43,9 +43,11 @@ export interface Binning {
   /** The width where the levels cannot each have a bin; the job's own, if `isGiven`. */
   width: number;
   isGiven?: boolean;
+  /** Multiples of the width are the centres of bins, and not their edges. */
+  isCentered?: boolean;
 }
 
-export function axisOver(perX: number, perY: number, { low, high, bounds, width, isGiven }: Binning): Axis {
+export function axisOver(perX: number, perY: number, { low, high, bounds, width, isGiven, isCentered }: Binning): Axis {
   const [first, last] = [Math.max(low, bounds.lowest), Math.min(high, bounds.highest)];
   const { spacing = 0, lowest } = bounds;
   const levels = (last - first) / spacing;
@@ -68,7 +70,7 @@ export function axisOver(perX: number, perY: number, { low, high, bounds, width,
   const chosen = isGiven ? width : Number(Math.max(Math.min(width, span / 128), span / mostBins).toPrecision(2));
   // Levels may fall anywhere in a bin, but not on its edge.
   const origin =
-    (Math.floor(first / chosen) - 1) * chosen -
+    (Math.floor(first / chosen) - (isCentered && spacing === 0 ? 1.5 : 1)) * chosen -
     (spacing > 0 ? 0.013 * 10 ** Math.floor(Math.log10(Math.min(spacing, chosen))) : 0);
   return { perX, perY, origin, width: chosen, bins: Math.ceil((last - origin) / chosen) + 1, isDiscrete: false };
 }

@@ -79,6 +79,7 @@ export function energyAxis(
     // A step of the weight is then half a k_B T at most.
     width: coverage.binWidth === undefined ? coverage.coldest / 2 : coverage.binWidth / boltzmann,
     isGiven: coverage.binWidth !== undefined,
+    isCentered: model.isAnchored && field !== walkers.field,
   });
 }
 
@@ -150,12 +151,17 @@ export function overEnergy(model: PopulationModel, coverage: Coverage, fields: n
       const steepest =
         low === known[0] && !walkers.steps && model.isAnchored ? Math.min(cold, 1 / model.annealingRange.cold) : cold;
       const stretch = Math.max(binsIn(axis, spread.lowDeviation), 3);
+      // Learning can leave a slope that is a trap, or a wall which would cut distributions off unnoticed.
+      const states = given ? statesOf(terrain.survey, grid) : [];
+      const slopeBeyond = (edge: number, k: number): number => {
+        const learnt = continuation(terrain, edge, 2 * k - 1, stretch) + (edge === wanted[k] ? 1 / stretch : 0);
+        const state = states.find(({ a }) => a <= centerOf(axis, edge)) ?? states.at(-1);
+        if (!state) return learnt;
+        const canonical = (2 * k - 1) * axis.width * state.beta;
+        return Math.min(Math.max(learnt, canonical), canonical + 3 / stretch);
+      };
       const [below, above] =
-        given || fieldBeta !== undefined
-          ? [low, high].map(
-              (edge, k) => continuation(terrain, edge, 2 * k - 1, stretch) + (edge === wanted[k] ? 1 / stretch : 0),
-            )
-          : [-steepest * axis.width, hot * axis.width];
+        given || fieldBeta !== undefined ? [low, high].map(slopeBeyond) : [-steepest * axis.width, hot * axis.width];
       const slopes = [(hot * axis.width) / 2, 1.5 * cold * axis.width];
       return {
         grid,

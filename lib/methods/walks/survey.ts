@@ -29,7 +29,7 @@ const overheating = 1.4;
 
 /** Even in β while that is small, and even in ln β beyond. */
 function betasOf(model: PopulationModel, { hot, cold }: SurveyPlan): number[] {
-  const scale = model.hotTemperature > 0 ? 1 / model.hotTemperature : hot / 4;
+  const scale = model.hotTemperature > 0 ? 1 / model.hotTemperature : (hot || cold) / 4;
   const [first, last] = [Math.asinh(hot / scale), Math.asinh(cold / scale)];
   return Array.from(
     { length: stageCount },

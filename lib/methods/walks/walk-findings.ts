@@ -3,7 +3,7 @@ import { Cell, poolCells } from "../../analysis/cells.js";
 import { sum } from "../../analysis/jackknife.js";
 import { listValues } from "../../job/fields.js";
 import type { PopulationModel } from "../../models/population-model.js";
-import type { Warning } from "../../result.js";
+import type { Estimate, Warning } from "../../result.js";
 import { finalStateArrays, finalStateUnits, type WithFinalState } from "../final-state.js";
 import { type Bin, type Findings, tableUnits } from "../protocol.js";
 import { joinedTables, withKey, withKeyUnits } from "../side-by-side.js";
@@ -29,6 +29,23 @@ export interface Evidence extends WithFinalState {
 
 /** Of a state's samples, counted as multiples of the heaviest: with fewer it gets a warning, or no row. */
 const [trustedSamples, fewestSamples] = [100, 4];
+
+const brokenWindows: Warning = {
+  code: "inconsistent",
+  message:
+    "The windows disagree with the walk that seeds them, whose averages are given instead. Their density of states and its zeros cannot be trusted. Raise method.windowLevels or method.windowSweeps, or remove them.",
+};
+
+/** Within six errors, and the little that bins can do. */
+function agrees(columns: Record<string, Estimate>, row: Record<string, number | Estimate | undefined>): boolean {
+  return ["energy", "heatCapacity"].every((column) => {
+    const [first, second] = [columns[column], row[column] as Estimate];
+    return !(
+      Math.abs(first.value - second.value) >
+      6 * Math.hypot(first.error ?? 0, second.error ?? 0) + 1e-3 * Math.abs(second.value) + 1e-9
+    );
+  });
+}
 
 export class WalkFindings {
   readonly cellWidth: number;
@@ -83,7 +100,8 @@ export class WalkFindings {
     const { histograms } = bins[bins.length - 1].evidence;
     const trace = bins.flatMap(({ evidence }) => [...evidence.trace]);
     const supports = (field: number, temperature: number): boolean =>
-      support[field * temperatures.length + temperatures.indexOf(temperature)] >= trustedSamples;
+      support[field * temperatures.length + temperatures.indexOf(temperature)] >=
+      this.wantedSupport(field, temperature);
     const spectral = histograms && (await this.spectra.estimate(walk, histograms, trace, detailed, supports));
 
     const lots: Findings["tables"][] = [];
@@ -100,7 +118,9 @@ export class WalkFindings {
       );
       for (const warning of found.warnings) warnings.set(warning.code, warning);
       for (const row of found.tables.thermodynamics ?? []) {
-        Object.assign(row, spectral?.thermodynamicsAt?.(index, Number(row.temperature)));
+        const fromWindows = spectral?.thermodynamicsAt?.(index, Number(row.temperature));
+        if (fromWindows && !agrees(fromWindows, row)) warnings.set(brokenWindows.code, { ...brokenWindows });
+        else Object.assign(row, fromWindows);
         if (index === 0 && row.temperature === temperatures[0])
           for (const column of ["relativeFreeEnergy", "relativeGibbsEnergy"])
             if (column in row) row[column] = { value: 0 };
@@ -143,6 +163,26 @@ export class WalkFindings {
     };
   }
 
+  /** A walk that is flat in the energy alone reaches another field by the tail of its conjugate. */
+  private isExtrapolated(index: number): boolean {
+    const { fields, layout, variable } = this.scheme;
+    const { field, conjugate } = this.model.walkers;
+    return (
+      fields !== undefined &&
+      !variable &&
+      layout.keys.length === 1 &&
+      fields[index] * (conjugate?.factor ?? 1) !== field
+    );
+  }
+
+  /** Another crystal field can favour states that the walk never saw, by up to exp(N δΔ/T). */
+  private wantedSupport(index: number, temperature: number): number {
+    if (!this.isExtrapolated(index)) return trustedSamples;
+    const { size, isAnchored, walkers } = this.scheme.model;
+    const gain = isAnchored ? (size * Math.abs(Number(this.scheme.fields?.[index]) - walkers.field)) / temperature : 0;
+    return trustedSamples * Math.max(Math.exp(gain), 20);
+  }
+
   private tablesAt(index: number, units: number): ThermalTables {
     const { walkers } = this.model;
     const field = this.scheme.fields ? this.scheme.fields[index] * (walkers.conjugate?.factor ?? 1) : walkers.field;
@@ -181,7 +221,7 @@ export class WalkFindings {
   private strayWarnings(walk: Walk, histograms: readonly Histograms[]): Warning[] {
     const counts = added(groupsOf(walk, histograms, "counts"));
     const { low, high } = walk.ensembles[0].windows[0];
-    const length = Math.max(reachOf(this.model, walk), Math.ceil((high - low) / 16));
+    const length = Math.max(reachOf(this.model, walk), Math.ceil((high - low) / 16), 1);
     const risesAgain = [counts.slice(0, low).reverse(), counts.slice(high + 1)].some((tail) => {
       const segments = Array.from({ length: Math.ceil(tail.length / length) }, (_, k) =>
         sum(tail.subarray(k * length, (k + 1) * length)),
@@ -196,7 +236,9 @@ export class WalkFindings {
   private overlapWarnings(doubted: readonly string[], isCounted: boolean): Warning[] {
     const remedy = this.spec.energyRange
       ? "Widen method.energyRange, or remove it."
-      : this.scheme.layout.isDensityOfStates && !this.scheme.isFixed
+      : this.scheme.layout.isDensityOfStates &&
+          !this.scheme.isFixed &&
+          !this.scheme.fields?.some((_, index) => this.isExtrapolated(index))
         ? "Run more blocks, or raise method.learningSweeps."
         : "Report states that are closer together, or use a walk that is flat in all that varies between them.";
     const listed =

@@ -76,8 +76,8 @@ double bonded(const Cloud& points, const BondedTerms& given) {
                              byFar.cross(b)};
     FOR_EACH(k, 4)
     FOR_EACH(axis, 3)
-        store(terms.scratch + (3 * k + axis) * stride + first + k,
-              (k > 0 ? byBond[(k + 2) % 3].along[axis] : Wide{}) - (k < 3 ? byBond[k % 3].along[axis] : Wide{}));
+    store(terms.scratch + (3 * k + axis) * stride + first + k,
+          (k > 0 ? byBond[(k + 2) % 3].along[axis] : Wide{}) - (k < 3 ? byBond[k % 3].along[axis] : Wide{}));
   }
   for (size_t at = 0; at < 3 * stride; at += kWide) {
     Wide sum = load<Wide>(cloud.gradient + at);
