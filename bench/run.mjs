@@ -1,4 +1,4 @@
-// npm run bench -- [NAME...] [--pairs N] [--peer PROGRAM] [--graph FILE=CUT]... [--device NAME]
+// npm run bench -- [NAME...] [--pairs N] [--peer PROGRAM] [--graph FILE=CUT]... [--cases FILE] [--device NAME]
 // docs/performance.md says what is measured.
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
@@ -7,6 +7,7 @@ import { benchmarkCuts } from "./cuts.mjs";
 import { benchmarkDevice } from "./device.mjs";
 import { benchmarkFreeEnergy } from "./free-energy.mjs";
 import { benchmarkRoofline } from "./roofline.mjs";
+import { benchmarkEfficiency } from "./samplers.mjs";
 import { benchmarkSpins } from "./spins.mjs";
 import { benchmarkWalkers } from "./walkers.mjs";
 
@@ -15,6 +16,7 @@ const { values, positionals } = parseArgs({
   options: {
     pairs: { type: "string", default: "5" },
     peer: { type: "string" },
+    cases: { type: "string" },
     device: { type: "string" },
     graph: { type: "string", multiple: true, default: [] },
   },
@@ -23,6 +25,7 @@ const settings = {
   wanted: (name) => positionals.length === 0 || positionals.some((start) => name.startsWith(start)),
   pairs: Number(values.pairs),
   peer: values.peer,
+  cases: values.cases,
   device: values.device,
   graphs: values.graph,
 };
@@ -32,6 +35,7 @@ await benchmarkSpins(settings);
 await benchmarkCuts(settings);
 await benchmarkAtoms(settings);
 await benchmarkWalkers(settings);
+await benchmarkEfficiency(settings);
 await benchmarkFreeEnergy(settings);
 await benchmarkDevice(settings);
 benchmarkRoofline(settings);

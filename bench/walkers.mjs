@@ -1,19 +1,30 @@
-// Whole runs of walkers through the public interface, in nanoseconds per attempted move.
+// Whole runs of walkers and samplers through the public interface, in nanoseconds per attempted move or gradient.
 import { run } from "../dist/index.js";
+import { madeUpCases } from "./samplers.mjs";
 import { buildPeer, inTurn, numberFrom, report } from "./tools.mjs";
 
-const workloads = {
+const workloadsWith = (file) => ({
   "flat-histogram-potts": {
-    peer: "potts",
+    peer: ["walker_baselines", "potts"],
     model: { type: "potts", size: [32, 32], states: 10 },
     method: { type: "multicanonical", temperature: [0.69, 0.72], learningSweeps: 20_000, sweeps: 4000 },
   },
   "metropolis-liquid": {
-    peer: "liquid",
+    peer: ["walker_baselines", "liquid"],
     model: { type: "atoms", structure: { count: 500, density: 0.8 }, potential: { type: "lennard-jones", cutoff: 3 } },
     method: { type: "monte-carlo", temperature: 1, sweeps: 200 },
   },
-};
+  "gradients-ginibre": {
+    peer: ["sampler_baselines", "ginibre"],
+    model: { type: "coulomb-gas", ensemble: "ginibre", count: 512, beta: 2 },
+    method: { type: "hmc", variant: "generalized", steps: 256 },
+  },
+  "gradients-logistic": {
+    peer: ["sampler_baselines", "logistic"],
+    model: { type: "logistic-regression", file },
+    method: { type: "hmc", steps: 4096 },
+  },
+});
 
 async function nanosecondsPerMove({ model, method }, threads) {
   const start = performance.now();
@@ -22,15 +33,15 @@ async function nanosecondsPerMove({ model, method }, threads) {
 }
 
 export async function benchmarkWalkers({ wanted, pairs }) {
-  for (const [name, workload] of Object.entries(workloads).filter(([name]) => wanted(name))) {
-    const textbook = buildPeer("walker_baselines", ["-O2"]);
+  for (const [name, workload] of Object.entries(workloadsWith(madeUpCases())).filter(([name]) => wanted(name))) {
+    const textbook = buildPeer(workload.peer[0], ["-O2"]);
     const medianOf = await inTurn(pairs, {
-      textbook: () => numberFrom(textbook, workload.peer),
+      textbook: () => numberFrom(textbook, workload.peer[1]),
       one: () => nanosecondsPerMove(workload, 1),
       two: () => nanosecondsPerMove(workload, 2),
     });
     report(name, {
-      "ns per move": medianOf((times) => times.one),
+      "ns each": medianOf((times) => times.one),
       "ns in the textbook": medianOf((times) => times.textbook),
       "× textbook": medianOf((times) => times.textbook / times.one),
       "× on two threads": medianOf((times) => times.one / times.two),

@@ -5,11 +5,11 @@ import { InputError, messageOf } from "../errors.js";
 import { suggest } from "../job/fields.js";
 import { packageRoot } from "../package.js";
 
-/** An example is a job or a script, with any data files of the same name. Its first line describes it. */
+/** An example is a job or a script, with any other files of the same name. Its first line describes it. */
 export async function examplesCommand(wanted: string | undefined): Promise<void> {
   const folder = join(packageRoot, "examples");
   const files = (await readdir(folder)).sort();
-  const examples = files.filter((file) => /\.(yaml|mjs)$/.test(file));
+  const examples = files.filter((file) => file.endsWith(".yaml") || (file.endsWith(".mjs") && !files.includes(file.replace(/mjs$/, "yaml"))));
   const nameOf = (file: string): string => parse(file).name;
   if (wanted === undefined) {
     for (const file of examples) {

@@ -32,7 +32,7 @@ export function plan(spec: z.output<typeof schema>, model: SmoothModel): Protoco
     ...sequence,
     native: { rule: "bouncing", ...sequence.native, reflection: variant, refreshProbability },
     needsGradient: variant !== "reverse",
-    targetAcceptance: 0.6,
+    targetAcceptance: 0.4,
     jitter: 0.2,
     thinning: walkThinning(surface),
   }));

@@ -14,7 +14,7 @@ export function atomSurface(model: GradientModel, { radialRange = model.cutoff, 
   };
   return {
     settings: {
-      ...{ center: zeros, spread: zeros, secondsPerGradient: gradientSeconds, boltzmann, radialRange, radialBins },
+      ...{ center: zeros, scatter: zeros, secondsPerGradient: gradientSeconds, boltzmann, radialRange, radialBins },
       bondLength: Math.min(model.bondLength, 12 * length),
     },
     ...{ dimension: 3 * size, size, boltzmann, gradientSeconds, bytes: model.systemBytes + 1e5, shift },

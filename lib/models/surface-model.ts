@@ -82,7 +82,7 @@ export function surfaceModel({ start }: { start?: number[] }, description: Descr
     throw jobError("model.start", `must list ${dimension} coordinates; got ${start.length}.`);
   const shaping = {
     center: start ? Float64Array.from(start) : center,
-    spread: start || typeof spread === "number" ? center.map(() => (start ? 0 : Number(spread))) : spread,
+    scatter: start || typeof spread === "number" ? center.map(() => (start ? 0 : Number(spread))) : spread,
     secondsPerGradient: gradientSeconds,
   };
   const dataBytes = Object.values(settings).map((each) => (each instanceof Float64Array ? each.byteLength : 0));

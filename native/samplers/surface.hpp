@@ -50,7 +50,7 @@ public:
       : machine(where),
         kernels(arithmetic),
         center(arguments.numbers("center")),
-        spread(arguments.numbers("spread")),
+        spread(arguments.numbers("scatter")),
         dimension(center.size()),
         padded(paddedTo(kVectorPadding, dimension)),
         secondsPerGradient(arguments.number("secondsPerGradient")) {

@@ -13,7 +13,10 @@ const published = {
   "metastable-states": { complexity: [0.2111, 3e-4] },
 };
 
-test.each(readdirSync(join(root, "examples")).filter((file) => /\.(yaml|mjs)$/.test(file)))("%s", async (file) => {
+const files = readdirSync(join(root, "examples"));
+const isScript = (file) => file.endsWith(".mjs") && !files.includes(file.replace(/mjs$/, "yaml"));
+
+test.each(files.filter((file) => file.endsWith(".yaml") || isScript(file)))("%s", async (file) => {
   const folder = scratch();
   mkdirSync(join(folder, "node_modules"));
   symlinkSync(root, join(folder, "node_modules/ergodic"));

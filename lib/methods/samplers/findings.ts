@@ -24,6 +24,8 @@ export interface Keeping {
 type Bins = readonly Bin<Evidence>[];
 type Cells = Record<string, Estimate | undefined>;
 
+/** A diagnostic has no error bar, and no more digits than anyone needs. */
+const roughly = (value: number | undefined): Estimate | undefined => exactly(value && Number(value.toPrecision(5)));
 const exactly = (value: number | undefined): Estimate | undefined => (value === undefined ? undefined : { value });
 const pure = (...names: string[]): Record<string, string> => Object.fromEntries(names.map((name) => [name, "1"]));
 
@@ -125,16 +127,16 @@ export class DrawFindings {
         acceptanceProbability: rates[Count.probability],
         hamiltonianError: rates[Count.energyError],
         divergences: { value: totalOf(Count.divergences) },
-        gradientsPerDraw: { value: totalOf(Count.gradients) / draws },
-        essPerGradient: exactly(worth && worth / totalOf(Count.gradients)),
+        gradientsPerDraw: roughly(totalOf(Count.gradients) / draws),
+        essPerGradient: roughly(worth && worth / totalOf(Count.gradients)),
       }),
       draws: { value: draws },
-      smallestEss: exactly(worth),
-      largestRhat: exactly(largestRhat && -largestRhat),
+      smallestEss: roughly(worth),
+      largestRhat: roughly(largestRhat && -largestRhat),
     };
     const { energy, heatCapacity, ...own } = thermal.columns;
     const cellsOf = ({ ess, tailEss, meanEss, rhat }: Partial<Judged> = {}): Cells => ({
-      ...{ ess: exactly(ess), tailEss: exactly(tailEss), meanEss: exactly(meanEss), rhat: exactly(rhat) },
+      ...{ ess: roughly(ess), tailEss: roughly(tailEss), meanEss: roughly(meanEss), rhat: roughly(rhat) },
     });
     return {
       values: { ...(this.keeping.isAlone && own), ...diagnostics },
@@ -145,7 +147,7 @@ export class DrawFindings {
           ...cellsOf(judged.coordinates[index]),
         })),
         diagnostics: [
-          { stepSize: exactly(tuning.stepSize), ...diagnostics, energyEss: exactly(judged.overall[0]?.meanEss) },
+          { stepSize: exactly(tuning.stepSize), ...diagnostics, energyEss: roughly(judged.overall[0]?.meanEss) },
         ],
         chances:
           rule.chances > 1
