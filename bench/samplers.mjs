@@ -36,7 +36,10 @@ async function worthOf(model, method) {
   const job = { model, method: { ...method, steps: draws / 16, keepDraws: draws }, seed: 1 };
   const { values, tables, arrays, warnings } = await run(job).result;
   const gradients = values.draws.value * values.gradientsPerDraw.value;
-  const worth = arrays.positions.shape.length > 1 ? values.smallestEss.value : Math.min(...tables.summary.map(({ ess }) => ess.value));
+  const worth =
+    arrays.positions.shape.length > 1
+      ? values.smallestEss.value
+      : Math.min(...tables.summary.map(({ ess }) => ess.value));
   return `${Number(((1000 * worth) / gradients).toPrecision(2))}${warnings.some(({ code }) => code === "not-equilibrated") ? "*" : ""}`;
 }
 
@@ -50,14 +53,23 @@ export async function benchmarkEfficiency({ wanted, cases }) {
     logistic: [{ type: "logistic-regression", file: cases ?? madeUpCases() }],
     nonane: [{ type: "alkane", carbons: 9 }],
     Ginibre: [{ type: "coulomb-gas", ensemble: "ginibre", count: 50, beta: 2 }],
-    rings: [{ type: "log-density", dimension: 2, module: rings }, { metric: "unit", thinning: 16 }],
+    rings: [
+      { type: "log-density", dimension: 2, module: rings },
+      { metric: "unit", thinning: 16 },
+    ],
   };
-  console.log(`efficiency: effective samples per 1,000 gradients; * is not equilibrated\nsampler | ${Object.keys(targets).join(" | ")}`);
+  console.log(
+    `efficiency: effective samples per 1,000 gradients; * is not equilibrated\nsampler | ${Object.keys(targets).join(" | ")}`,
+  );
   for (const [type, names] of Object.entries(variants))
     for (const variant of names) {
       const cells = [];
       for (const [model, more] of Object.values(targets))
-        cells.push(await worthOf(model, { type, variant, ...more }).catch((error) => (error.name === "InputError" ? "unstable" : Promise.reject(error))));
+        cells.push(
+          await worthOf(model, { type, variant, ...more }).catch((error) =>
+            error.name === "InputError" ? "unstable" : Promise.reject(error),
+          ),
+        );
       console.log(`${type} ${variant} | ${cells.join(" | ")}`);
     }
 }

@@ -1,4 +1,4 @@
-# The heat capacity of a model protein peaks where it collapses. It takes a minute or two.
+# The heat capacity of a model protein peaks where it collapses. It takes about a minute.
 model:
   type: bead-chain
   sequence: BBBBBBBBB NNN LBLBLBLB NNN BBBBBBBBB NNN LBLBLBLBLBL
@@ -6,5 +6,6 @@ method:
   type: multicanonical
   sampler: hmc
   leapfrogSteps: 20
+  sweeps: 6000
   temperature: { from: 0.5, to: 1, count: 21 }
 seed: 1

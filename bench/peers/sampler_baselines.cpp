@@ -62,5 +62,6 @@ int logistic(int cases, int dimension) {
 int main(int, char** arguments) {
   const auto start = std::chrono::steady_clock::now();
   const int rounds = std::string(arguments[1]) == "ginibre" ? ginibre() : logistic(1000, 25);
-  std::printf("%f\n", std::chrono::duration<double, std::nano>(std::chrono::steady_clock::now() - start).count() / rounds);
+  std::printf("%f\n",
+              std::chrono::duration<double, std::nano>(std::chrono::steady_clock::now() - start).count() / rounds);
 }

@@ -9,7 +9,9 @@ import { packageRoot } from "../package.js";
 export async function examplesCommand(wanted: string | undefined): Promise<void> {
   const folder = join(packageRoot, "examples");
   const files = (await readdir(folder)).sort();
-  const examples = files.filter((file) => file.endsWith(".yaml") || (file.endsWith(".mjs") && !files.includes(file.replace(/mjs$/, "yaml"))));
+  const examples = files.filter(
+    (file) => file.endsWith(".yaml") || (file.endsWith(".mjs") && !files.includes(file.replace(/mjs$/, "yaml"))),
+  );
   const nameOf = (file: string): string => parse(file).name;
   if (wanted === undefined) {
     for (const file of examples) {

@@ -32,6 +32,8 @@ export interface Surface extends Pick<Extent, "size" | "boltzmann"> {
   masses?: Float64Array;
   /** A time step that is likely to be stable. */
   firstStep: number;
+  /** Of a coordinate in one step, where the surface repeats itself and so no step is too long to be accepted. */
+  longestStride?: number;
   metric: MetricName;
   /** Particles drift or trade places, so chains are judged by so many of their readings, and not by coordinates. */
   watchedReadings?: number;

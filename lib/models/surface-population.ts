@@ -8,7 +8,7 @@ import { walkerCosts } from "./walker-costs.js";
 import type { Walkers } from "./walkers.js";
 
 export interface SurfaceSampling {
-  /** The native rule of a transition, and its metric. */
+  /** The native rule of a transition, its metric and its `largestStep`. */
   rule: Arguments;
   followsGradient: boolean;
   movesPerSweep: number;
@@ -27,7 +27,7 @@ export function surfacePopulation(base: ModelBase, surface: Surface, sampling: S
   const { rule, followsGradient, movesPerSweep, gradientsPerSweep, hottest } = sampling;
   const sweepSeconds = gradientsPerSweep * stepSecondsOf(surface) + movesPerSweep * (80e-9 + 1e-9 * dimension);
   const unbounded = { lowest: Number.NEGATIVE_INFINITY, highest: Number.POSITIVE_INFINITY };
-  const steps = { stepSize: surface.firstStep, volumeStep: 0, largestStep: 1e30 };
+  const steps = { stepSize: surface.firstStep, volumeStep: 0, largestStep: Number(rule.largestStep) };
   const walkers: Walkers = {
     settings: {
       ...{ ...surface.settings, ...rule, ...steps, movesPerSweep, gradientsPerSweep },

@@ -61,7 +61,9 @@ public:
 private:
   Value at(double energy) const override {
     const auto [value, slope] = smoothAt(*course, *ensemble, pointAt(*course, energy, 0));
-    return {ensemble->beta * energy + value, ensemble->beta + slope * course->axes[0].perX};
+    // Any forces keep the chain exact. Those of a table that is still being learnt could make the step unstable.
+    return {ensemble->beta * energy + value,
+            std::clamp(ensemble->beta + slope * course->axes[0].perX, 0.0, 1.5 * model.steps.beta)};
   }
 
   // Under a table the step is that of the coldest temperature, where the motion is quickest.

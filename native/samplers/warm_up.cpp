@@ -13,11 +13,11 @@ struct StepTuner {
   void add(double shortfall) {
     count++;
     meanShortfall += (shortfall - meanShortfall) / (count + 10);
-    logStep = std::clamp(logFirst - std::sqrt(count) / 0.05 * meanShortfall, -200.0, 200.0);
+    logStep = std::clamp(logFirst - std::sqrt(count) / 0.05 * meanShortfall, -200.0, logLargest);
     logAverage += portableExp(-0.75 * portableLog(count)) * (logStep - logAverage);
   }
 
-  double logFirst, logStep = logFirst, logAverage = logFirst, meanShortfall = 0, count = 0;
+  double logFirst, logLargest, logStep = logFirst, logAverage = logFirst, meanShortfall = 0, count = 0;
 };
 
 // The step is revised after each of `draws` lots of `thinning` transitions.
@@ -37,8 +37,8 @@ public:
         sums(4 * dimension),
         products(isDense ? dimension * offset.size() : 0),
         energies(std::min(draws, kEnergyStretches)) {
-    Arguments::require(arguments.number("stepSize") > 1e-300, "stepSize");
-    tuner = {portableLog(arguments.number("stepSize"))};
+    Arguments::require(arguments.number("stepSize") > 1e-300 && arguments.number("largestStep") > 1e-80, "stepSize");
+    tuner = {portableLog(arguments.number("stepSize")), portableLog(arguments.number("largestStep"))};
   }
 
 private:

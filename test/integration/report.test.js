@@ -59,6 +59,11 @@ browserTest.each([
   ],
   [{ type: "lebwohl-lasher", size: [3, 3, 3] }, { type: "tsallis", temperature }, /nematicOrder/],
   [smallCrystal, { type: "multithermal", temperature: [0.5, 0.6], pressure: [1, 2], multibaric: true }, /totalVolume/],
+  [
+    { type: "coulomb-gas", ensemble: "hermite", count: 4, beta: 2 },
+    { type: "hmc", variant: "extra-chance" },
+    /exactDensity.*ranks of energy/s,
+  ],
   [smallCrystal, { type: "dynamics", temperature: [0.5, 0.6], steps: 400 }, /pairCorrelation/],
   [smallCrystal, { type: "free-energy", phase: "solid", temperature: [0.3, 0.35] }, /forwardWork, -backwardWork/],
 ])("report %# has a plot of every table, its diagnostics and a picture", async (model, method, diagnostic) => {

@@ -10,6 +10,9 @@ const published = {
   nematic: { peakTemperature: [1.126, 1e-3] },
   "blume-capel": { peakTemperature: [0.5969, 2e-3] },
   "melting-jump": { transitionTemperature: [1.04, 0.021], latentHeat: [1.24, 0.05] },
+  "bead-chain": { peakTemperature: [0.65, 0.005] },
+  ginibre: { largestModulus: [1.072464, 1e-6] },
+  nonane: { acceptanceProbability: [0.655, 0.004] },
   "metastable-states": { complexity: [0.2111, 3e-4] },
 };
 

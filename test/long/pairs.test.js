@@ -6,6 +6,7 @@ import { atoms } from "../support/atom-models.js";
 import { termsOf, thermodynamicsOf } from "../support/exact.js";
 import { atomPair, averagesOf, blumeCapelStates, pottsStates, rodChain } from "../support/exact-sites.js";
 import { codesOf, expectAgreement, expectSame, randomGraph } from "../support/harness.js";
+import { oscillatorAverages, oscillators } from "../support/surfaces.js";
 
 const canonical = ["monte-carlo", "replica-exchange", "population-annealing"].map((type) => ({ type }));
 const weighted = ["wang-landau", "transition-matrix", "multicanonical", "microcanonical", "tsallis"].map((type) => ({
@@ -23,6 +24,10 @@ const byDynamics = [
   { type: "replica-exchange", massScaling: true },
   { type: "multicanonical", weights: "mucarem" },
 ].map((method) => ({ ...method, sampler: "dynamics", timestep: 0.008 }));
+const byHmc = ["replica-exchange", "population-annealing", "wang-landau", "multicanonical", "tsallis"].map((type) => ({
+  type,
+  sampler: "hmc",
+}));
 const flatIn = (...all) => all.flatMap((each) => ["wang-landau", "multicanonical"].map((type) => ({ type, ...each })));
 
 const cached = (make) => {
@@ -83,10 +88,28 @@ const cases = {
     methods: [...canonical, ...weighted],
     exact: (temperature) => rodChain(7, temperature),
   },
+  oscillators: {
+    model: oscillators,
+    temperature: [2, 0.5],
+    methods: [
+      ...canonical,
+      ...weighted,
+      ...byHmc.map((method) => ({ ...method, sampler: "monte-carlo" })),
+      { type: "multicanonical", weights: "mucarem", extraChances: 2, integrator: "two-stage", refreshAngle: 0.3 },
+    ],
+    exact: (temperature) => oscillatorAverages(oscillators, temperature),
+  },
+  // At a temperature T, β = 2 gives the moments of β = 2/T, with x scaled by √T.
+  "coulomb-gas": {
+    model: { type: "coulomb-gas", ensemble: "ginibre", count: 5, beta: 2 },
+    temperature: [1, 0.5],
+    methods: [{ type: "monte-carlo" }, { type: "replica-exchange" }],
+    exact: (temperature) => ({ secondMoment: temperature / 5 + 2 / 5 }),
+  },
   atoms: {
     model: pairOfAtoms,
     temperature: [1.2, 0.4],
-    methods: [...canonical, ...weighted, ...byDynamics],
+    methods: [...canonical, ...weighted, ...byDynamics, ...byHmc],
     // Dynamics samples with an error of order the squared step.
     slack: (method) => (method.timestep ? 2e-3 : 1e-5),
     exact(temperature) {

@@ -10,6 +10,10 @@ export function unitMetric({ dimension, masses }: Surface, temperature: number):
   return { scales: Float64Array.from({ length: dimension }, (_, k) => Math.sqrt(temperature / (masses?.[k] ?? 1))) };
 }
 
+export function largestStepOf({ longestStride }: Surface, { scales }: Metric): number {
+  return longestStride ? longestStride / scales.reduce((a, b) => Math.max(a, b)) : 1e80;
+}
+
 /** Of each chain in one window, as native/samplers/warm_up.cpp lists them. */
 export interface Moments {
   sums: Float64Array;

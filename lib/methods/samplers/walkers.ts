@@ -2,7 +2,7 @@
 import type { Surface } from "../../models/surface-model.js";
 import type { SurfaceSampling } from "../../models/surface-population.js";
 import { refuseKeys, type SequenceSpec, type TrajectorySpec } from "./keys.js";
-import { unitMetric } from "./metric.js";
+import { largestStepOf, unitMetric } from "./metric.js";
 import { keptMomentumAt, sequenceOf, singleProposal, stagesOf, walkAcceptance, walkThinning } from "./rules.js";
 
 export const hmcKeyNames = ["leapfrogSteps", "refreshAngle", "integrator", "extraChances"] as const;
@@ -19,7 +19,8 @@ export function surfaceMoves(
   coldest: number,
 ): SurfaceMoves {
   const { sampler, leapfrogSteps = 10, refreshAngle = Math.PI / 4, integrator = "leapfrog" } = spec;
-  const metric = unitMetric(surface, coldest);
+  const { scales } = unitMetric(surface, coldest);
+  const metric = { scales, largestStep: Math.min(largestStepOf(surface, { scales }), 1e30) };
   if (sampler === "monte-carlo") {
     refuseKeys(spec, hmcKeyNames, 'is for the sampler "hmc"');
     const moves = walkThinning(surface);

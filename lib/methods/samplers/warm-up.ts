@@ -9,7 +9,7 @@ import type { Arguments } from "../../native/addon.js";
 import { type Round, stream, type TaskPlan } from "../protocol.js";
 import { gradientCheck } from "./gradient-check.js";
 import type { ChainSpec } from "./keys.js";
-import { denseMetric, diagonalMetric, type Metric, type Moments, unitMetric } from "./metric.js";
+import { denseMetric, diagonalMetric, largestStepOf, type Metric, type Moments, unitMetric } from "./metric.js";
 import { type Rule, singleProposal, usualDepth, walkAcceptance } from "./rules.js";
 
 /** One temperature's job, with the defaults that need no tuning. */
@@ -103,7 +103,13 @@ function chainRound(
 ): Omit<Round<Tuning, WarmUpReply>, "review"> {
   const task = (part: number): TaskPlan => ({
     kind: "warm-up",
-    settings: { ...chainArguments(setting, tuning), ...stream(stage, tuning.spent, part), draws, ...more },
+    settings: {
+      ...chainArguments(setting, tuning),
+      ...stream(stage, tuning.spent, part),
+      draws,
+      largestStep: largestStepOf(setting.surface, tuning.metric),
+      ...more,
+    },
     bytes: chainBytes(setting),
     seconds: draws * tuning.gradientsPerDraw * gradientSecondsOf(setting, tuning),
   });

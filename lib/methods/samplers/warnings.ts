@@ -41,7 +41,7 @@ export function samplerWarnings(
   { watched, stepSize, divergences, transitions }: Symptoms,
 ): Warning[] {
   // Particles that collide are only turned back. In a posterior, divergences mark a region that the chain cannot enter.
-  const tolerated = surface.watchedReadings === undefined ? 0.002 : 0.1;
+  const tolerated = surface.watchedReadings === undefined ? 0.002 : 0.25;
   const warnings: (Warning | false | undefined)[] = [
     rule.unadjusted && {
       code: "biased",

@@ -202,9 +202,13 @@ export function reviewLearning(course: Course, learning: Learning | null, replie
     walks[team] ? walks[team].width * walks[team].ensembles.length : learning.walkers[team],
   );
   const next = { ...learning, ...changes, rounds: learning.rounds + 1, spent, walkers };
-  // Out of patience, a learner still hands over to one frozen round. The result then warns if that is not enough.
-  const isLate = spent + next.sweeps > mostSweeps;
+  // A learner has half the patience, and leaves the rest to the recursion. The result warns if that is not enough.
+  const isLate = spent + next.sweeps > (learning.stage === "learning" ? mostSweeps / 2 : mostSweeps);
   if (next.stage === "frozen" || (isLate && learning.stage !== "learning"))
     return { ...next, stage: "frozen", terrain: learning.terrain, memory: undefined, differences: undefined };
-  return { ...next, ...(isLate && { stage: "recursion" }), weight: layout.weightOf(next.terrain) };
+  return {
+    ...next,
+    ...(isLate && { stage: "recursion", sweeps: Math.min(next.sweeps, wholeStrides(course, mostSweeps / 64)) }),
+    weight: layout.weightOf(next.terrain),
+  };
 }

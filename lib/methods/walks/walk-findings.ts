@@ -101,7 +101,7 @@ export class WalkFindings {
     const trace = bins.flatMap(({ evidence }) => [...evidence.trace]);
     const supports = (field: number, temperature: number): boolean =>
       support[field * temperatures.length + temperatures.indexOf(temperature)] >=
-      this.wantedSupport(field, temperature);
+      trustedSamples * Math.exp(this.fieldGap(field) / temperature);
     const spectral = histograms && (await this.spectra.estimate(walk, histograms, trace, detailed, supports));
 
     const lots: Findings["tables"][] = [];
@@ -163,24 +163,10 @@ export class WalkFindings {
     };
   }
 
-  /** A walk that is flat in the energy alone reaches another field by the tail of its conjugate. */
-  private isExtrapolated(index: number): boolean {
-    const { fields, layout, variable } = this.scheme;
-    const { field, conjugate } = this.model.walkers;
-    return (
-      fields !== undefined &&
-      !variable &&
-      layout.keys.length === 1 &&
-      fields[index] * (conjugate?.factor ?? 1) !== field
-    );
-  }
-
-  /** Another crystal field can favour states that the walk never saw, by up to exp(N δΔ/T). */
-  private wantedSupport(index: number, temperature: number): number {
-    if (!this.isExtrapolated(index)) return trustedSamples;
-    const { size, isAnchored, walkers } = this.scheme.model;
-    const gain = isAnchored ? (size * Math.abs(Number(this.scheme.fields?.[index]) - walkers.field)) / temperature : 0;
-    return trustedSamples * Math.max(Math.exp(gain), 20);
+  /** A walk in the energy alone may never see the states that another crystal field favours, by up to exp(N δΔ/T). */
+  private fieldGap(index: number): number {
+    const { fields, variable, model } = this.scheme;
+    return fields && !variable && model.isAnchored ? model.size * Math.abs(fields[index] - model.walkers.field) : 0;
   }
 
   private tablesAt(index: number, units: number): ThermalTables {
@@ -238,7 +224,7 @@ export class WalkFindings {
       ? "Widen method.energyRange, or remove it."
       : this.scheme.layout.isDensityOfStates &&
           !this.scheme.isFixed &&
-          !this.scheme.fields?.some((_, index) => this.isExtrapolated(index))
+          !this.scheme.fields?.some((_, index) => this.fieldGap(index) > 0)
         ? "Run more blocks, or raise method.learningSweeps."
         : "Report states that are closer together, or use a walk that is flat in all that varies between them.";
     const listed =

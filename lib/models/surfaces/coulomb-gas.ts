@@ -146,6 +146,7 @@ export function build(spec: Spec): SurfaceModel {
     shape: [count, dimension],
     readingCount: 4,
     watchedReadings: 3,
+    longestStride: walls ? 1 : undefined,
     columns,
     histogram: bins > 0 ? histogramOf(gas, bins, range) : undefined,
     hop: { stepSize: spacing, temperature: 0.05 * beta, longestMove: edge },

@@ -34,7 +34,8 @@ public:
   Height evaluate(const double* x, double* gradient, bool wantsEnergy) override {
     Atoms& atoms = system.atoms;
     const double furthest = kFurthest * about.atoms->length;
-    if (!std::all_of(x, x + 3 * count, [furthest](double each) { return std::abs(each) < furthest; })) return {NAN};
+    if (!std::all_of(x, x + 3 * count, [furthest](double each) { return std::abs(each) < furthest; }))
+      return std::fill_n(gradient, 3 * count, 0.0), Height{NAN};
     double largestMove = 0;
     atoms.forEach([&](size_t place, size_t id) {
       const Vector3 at = Vector3{x[3 * id], x[3 * id + 1], x[3 * id + 2]} - atoms.cell.combine(atoms.imageOf[id]);
