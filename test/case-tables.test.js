@@ -30,6 +30,7 @@ test.each([
   ["bars", lines(" | ")],
   ["a quoted header", `"dose, mg","age\n(years)","ill"\n${lines(",")}`],
   ["a header with a year", `dose,2019,ill\n${lines(",")}`],
+  ["a row of units", `dose,age,ill\nmg,years,\n${lines(",")}`],
   ["a numbered header", `0,1,2\n${lines(",")}`],
   ["quoted cells", lines(",", (value) => `"${value}"`)],
   [
@@ -69,6 +70,7 @@ test.each([
   ["1\n0\n1\n", /line 1: expected covariates and then the class/],
   [`NA,3,1\n${lines(",")}`, /line 1: the value in column 1 is missing/],
   [`a,b,y\n${lines(",")}\n1,,0`, /line 7: the value in column 2 is missing/],
+  [`${lines(",")}\n#DIV/0!,3,1`, /line 6: "#DIV\/0!" in column 1 is not a plain number/],
   [`1,2\n${lines(",")}`, /line 1: it has 2 values, and other rows have 3/],
   [`${lines(",")}\n1,male,0`, /line 6: "male" in column 2 is not a plain number/],
   [`1,2,2\n${lines(",")}`, /line 3: "0" is a third class/],

@@ -48,7 +48,7 @@ function headingOf(rows: readonly TableRow[]): TableRow[] {
       return false;
     const words = cells.filter((cell) => !isNumeric(cell) && !isMissing(cell)).length;
     const isNamed = !isNumeric(last) && !isMissing(last) && isNumeric(typical[typical.length - 1]);
-    return isNamed || 2 * words > cells.length || (isCounting && cells.length > 2);
+    return isNamed || 2 * words > cells.filter(Boolean).length || (isCounting && cells.length > 2);
   };
   const first = rows.findIndex((row) => !isHeading(row));
   return first < 0 ? [...rows] : rows.slice(0, first);
@@ -80,7 +80,10 @@ export async function readCaseTable(text: string, file: string): Promise<CaseTab
   requireOneDecimalMark(cases, file);
 
   const columns = cases[cases.length >> 1].cells.length;
-  const header = heading.at(-1)?.cells ?? [];
+  const header = heading.reduce<string[]>(
+    (longest, { cells }) => (cells.length > longest.length ? cells : longest),
+    [],
+  );
   // pandas leaves the name of its index empty, and R leaves it out.
   const hasLabels =
     header.length > 1 &&

@@ -8,7 +8,9 @@ export interface TableRow {
   cells: string[];
 }
 
-const isEmpty = (line: string): boolean => /^[\s,;|"]*$/.test(line) || /^\s*"?(#|%|\/\/|sep=)/i.test(line);
+/** #N/A, #DIV/0! and the like are cells of a spreadsheet, and no comments. */
+const isEmpty = (line: string): boolean =>
+  /^[\s,;|"]*$/.test(line) || /^\s*"?(#(?!N\/[AV]\b|[\p{L}\d/¡¿]+[!?]|#{3,}[\s,;|"]+[-+\d])|%|\/\/|sep=)/iu.test(line);
 
 /** By the middle line, which is no title or footer. A space stands for any run of blanks. */
 function separatorOf(lines: readonly [number, string][]): string {

@@ -77,7 +77,10 @@ function extentOf(gas: Gas): { edge: number; range: number } {
   const push = exponent === dimension - 2 ? 1 : exponent < dimension ? 2 : 2 * count ** (exponent / dimension - 1);
   const edge = lastBelow((r) => virialAt(gas, r) * r ** exponent > push * Math.max(exponent, 1));
   const tail = lastBelow((r) => count * (confinementAt(gas, r) - confinementAt(gas, edge)) > 6 + dimension);
-  return { edge, range: Number((1.05 * tail).toPrecision(2)) };
+  return {
+    edge,
+    range: Number(Math.max(1.05 * tail, dimension > 1 ? edge * (1 + 1.8 / Math.sqrt(count)) : 0).toPrecision(2)),
+  };
 }
 
 /** The points of a grid that are nearest to its middle. */
