@@ -44,20 +44,21 @@ async function worthOf(model, method) {
 }
 
 export async function benchmarkEfficiency({ wanted, cases }) {
-  if (!wanted("efficiency")) return;
   const gaussian = { type: "gaussian", deviations: Array.from({ length: 100 }, (_, k) => (k + 1) / 100) };
   const rings = fileURLToPath(new URL("../examples/four-rings.mjs", import.meta.url));
-  const targets = {
-    "Gaussian, unit metric": [gaussian, { metric: "unit" }],
-    Gaussian: [gaussian],
+  const all = {
+    "gaussian-unit": [gaussian, { metric: "unit" }],
+    gaussian: [gaussian],
     logistic: [{ type: "logistic-regression", file: cases ?? madeUpCases() }],
     nonane: [{ type: "alkane", carbons: 9 }],
-    Ginibre: [{ type: "coulomb-gas", ensemble: "ginibre", count: 50, beta: 2 }],
+    ginibre: [{ type: "coulomb-gas", ensemble: "ginibre", count: 50, beta: 2 }],
     rings: [
       { type: "log-density", dimension: 2, module: rings },
       { metric: "unit", thinning: 16 },
     ],
   };
+  const targets = Object.fromEntries(Object.entries(all).filter(([name]) => wanted(`efficiency-${name}`)));
+  if (Object.keys(targets).length === 0) return;
   console.log(
     `efficiency: effective samples per 1,000 gradients; * is not equilibrated\nsampler | ${Object.keys(targets).join(" | ")}`,
   );

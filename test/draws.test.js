@@ -148,6 +148,15 @@ test.each([
   expect(codesOf(await run(jobOf(gaussian, { steps: 64, ...method })).result)).toEqual(codes);
 });
 
+test("a molecule too cold to twist does not pass for all trans", async () => {
+  const { warnings } = await run(
+    jobOf({ type: "alkane", carbons: 4, dispersion: "none" }, { variant: "plain", temperature: 0.25, steps: 64 }),
+  ).result;
+  expect(warnings).toEqual([
+    { code: "not-equilibrated", message: expect.stringMatching(/do not move in transFraction/) },
+  ]);
+});
+
 const ising = { type: "ising", size: [4] };
 
 test.each([

@@ -44,7 +44,8 @@ export function chainMolecule(spec: { start?: number[] }, field: ChainField): Su
     names: reducedUnits.names,
     shape: [beads, 3],
     readingCount: 3,
-    watchedReadings: 1,
+    // Chains all start trans, and would agree if none ever twisted.
+    watchedReadings: 3,
     columns: meanColumns({ radiusOfGyration: "σ", endToEndDistance: "σ", transFraction: "1" }),
     hop: { stepSize: 0.65, temperature: 1, longestMove: 1 },
   });
