@@ -134,6 +134,8 @@ export type ThermalTables<Thermodynamics extends ThermodynamicsRow = Thermodynam
   samples?: (Thermodynamics & { sample: number })[];
   overlapDistribution?: { temperature: number; overlap: number; probability: Estimate; density: Estimate }[];
   radialDistribution?: { temperature: number; targetPressure?: number; distance: number; pairCorrelation: Estimate }[];
+  /** By coordinate, for up to 256 that are not particles. */
+  summary?: { temperature: number; index: number; mean: Estimate; deviation: Estimate }[];
 };
 
 export type None = Record<never, never>;

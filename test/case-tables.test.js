@@ -85,3 +85,8 @@ test.each([
     message: expect.stringMatching(message),
   });
 });
+
+test("a first column that counts the rows, and has no name, is warned of", async () => {
+  const result = await evaluated(rows.map(([, ...rest], k) => [k + 1, ...rest].join(",")).join("\n"));
+  expect(codesOf(result)).toEqual(["assumed-format"]);
+});

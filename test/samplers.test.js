@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { run } from "../dist/index.js";
 import { atoms } from "./support/atom-models.js";
 import { atomPair, averagesOf } from "./support/exact-sites.js";
-import { codesOf, expectAgreement, expectSame, scratch } from "./support/harness.js";
+import { codesOf, expectAgreement, expectSame, numbersOf, scratch } from "./support/harness.js";
 import { logisticEnergy, oscillatorAverages, oscillators } from "./support/surfaces.js";
 
 const resultOf = (model, method, more, options) =>
@@ -225,7 +225,8 @@ test.each([
   [{ dimension: 1, interaction: "logarithmic", confinement: "hard-wall", count: 32 }, quick],
   [{ dimension: 1 }],
   [{ ensemble: "ginibre" }],
-  [{ dimension: 2, confinement: [-1, 1] }],
+  // The edges of a ring blur as 1/√N, and hold much of it.
+  [{ dimension: 2, confinement: [-1, 1], count: 384 }],
   [{ dimension: 3 }],
 ])(
   "many particles of %j lie near the limiting law",
@@ -255,4 +256,25 @@ test("rejections of one step fall as Δt³", async () => {
   };
   const rates = [await rejected(0.2), await rejected(0.1), await rejected(0.05)];
   for (const k of [0, 1]) expect(Math.abs(Math.log2(rates[k] / rates[k + 1]) - 3)).toBeLessThan(0.15);
+});
+
+test.each(["replica-exchange", "population-annealing", "multicanonical", "tsallis", "monte-carlo"])(
+  "%s moves coordinates of very different scales, and gives each one's law",
+  async (type) => {
+    const deviations = [1e-3, 1, 1e3];
+    const result = await resultOf({ type: "gaussian", deviations }, { type, temperature: [1, 2] });
+    expect([codesOf(result), result.job.method.metric]).toEqual([[], "diagonal"]);
+    for (const { temperature, energy } of result.tables.thermodynamics) expectAgreement(energy, 1.5 * temperature, "E");
+    expect(result.tables.summary).toHaveLength(6);
+    for (const { temperature, index, mean, deviation } of result.tables.summary) {
+      expectAgreement(mean, 0, "mean");
+      expectAgreement(deviation, deviations[index] * Math.sqrt(temperature), "deviation");
+    }
+    expect(numbersOf(await run(result.job, { threads: 2 }).result)).toEqual(numbersOf(result));
+  },
+);
+
+test("a start where the gradient is not finite is refused", async () => {
+  const model = gas({ count: 2, dimension: 1, interaction: "coulomb", start: [0, 0] });
+  await expect(resultOf(model, quick)).rejects.toThrow(/not finite where the chains start/);
 });

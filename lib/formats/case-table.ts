@@ -129,6 +129,17 @@ export async function readCaseTable(text: string, file: string): Promise<CaseTab
       undefined,
       `every row ends in ${quoted(String(classes[0]))}. The last column must have two classes.`,
     );
-  const message = `${file}: its first column labels the rows, and is ignored.`;
-  return { covariates, width, classOf, classes, warnings: hasLabels ? [{ code: "ignored-input", message }] : [] };
+  const counts =
+    cases.length >= 5 && [0, 1].some((from) => cases.every(({ cells }, row) => cells[0] === String(from + row)));
+  const warnings: Warning[] = hasLabels
+    ? [{ code: "ignored-input", message: `${file}: its first column labels the rows, and is ignored.` }]
+    : counts
+      ? [
+          {
+            code: "assumed-format",
+            message: `${file}: its first column counts the rows, and is taken as a covariate. If it is none, remove it or name it "id".`,
+          },
+        ]
+      : [];
+  return { covariates, width, classOf, classes, warnings };
 }

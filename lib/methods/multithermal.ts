@@ -8,7 +8,7 @@ import { barostatKey } from "./atom-keys.js";
 import { learnerOf, weightKeys } from "./multicanonical.js";
 import { type Presentation, papers } from "./presentation.js";
 import type { Protocol } from "./protocol.js";
-import { movesOnlyKeys, pressuresOf, withSampler } from "./sampler.js";
+import { atomMoveKeys, pressuresOf, withSampler } from "./sampler.js";
 import { FlatWalk } from "./walks/flat-walk.js";
 import { coverageOf, extremesOf, variableNamed, walkKeys, withVariable } from "./walks/keys.js";
 import { overEnergy, overEnergyAndVolume, overVariable } from "./walks/layouts.js";
@@ -26,7 +26,7 @@ export const schema = keys({
   multibaric: z.boolean().default(false),
   /** Otherwise: by default `enthalpy`, which holds one pressure; `energy` holds one ratio P/T; `crystallinity` melts and freezes a crystal. */
   flatIn: z.enum(["enthalpy", "energy", "crystallinity"]).optional(),
-  ...movesOnlyKeys,
+  ...atomMoveKeys,
   ...weightKeys,
 });
 

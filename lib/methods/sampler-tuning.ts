@@ -9,6 +9,7 @@ import type { Conditions, DynamicsReply } from "./dynamics-task.js";
 import { cautiousTimestep, roundDown, safeTimestep, timestepRound } from "./dynamics-tuning.js";
 import { type Round, stream } from "./protocol.js";
 import { gradientCheck } from "./samplers/gradient-check.js";
+import type { SurfaceMoves, Warming } from "./samplers/walkers.js";
 import type { Prelude } from "./staged.js";
 import { type Cooling, type CoolingReply, coolingTask, stagesOf } from "./walks/cooling-task.js";
 
@@ -17,6 +18,7 @@ export interface Moves {
   volumeStep?: number;
   timestep: number;
   isChecked?: boolean;
+  warming?: Warming;
   areTuned?: boolean;
   /** Of the chain that populations are drawn from, and whether that was found to be enough. */
   settlingSweeps: number;
@@ -30,8 +32,8 @@ export interface SamplerPlan {
   dynamics?: { thermostat: Conditions["thermostat"]; keepsBath: boolean };
   barostat?: Barostat;
   anneals?: "roughly" | "settled" | number;
-  /** The keys of moves on a surface, and that surface if its gradient is a user's. */
-  onSurface?: { settings: object; unchecked?: Surface };
+  /** The moves on a surface, and that surface if its gradient is a user's. */
+  onSurface?: SurfaceMoves & { unchecked?: Surface };
   modelWith(moves: Moves, warnings: Warning[]): PopulationModel;
 }
 
@@ -146,6 +148,9 @@ export function movesPrelude(plan: SamplerPlan, given: Given): Prelude<Moves> {
     round(moves) {
       if (plan.onSurface?.unchecked && !moves.isChecked)
         return gradientCheck(plan.onSurface.unchecked, { ...moves, isChecked: true });
+      const warmUp = plan.onSurface?.warmUp(moves.warming);
+      if (warmUp)
+        return { ...warmUp, review: async (replies) => ({ ...moves, warming: await warmUp.review(replies) }) };
       if (!moves.areTuned) return dynamics && atoms ? timeRound(plan, atoms, moves) : stepRound(plan, given, moves);
       return anneals === "settled" && moves.isSettled === undefined ? settlingRound(plan, moves) : undefined;
     },

@@ -15,7 +15,7 @@ import { barostatKey, chooseBarostat } from "./atom-keys.js";
 import { nativeConditions, requireMovable, thermostatKey, timeKey } from "./dynamics-task.js";
 import type { Protocol } from "./protocol.js";
 import { type Moves, movesPrelude, type SamplerPlan, withSteps } from "./sampler-tuning.js";
-import { refuseKeys, sequenceKeys, stepKey, trajectoryKeys } from "./samplers/keys.js";
+import { chainKeys, refuseKeys, sequenceKeys, stepKey, trajectoryKeys } from "./samplers/keys.js";
 import { surfaceOf } from "./samplers/protocol.js";
 import { hmcKeyNames, surfaceMoves } from "./samplers/walkers.js";
 import { sideBySide } from "./side-by-side.js";
@@ -39,16 +39,24 @@ export const moveKeys = {
   radialRange: length.optional(),
 };
 
-export const movesOnlyKeys = {
+export const atomMoveKeys = {
   /** What moves the model. */
   sampler: z.enum(["monte-carlo"]).default("monte-carlo"),
   ...moveKeys,
 };
 
+const metricKeys = {
+  /** For coordinates: the model's own masses, or what a warm-up finds. With a `stepSize`, by default `unit`. */
+  metric: chainKeys.metric,
+};
+
+export const movesOnlyKeys = { ...atomMoveKeys, ...metricKeys };
+
 export const samplerKeys = {
   /** What moves the model: by default `hmc` for coordinates, and `dynamics` for many-body potentials and open edges. Their sweeps are one trajectory, and ten steps. */
   sampler: z.enum(["monte-carlo", "dynamics", "hmc"]).optional(),
   ...moveKeys,
+  ...metricKeys,
   ...trajectoryKeys,
   /** For `hmc`: the legs that may follow a rejected one. */
   extraChances: sequenceKeys.extraChances,
@@ -183,15 +191,14 @@ function surfacePlan(
   refuseKeys(spec, ["pressure", "barostat", "volumeStep"], 'is not for the sampler "hmc", which keeps the cell');
   refuseKeys(spec, ["timestep", "thermostat", "massScaling"], 'is for the sampler "dynamics"');
   const surface = surfaceOf(model, model.capability === "gradient" ? structureOf(model, spec) : undefined);
-  const { settings, ...moves } = surfaceMoves(surface, { ...spec, sampler }, range.coldest);
+  const isForeign = model.capability === "surface" && model.foreign !== undefined;
+  const moves = surfaceMoves(surface, { ...spec, sampler }, range.coldest, isForeign);
   return {
     ...range,
     anneals: needs.anneals,
-    onSurface: {
-      settings,
-      unchecked: model.capability === "surface" && model.foreign && sampler === "hmc" ? surface : undefined,
-    },
-    modelWith: (_, warnings) => surfacePopulation(model, surface, { ...moves, hottest: range.hottest, warnings }),
+    onSurface: { ...moves, unchecked: isForeign && sampler === "hmc" ? surface : undefined },
+    modelWith: ({ warming }, warnings) =>
+      surfacePopulation(model, surface, { ...moves.after(warming), hottest: range.hottest, warnings }),
   };
 }
 
@@ -221,7 +228,7 @@ export function withSampler(
   const all = [...listValues(spec.temperature), ...(needs.otherTemperatures ?? [])];
   const range = { coldest: Math.min(...all), hottest: Math.max(...all) };
   if (model.capability !== "surface" && spec.sampler !== "hmc")
-    refuseKeys(spec, hmcKeyNames, 'is for the sampler "hmc"');
+    refuseKeys(spec, [...hmcKeyNames, "metric"], 'is for the sampler "hmc"');
   if (model.capability === "population" && !checkedForSpins(model, spec).walkers.steps) return plan(model);
   const sampler: SamplerPlan =
     model.capability === "population"

@@ -54,7 +54,7 @@ export class ThermalTables {
 
   units(): Record<string, string> {
     const { temperature } = this.model.names;
-    const { radialBins } = this.observables;
+    const { radialBins, coordinates } = this.observables;
     const columns = { temperature, ...this.columnUnits };
     const distribution = { temperature, overlap: "1", probability: "1", density: "1" };
     return {
@@ -63,6 +63,8 @@ export class ThermalTables {
       ...(this.observables.overlapBins.length > 0 && tableUnits("overlapDistribution", distribution)),
       ...(radialBins &&
         tableUnits("radialDistribution", { temperature, distance: radialBins.unit, pairCorrelation: "1" })),
+      ...(coordinates &&
+        tableUnits("summary", { temperature, index: "1", mean: coordinates.unit, deviation: coordinates.unit })),
     };
   }
 
@@ -97,7 +99,7 @@ export class ThermalTables {
     }
   }
 
-  /** The columns of one row of cells, its P(q) or g(r), and each sample's own columns if `bySample`. */
+  /** The columns of one row of cells, its P(q), g(r) or coordinates, and each sample's own columns if `bySample`. */
   async estimateRow(
     bins: readonly CellBin[],
     row: number,
@@ -162,7 +164,8 @@ export class ThermalTables {
     const thermodynamics = [];
     const overlapDistribution = [];
     const radialDistribution = [];
-    const { radialBins, concern } = this.observables;
+    const summary = [];
+    const { radialBins, coordinates, concern } = this.observables;
     const samples: Record<string, number | Estimate>[][] = [];
     for (const temperature of temperatures) {
       const row = await this.estimateRow(bins, rowOf(temperature), temperature, detailed);
@@ -178,13 +181,15 @@ export class ThermalTables {
       }
       for (const [bin, distance] of detailed && radialBins ? radialBins.distances.entries() : [])
         radialDistribution.push({ temperature, distance, pairCorrelation: row.binned[bin] });
+      for (let index = 0; coordinates && index < coordinates.count; index++)
+        summary.push({ temperature, index, mean: row.binned[2 * index], deviation: row.binned[2 * index + 1] });
     }
     const isConcerned =
       concern &&
       bins.some(({ evidence }) => evidence.cells.some((value, k) => k % this.cellWidth === concern.sum && value > 0));
     return {
       values: {},
-      tables: { thermodynamics, samples: samples.flat(), overlapDistribution, radialDistribution },
+      tables: { thermodynamics, samples: samples.flat(), overlapDistribution, radialDistribution, summary },
       warnings: [...this.warnings(bins.length), ...(isConcerned ? [concern.warning] : [])],
     };
   }
@@ -196,7 +201,8 @@ export class ThermalTables {
       derivedWidth:
         this.columns.length +
         this.observables.overlapBins.length +
-        (this.observables.radialBins?.distances.length ?? 0),
+        (this.observables.radialBins?.distances.length ?? 0) +
+        2 * (this.observables.coordinates?.count ?? 0),
       thermal: (cell, out) =>
         this.observables.thermal(cell, temperature, energyAverages(cell, temperature, this.model, out)),
       derive: (thermal, out) => {

@@ -40,6 +40,28 @@ export function observablesOf(
   };
 }
 
+/** With readings added: each coordinate's offset from the origin, and its square. */
+export function withCoordinates(own: Observables, origin: Float64Array, unit: string): Observables {
+  const [firstSum, firstOut] = [Cell.modelSums + own.sumCount, energyColumns.length + own.thermalCount];
+  return {
+    ...own,
+    sumCount: own.sumCount + 2 * origin.length,
+    thermalCount: own.thermalCount + 2 * origin.length,
+    coordinates: { count: origin.length, unit },
+    thermal(cell, temperature, out) {
+      own.thermal(cell, temperature, out);
+      for (let k = 0; k < origin.length; k++) {
+        const offset = cell[firstSum + 2 * k] / cell[Cell.weight];
+        out[firstOut + 2 * k] = origin[k] + offset;
+        out[firstOut + 2 * k + 1] = Math.sqrt(
+          Math.max(cell[firstSum + 2 * k + 1] / cell[Cell.weight] - offset ** 2, 0),
+        );
+      }
+    },
+    probes: [...own.probes, ...Array.from(origin, (_, k) => ({ sum: firstSum + 2 * k, count: Cell.weight }))],
+  };
+}
+
 /** Of an order parameter whose mean, square and fourth power are the readings at these places. */
 export function orderColumns(name: string, spins: number, [first, square, fourth]: readonly number[]): Column[] {
   return [

@@ -32,6 +32,8 @@ export interface Observables {
   overlapBins: { center: number; width: number }[];
   /** Where the bins of g(r) are, which `derive` writes last. */
   radialBins?: { distances: number[]; unit: string };
+  /** The coordinates whose means and deviations `derive` writes last, in pairs. */
+  coordinates?: { count: number; unit: string };
   /** Where a cell has a sum that is 0 unless the warning holds. */
   concern?: { sum: number; warning: Warning };
 }

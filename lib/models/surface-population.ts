@@ -1,6 +1,7 @@
 // Chains on a surface as walkers and populations.
 import type { Arguments } from "../native/addon.js";
 import type { Warning } from "../result.js";
+import { withCoordinates } from "./columns.js";
 import type { ModelBase } from "./model.js";
 import type { PopulationModel } from "./population-model.js";
 import type { Surface } from "./surface-model.js";
@@ -13,9 +14,14 @@ export interface SurfaceSampling {
   followsGradient: boolean;
   movesPerSweep: number;
   gradientsPerSweep: number;
+  /** Points in equilibrium, one after another, and a step that is stable there. */
+  starts?: Float64Array;
+  firstStep: number;
   hottest: number;
   warnings: Warning[];
 }
+
+const mostSummarised = 256;
 
 /** Of one step of an integrator, or one move, with its evaluation. */
 export const stepSecondsOf = ({ gradientSeconds, dimension }: Surface): number =>
@@ -23,14 +29,21 @@ export const stepSecondsOf = ({ gradientSeconds, dimension }: Surface): number =
 
 export function surfacePopulation(base: ModelBase, surface: Surface, sampling: SurfaceSampling): PopulationModel {
   const { native, bytes, noun, samples, warnings } = base;
-  const { dimension, size, boltzmann, names, arrayUnits, observables } = surface;
-  const { rule, followsGradient, movesPerSweep, gradientsPerSweep, hottest } = sampling;
-  const sweepSeconds = gradientsPerSweep * stepSecondsOf(surface) + movesPerSweep * (80e-9 + 1e-9 * dimension);
+  const { dimension, size, boltzmann, names, arrayUnits } = surface;
+  const { rule, followsGradient, movesPerSweep, gradientsPerSweep, hottest, firstStep } = sampling;
+  const { starts = new Float64Array() } = sampling;
+  const origin = new Float64Array(surface.watchedReadings === undefined && dimension <= mostSummarised ? dimension : 0);
+  origin.set(starts.subarray(0, origin.length));
+  const observables =
+    origin.length > 0 ? withCoordinates(surface.observables, origin, names.length) : surface.observables;
+  const denseEntries = rule.factor ? dimension ** 2 : 0;
+  const sweepSeconds =
+    gradientsPerSweep * (stepSecondsOf(surface) + 0.15e-9 * denseEntries) + movesPerSweep * (80e-9 + 1e-9 * dimension);
   const unbounded = { lowest: Number.NEGATIVE_INFINITY, highest: Number.POSITIVE_INFINITY };
-  const steps = { stepSize: surface.firstStep, volumeStep: 0, largestStep: Number(rule.largestStep) };
+  const steps = { stepSize: firstStep, volumeStep: 0, largestStep: Number(rule.largestStep) };
   const walkers: Walkers = {
     settings: {
-      ...{ ...surface.settings, ...rule, ...steps, movesPerSweep, gradientsPerSweep },
+      ...{ ...surface.settings, ...rule, ...steps, movesPerSweep, gradientsPerSweep, starts, origin },
       walkers: followsGradient ? "hmc" : "surface-moves",
       stepBeta: 1 / hottest,
       field: 0,
@@ -39,7 +52,7 @@ export function surfacePopulation(base: ModelBase, surface: Surface, sampling: S
     lanes: 1,
     sweepSeconds,
     readingSeconds: 20e-9 + 1e-9 * dimension + (observables.radialBins ? 10 * surface.gradientSeconds : 0),
-    bytes: surface.bytes + 130 * dimension,
+    bytes: surface.bytes + 130 * dimension + 20 * denseEntries,
     isSmooth: followsGradient,
     field: 0,
     x: unbounded,

@@ -42,11 +42,11 @@ void Flow::start(State& state) {
     const double reach = portableExp(-0.1 * std::max(attempt - kAttempts / 2, 0));
     for (size_t k = 0; k < dimension; k++) state.position()[k] = model.center[k] + reach * model.spread[k] * normals[k];
     surface->scatter(noise.key, state.position());
-    if (evaluateEnergy(state)) return;
+    if (model.isForeign ? evaluateEnergy(state) : evaluate(state)) return;
   }
   throw Refusal("invalid-job",
-                "The energy, or the log density, is not finite where the chains start. Give a point where it is as "
-                "model.start, or check the structure.");
+                "The energy, its gradient or the log density is not finite where the chains start. Give a point where "
+                "it is as model.start, or check the structure.");
 }
 
 bool Flow::isSound(double energy, bool hasPull) {

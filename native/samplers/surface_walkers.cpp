@@ -12,9 +12,13 @@ public:
       : WalkerModel(source->machine, arguments),
         surface(std::move(source)),
         settings(arguments),
-        movesPerSweep(arguments.whole("movesPerSweep", 1, 1 << 10)) {
+        movesPerSweep(arguments.whole("movesPerSweep", 1, 1 << 10)),
+        starts(arguments.numbers("starts")),
+        origin(arguments.numbers("origin")) {
+    Arguments::require(starts.size() % surface->dimension == 0, "starts");
+    Arguments::require(origin.empty() || origin.size() == surface->dimension, "origin");
     isSmooth = arguments.choice("walkers", {"surface-moves", "hmc"}) == 1;
-    readingCount = surface->readingCount;
+    readingCount = surface->readingCount + 2 * uint32_t(origin.size());
     stateBytes = uint32_t(sizeof(double) * surface->dimension);
     workPerSweep = arguments.number("gradientsPerSweep");
     wantedAcceptance = arguments.number("wantedAcceptance");
@@ -25,13 +29,23 @@ public:
   const SharedSurface surface;
   const Arguments settings;
   const uint64_t movesPerSweep;
+  // Each may be empty: points to start from, and the point that coordinates are read from.
+  const std::vector<double> starts, origin;
 };
 
 class SurfaceWalker : public Pack, Weighting {
 public:
   SurfaceWalker(const SurfaceWalkers& source, Key key) : model(source), chain(source.surface, source.settings, key) {}
 
-  void start(Start) override { chain.start(); }
+  void start(Start) override {
+    if (model.starts.empty()) return chain.start();
+    Flow& flow = chain.flow;
+    flow.noise.seek(kForStart, 0);
+    flow.refresh(chain.state, 0);
+    const size_t chosen = flow.noise.between(0, uint32_t(model.starts.size() / flow.dimension - 1));
+    std::copy_n(&model.starts[chosen * flow.dimension], flow.dimension, chain.state.position());
+    flow.evaluate(chain.state);
+  }
 
   Acceptance sweep(const Course& shared, const Ensemble* own, uint64_t first, uint64_t sweeps) override {
     course = &shared, ensemble = own;
@@ -47,6 +61,11 @@ public:
   Point point(uint32_t, const Course& on) const override { return pointAt(on, chain.state.height.energy, 0); }
   void read(double* readings) override {
     chain.flow.surface->read(chain.state.position(), chain.state.height, readings);
+    double* moments = readings + model.surface->readingCount;
+    for (size_t k = 0; k < model.origin.size(); k++) {
+      const double offset = chain.state.position()[k] - model.origin[k];
+      moments[2 * k] = offset, moments[2 * k + 1] = offset * offset;
+    }
   }
 
   void copy(uint32_t, Pack& source, uint32_t) override {

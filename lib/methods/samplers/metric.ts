@@ -1,6 +1,7 @@
 // The covariance L Lᵀ of the velocities, and how the warm-up finds it.
 import { sum } from "../../analysis/jackknife.js";
-import type { Surface } from "../../models/surface-model.js";
+import { jobError } from "../../errors.js";
+import type { MetricName, Surface } from "../../models/surface-model.js";
 
 /** As the native side takes it: the diagonal of L, and for a dense one the rows of Lᵀ. */
 export type Metric = { scales: Float64Array; factor?: Float64Array };
@@ -8,6 +9,22 @@ export type Metric = { scales: Float64Array; factor?: Float64Array };
 /** Maxwell's, so that a step is a time. */
 export function unitMetric({ dimension, masses }: Surface, temperature: number): Metric {
   return { scales: Float64Array.from({ length: dimension }, (_, k) => Math.sqrt(temperature / (masses?.[k] ?? 1))) };
+}
+
+const mostDenseCoordinates = 1000;
+
+/** A step that is given is a time, unless a metric is named too. */
+export function chosenMetric(
+  surface: Surface,
+  { metric, stepSize }: { metric?: MetricName; stepSize?: number },
+  usual = surface.metric,
+): MetricName {
+  if (metric === "dense" && (surface.watchedReadings !== undefined || surface.dimension > mostDenseCoordinates))
+    throw jobError(
+      "method.metric",
+      `cannot be "dense" for particles, which drift and trade places, or for over ${mostDenseCoordinates} coordinates. Use "diagonal" or "unit".`,
+    );
+  return metric ?? (stepSize === undefined ? usual : "unit");
 }
 
 export function largestStepOf({ longestStride }: Surface, { scales }: Metric): number {

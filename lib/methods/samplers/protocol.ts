@@ -9,6 +9,7 @@ import { sideBySide } from "../side-by-side.js";
 import { type ChainEvidence, type Evidence, keptStride, mergeEvidence } from "./evidence.js";
 import { DrawFindings, type Keeping } from "./findings.js";
 import type { ChainSpec } from "./keys.js";
+import { chosenMetric } from "./metric.js";
 import type { Rule } from "./rules.js";
 import {
   chainArguments,
@@ -27,7 +28,6 @@ export const deviceObstacle = "it has no kernels for these samplers";
 const blockSeconds = 0.02;
 /** Of a chain in one block, and of all the kept draws by default. */
 const [mostStreamedNumbers, mostKeptNumbers] = [2 ** 20, 2 ** 21];
-const mostDenseCoordinates = 1000;
 
 export function surfaceOf(model: SmoothModel, structure?: { radialRange: number; radialBins: number }): Surface {
   if (model.capability === "surface") return model.surface;
@@ -128,12 +128,7 @@ export function planDraws(spec: ChainSpec, model: SmoothModel, ruleOn: (surface:
   const { chains, stepSize, equilibrationSteps, keepDraws } = spec;
   if (spec.temperature === undefined && model.capability === "gradient")
     throw jobError("method.temperature", "is missing. Atoms need one.");
-  const { metric = stepSize === undefined ? surface.metric : "unit" } = spec;
-  if (metric === "dense" && (surface.watchedReadings !== undefined || surface.dimension > mostDenseCoordinates))
-    throw jobError(
-      "method.metric",
-      `cannot be "dense" for particles, which drift and trade places, or for over ${mostDenseCoordinates} coordinates. Use "diagonal" or "unit".`,
-    );
+  const metric = chosenMetric(surface, spec);
   const rule = ruleOn(surface);
   const { thinning = rule.thinning, targetAcceptance = rule.targetAcceptance } = spec;
   const { jitter = stepSize === undefined ? rule.jitter : rule.jitter / 4 } = spec;

@@ -38,7 +38,7 @@ export interface Tuning {
   energyOrigin: number;
 }
 
-interface WarmUpReply extends Moments {
+export interface WarmUpReply extends Moments {
   stepSize: number;
   gradients: number;
   energies: Float64Array;
@@ -124,7 +124,7 @@ function agreeInEnergy(replies: readonly WarmUpReply[]): boolean {
   return !(splitRhat(replies.flatMap(({ energies }) => [energies.subarray(0, half), energies.subarray(-half)])) > 1.15);
 }
 
-function windowRound(setting: Setting, tuning: Tuning): Round<Tuning, WarmUpReply> {
+export function windowRound(setting: Setting, tuning: Tuning): Round<Tuning, WarmUpReply> {
   const { surface, rule, temperature, equilibrationSteps: given } = setting;
   const doubled = Math.max(tuning.spent, firstWindow);
   const draws = given !== undefined && 2 * (tuning.spent + doubled) > given ? given - tuning.spent : doubled;

@@ -26,12 +26,14 @@ function mixingWarning(watched: readonly Judged[]): Warning | undefined {
       message: "There are too few draws to judge the chains by. Run more blocks, or raise method.steps.",
     };
   const apart = watched.reduce((worst, each) => (each.rhat > worst.rhat ? each : worst));
-  const slow = watched.reduce((worst, each) => (each.ess < worst.ess ? each : worst));
+  const worth = ({ ess, meanEss }: Judged): number => Math.min(ess, meanEss);
+  const slow = watched.reduce((worst, each) => (worth(each) < worth(worst) ? each : worst));
   const state = !Number.isFinite(apart.rhat)
     ? `The chains do not move in ${apart.name}`
     : apart.rhat > largestRhat
-      ? `The chains disagree in ${apart.name}, with an R-hat of ${apart.rhat.toFixed(2)}`
-      : slow.ess < fewestSamples && `The draws of ${slow.name} are worth only ${Math.round(slow.ess)} independent ones`;
+      ? `The chains disagree in ${apart.name}, with an R-hat of ${apart.rhat.toPrecision(3)}`
+      : worth(slow) < fewestSamples &&
+        `The draws of ${slow.name} are worth only ${Math.round(worth(slow))} independent ones`;
   const message = `${state}, so the averages and their errors may be wrong. Run more blocks, check method.stepSize and method.metric, or for separate modes use replica-exchange.`;
   return state ? { code: "not-equilibrated", message } : undefined;
 }
@@ -41,7 +43,7 @@ export function samplerWarnings(
   { watched, stepSize, divergences, transitions }: Symptoms,
 ): Warning[] {
   // Particles that collide are only turned back. In a posterior, divergences mark a region that the chain cannot enter.
-  const tolerated = surface.watchedReadings === undefined ? 0.002 : 0.25;
+  const tolerated = surface.watchedReadings !== undefined ? 0.25 : surface.metric === "unit" ? 0.002 : 1e-4;
   const warnings: (Warning | false | undefined)[] = [
     rule.unadjusted && {
       code: "biased",

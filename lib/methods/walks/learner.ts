@@ -93,7 +93,7 @@ export function flatnessOf({ grid, known }: Terrain, { marks: [low, high] }: Wei
     segment.cells++;
   }
   const means = segments.flatMap((segment) => (segment.cells > 0 ? [segment.visits / segment.cells] : []));
-  return means.length > 0 ? Math.min(...means) / Math.max(...means) : 1;
+  return means.length > 0 ? Math.min(...means) / Math.max(...means, Number.MIN_VALUE) : 1;
 }
 
 /** The weight's range in so many windows, each overlapping the next by half. */

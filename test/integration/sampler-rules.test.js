@@ -6,8 +6,8 @@ import { tmpdir } from "node:os";
 import { join, parse } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, expect } from "vitest";
-import { root } from "./support/harness.js";
-import { onPath, testUnless } from "./support/tools.js";
+import { root } from "../support/harness.js";
+import { onPath, testUnless } from "../support/tools.js";
 
 const [compiler, ...leading] = (process.env.CXX ?? "g++").trim().split(/\s+/);
 const test = testUnless(compiler.includes("/") || onPath(compiler).length > 0 ? undefined : "there is no C++ compiler");

@@ -4,9 +4,9 @@
 // deviations of 3% and 1.5%, and the bounds lie 3.7 deviations or more away: one false alarm in
 // about 150 reseedings of this file.
 import { expect, test } from "vitest";
-import { run } from "../dist/index.js";
-import { kaufman, termsOf, thermodynamicsOf } from "./support/exact.js";
-import { randomGraph } from "./support/harness.js";
+import { run } from "../../dist/index.js";
+import { kaufman, termsOf, thermodynamicsOf } from "../support/exact.js";
+import { randomGraph } from "../support/harness.js";
 
 const seeds = 250;
 

@@ -2,9 +2,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { readCheckpoint } from "../dist/formats/checkpoint.js";
-import { resume, run } from "../dist/index.js";
-import { ergodic, numbersOf, randomGraph, scratch, startCommand, until } from "./support/harness.js";
+import { readCheckpoint } from "../../dist/formats/checkpoint.js";
+import { resume, run } from "../../dist/index.js";
+import { ergodic, numbersOf, randomGraph, scratch, startCommand, until } from "../support/harness.js";
 
 const glass = (edge, more) => ({ type: "edwards-anderson", size: [edge, edge, edge], ...more });
 
