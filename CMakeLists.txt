@@ -1,7 +1,12 @@
-# What needs more than a C++ compiler: the CUDA image, and the stand-in driver that tests its host.
-# "npm run build:cuda" runs this through cmake-js. binding.gyp builds the addon itself.
+# What needs more than a C++ compiler: the CUDA image, the stand-in driver that tests its host, and the MPI addon.
+# "npm run build:cuda" and "ergodic build-mpi" run this through cmake-js. binding.gyp builds the addon itself.
 cmake_minimum_required(VERSION 3.19)
 project(ergodic LANGUAGES CXX)
+
+if(ERGODIC_NAPI)
+  include(native/mpi/addon.cmake)
+  return()
+endif()
 
 find_program(NODE node REQUIRED)
 find_program(NVCC nvcc HINTS ENV CUDA_HOME ENV CUDA_PATH /usr/local/cuda PATH_SUFFIXES bin)

@@ -18,6 +18,7 @@ export default defineConfig({
       project("main", "test/*.test.js", 240_000),
       project("gpu", "test/gpu/*.test.js", 900_000),
       project("integration", "test/integration/*.test.js", 1_200_000),
+      project("mpi", "test/mpi/*.test.js", 300_000),
       project("long", "test/long/*.test.js", 3_600_000),
     ],
   },

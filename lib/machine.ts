@@ -36,7 +36,7 @@ function tightest(limits: number[]): number {
 }
 
 /** @param root where /proc and /sys are found */
-export function defaultThreads(root = ""): number {
+export function cpuQuota(root = ""): number {
   const quotas = groupFolders(root, "cpu").map((folder) => {
     const limit =
       contents(`${folder}/cpu.max`) ||
@@ -44,7 +44,21 @@ export function defaultThreads(root = ""): number {
     const [quota, period] = limit.split(" ").map(Number);
     return quota / period;
   });
-  return Math.max(1, Math.min(availableParallelism(), Math.floor(tightest(quotas) + 0.01)));
+  return tightest(quotas);
+}
+
+export function defaultThreads(root = ""): number {
+  return Math.max(1, Math.min(availableParallelism(), Math.floor(cpuQuota(root) + 0.01)));
+}
+
+/** The numbers of the cores in this process's affinity mask. */
+export function allowedCpus(): number[] {
+  const list =
+    /^Cpus_allowed_list:\s*(\S+)/m.exec(contents("/proc/self/status"))?.[1] ?? `0-${availableParallelism() - 1}`;
+  return list.split(",").flatMap((range) => {
+    const [first, last = first] = range.split("-").map(Number);
+    return Array.from({ length: last - first + 1 }, (_, k) => first + k);
+  });
 }
 
 export function memoryLimit(root = ""): number {
@@ -65,13 +79,13 @@ export function byteText(bytes: number): string {
   return `${Number((bytes / 1000 ** scale).toPrecision(3))} ${["MB", "GB", "TB", "PB"][scale - 2]}`;
 }
 
+export const spareMemory = (bytes: number, limit: number): number => 0.9 * limit - runtimeBytes - bytes;
+
 /** Returns the bytes to spare. */
-export function requireMemory(bytes: number, advice: string): number {
-  const limit = memoryLimit();
-  const needed = runtimeBytes + bytes;
-  if (needed <= 0.9 * limit) return 0.9 * limit - needed;
+export function requireMemory(bytes: number, advice: string, limit = memoryLimit()): number {
+  if (spareMemory(bytes, limit) >= 0) return spareMemory(bytes, limit);
   throw new InputError(
     "too-large",
-    `The job is too large: it needs about ${byteText(needed)} of memory, and the limit here is ${byteText(0.9 * limit)}. ${advice}`,
+    `The job is too large: it needs about ${byteText(runtimeBytes + bytes)} of memory, and the limit here is ${byteText(0.9 * limit)}. ${advice}`,
   );
 }

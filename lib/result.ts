@@ -72,6 +72,8 @@ export interface Provenance {
   /** `cpu`, or as in `cuda:0,1`; and then what the driver calls the devices. */
   device: string;
   deviceName?: string;
+  /** With `--mpi`. The threads are then those of all. */
+  ranks?: number;
   threads: number;
   inputs: { file: string; sha256: string }[];
   /** How many blocks the estimates rest on, and why there are no more. */
@@ -84,6 +86,8 @@ export interface Performance {
   seconds: number;
   work: number;
   unit: string;
+  /** With `--mpi`: what all the ranks sent, since the run began or was last resumed. */
+  traffic?: { messages: number; bytes: number };
 }
 
 /** A column is absent where the model or the method cannot know it. */

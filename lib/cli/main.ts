@@ -1,8 +1,9 @@
 #!/usr/bin/env node
-// The command: its arguments, and how each kind of failure ends it.
+// The command: its arguments, and what it loads for them.
 import { Command, CommanderError, InvalidArgumentError } from "commander";
-import { InputError, messageOf, systemCode } from "../errors.js";
+import { InputError, systemCode } from "../errors.js";
 import { version } from "../package.js";
+import { isSpokenFor, reportFailure } from "./failure.js";
 
 function numberArgument(text: string): number {
   const value = text.trim() === "" ? Number.NaN : Number(text);
@@ -22,6 +23,8 @@ function withRunFlags(command: Command): Command {
     .option("--threads <count>", "threads to compute on (default: every core allowed)", numberArgument)
     .option("--device <name>", "cpu (the default), cuda or opencl; cuda:0,2 picks devices")
     .option("--checkpoint-seconds <seconds>", "time between checkpoints (default: 300)", numberArgument)
+    .option("--mpi", "share the job among the ranks that mpirun or srun has started")
+    .option("--ranks-per-task <count>", "with --mpi: how many share one population, ladder or lattice", numberArgument)
     .option("--quiet", "show no progress");
 }
 
@@ -29,6 +32,7 @@ function withRunFlags(command: Command): Command {
 const program = new Command("ergodic")
   .description("Free energies and equilibrium averages, with error bars that hold.")
   .version(version)
+  .configureOutput({ writeErr: (text) => isSpokenFor() || process.stderr.write(text) })
   .exitOverride();
 
 withRunFlags(program.command("run").description("run a job").argument("<job>", "a YAML or JSON file"))
@@ -66,6 +70,12 @@ program
   .action(async () => (await import("./devices.js")).devicesCommand());
 
 program
+  .command("build-mpi")
+  .description("build the addon that --mpi needs, against this site's MPI")
+  .option("--mpicc <program>", "the C compiler wrapper of that MPI (default: mpicc)")
+  .action(async (flags) => (await import("./build-mpi.js")).buildMpiCommand(flags));
+
+program
   .command("examples")
   .description("list the examples, or copy one into this folder")
   .argument("[name]")
@@ -83,9 +93,9 @@ for (const stream of [process.stdout, process.stderr]) {
 try {
   await program.parseAsync();
 } catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else {
-    console.error(`error: ${messageOf(error)}`);
-    process.exitCode = error instanceof InputError ? 2 : 1;
-  }
+  const isInput = error instanceof CommanderError || error instanceof InputError;
+  // A launcher that saw this rank fail could end the first before it has spoken.
+  if (isInput && isSpokenFor()) process.exitCode = 0;
+  else if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else reportFailure(error);
 }

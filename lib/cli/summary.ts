@@ -50,13 +50,15 @@ export function summary(
       sections.push(`${name}\n${tableText(rows, process.stdout.columns || 100)}`);
   }
 
-  const { blocks, threads, instructionSet, device, deviceName } = provenance;
+  const { blocks, threads, instructionSet, device, deviceName, ranks = 1 } = provenance;
   const place = deviceName
     ? `${device} (${deviceName})`
     : `${threads} ${threads === 1 ? "thread" : "threads"} (${instructionSet})`;
   const { seconds, work, unit } = performance;
   const rate = work > 0 ? `, ${(work / seconds).toPrecision(2)} ${unit} per second` : "";
-  const footer = [`${blocks} ${blocks === 1 ? "block" : "blocks"} in ${durationText(seconds)} on ${place}${rate}`];
+  const footer = [
+    `${blocks} ${blocks === 1 ? "block" : "blocks"} in ${durationText(seconds)} on ${ranks > 1 ? `${ranks} ranks with ` : ""}${place}${rate}`,
+  ];
   const unshown = [
     ...Object.keys(tables).filter((name) => !shown.includes(name)),
     ...new Set(Object.keys(arrays).map((name) => name.split(".")[0])),

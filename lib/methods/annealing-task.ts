@@ -7,7 +7,7 @@ import {
 } from "../models/population-model.js";
 import type { Arguments } from "../native/addon.js";
 import type { WithFinalState } from "./final-state.js";
-import type { TaskPlan } from "./protocol.js";
+import { divisionOf, type TaskPlan } from "./protocol.js";
 
 export interface AnnealingReply extends WithFinalState {
   /** Rows of `StepField`, from β = 0 on. */
@@ -76,7 +76,13 @@ export function annealingTask(model: PopulationModel, annealing: Annealing, more
   const shape: PopulationShape = { width: population, firstSample: sample, samples: 1, acrossSamples: false };
   const stepSeconds =
     (sweepsPerStep + 0.5) * model.costs.sweepSeconds(shape, update) + bookkeepingSecondsPerReplica * population;
+  // A rank has whole tiles. A size that is free strays by under √R / 2, and the last rank's share bears all of that.
+  const mostRanks = Math.min(
+    population / 512,
+    resampling === "nearest-integer" ? Math.sqrt(population) / 16 : population,
+  );
   return {
+    division: model.hasWalkersAlone || population < 2048 ? undefined : divisionOf("replicas", mostRanks, stepSeconds),
     kind: "annealing",
     settings: {
       ...populationSettings(model),

@@ -8,7 +8,7 @@ import {
 } from "../models/population-model.js";
 import type { Arguments } from "../native/addon.js";
 import type { WithFinalState } from "./final-state.js";
-import type { TaskPlan } from "./protocol.js";
+import { divisionOf, type TaskPlan } from "./protocol.js";
 import type { ThermalTables } from "./thermal-tables.js";
 
 export interface ChainReply extends WithFinalState {
@@ -76,7 +76,12 @@ export function chainTask(
   const measurements = measuredRows.length * Math.max(sweeps / sweepsPerMeasurement, times.length - 1);
   const stateBytes = temperatures.length * model.costs.bytes(shape);
   const sumBytes = 8 * tables.cellWidth * units * measuredRows.length * (times.length - 1);
+  const sweepSeconds = temperatures.length * model.costs.sweepSeconds(shape, update);
+  const packs = temperatures.length * Math.ceil(shape.width / model.walkers.lanes);
   return {
+    division: model.hasWalkersAlone
+      ? divisionOf("walkers", packs, sweepSeconds * (sweepsPerSwap || sweepsPerMeasurement))
+      : divisionOf("slabs", update === "cluster" ? 0 : (model.layers ?? 0) / 2, sweepSeconds / 2),
     kind: "chains",
     settings: {
       ...populationSettings(model),
@@ -93,9 +98,7 @@ export function chainTask(
     },
     bytes: (more.carry ? 2 : 1) * stateBytes + 2 * sumBytes + 24 * temperatures.length * shape.width,
     keptBytes: model.costs.couplingBytes(shape) + (more.carry ? stateBytes : 0),
-    seconds:
-      sweeps * temperatures.length * model.costs.sweepSeconds(shape, update) +
-      measurements * model.costs.measurementSeconds(shape),
+    seconds: sweeps * sweepSeconds + measurements * model.costs.measurementSeconds(shape),
   };
 }
 

@@ -5,6 +5,21 @@ import type { Arguments } from "../native/addon.js";
 import type { Blueprint } from "../native/engine.js";
 import type { Draws, Measurements, Warning } from "../result.js";
 
+export interface Division {
+  /** The replicas of one population, the layers of one lattice, or packs of walkers. */
+  by: "replicas" | "slabs" | "walkers";
+  /** The ranks that it allows, and those that have enough to do between their meetings. */
+  most: number;
+  worthwhile: number;
+}
+
+/** @param seconds of one core, between two meetings of the ranks */
+export function divisionOf(by: Division["by"], most: number, seconds: number): Division | undefined {
+  // A meeting of a few messages should take a tenth of the time at most.
+  const leastSeconds = by === "walkers" ? 50e-6 : 300e-6;
+  return most >= 2 ? { by, most: Math.floor(most), worthwhile: Math.floor(seconds / leastSeconds) } : undefined;
+}
+
 /** One piece of native work on the model. The loop adds the seed. */
 export interface TaskPlan extends Blueprint {
   /** What it works on, if not the job's own model. */
@@ -20,6 +35,8 @@ export interface TaskPlan extends Blueprint {
   batchLimit?: number;
   /** For a task with a model of its own: the parts from `first` to `end` are alike, and so can share a batch. */
   alike?: { first: number; end: number };
+  /** How ranks can share it, if they can. */
+  division?: Division;
   /** The reply that stands for a failure of the task, if that failure is itself a finding. */
   recover?(error: unknown): object | undefined;
   /** What a slice of this task adds to its part's file in `Protocol.streams`. */

@@ -32,6 +32,13 @@ interface LatticeCouplings {
   correlated?: "spins" | "overlap";
 }
 
+/** Of a periodic lattice, if they are large; native/spins/layers.hpp has the reasons. */
+function layersOf(size: readonly number[], spins: number): number | undefined {
+  const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
+  const divisor = size.reduce(gcd);
+  return [divisor % 2 === 0 ? divisor : 0, size[size.length - 1]].find((count) => count >= 8 && spins / count >= 256);
+}
+
 export function describeLattice(
   { size, boundary, field, start }: LatticeSpec,
   couplings: LatticeCouplings,
@@ -64,6 +71,7 @@ export function describeLattice(
     multispin: !gaussian && field === 0 && (periodic || isEvenHypercube),
     planes: periodic ? longest * size.filter((edge) => edge === longest).length : 0,
     interfaceArea: periodic ? (2 * spins) / longest : undefined,
+    layers: periodic ? layersOf(size, spins) : undefined,
     symmetric: field === 0,
     correlations: periodic && correlated ? { of: correlated, edge: longest } : undefined,
     start,

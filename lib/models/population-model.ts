@@ -71,6 +71,8 @@ export interface PopulationModel extends ModelBase, Extent {
   walkers: Walkers;
   /** Its populations are made of its walkers, which have Metropolis moves alone, no overlaps and no device. */
   hasWalkersAlone: boolean;
+  /** Of a lattice that ranks can share in slabs. */
+  layers?: number;
   /** Of units. Without an item, extensive columns are totals. */
   names: { energy: string; temperature: string; item?: string };
   /** Whether it has an infinite temperature, whose states can be counted. */

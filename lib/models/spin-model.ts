@@ -50,6 +50,7 @@ export interface SpinDescription extends SpinStructure, SpinTraits {
   terms: TermSizes;
   hotTemperature: number;
   interfaceArea?: number;
+  layers?: number;
   clusterObstacle?: string;
 }
 
@@ -125,6 +126,7 @@ export function spinModel(description: SpinDescription): PopulationModel {
     costs: spinCosts(description),
     walkers,
     hasWalkersAlone: false,
+    layers: description.multispin ? description.layers : undefined,
     names: spinNames,
     isAnchored: true,
     isIsobaric: false,

@@ -1,9 +1,10 @@
 import { createRequire } from "node:module";
 import { InputError, messageOf } from "../errors.js";
+import type { DeferredBytes } from "../formats/deferred-bytes.js";
 import { packageRoot } from "../package.js";
 
-/** Opaque saved state, in pieces that each fit in a buffer. */
-export type Snapshot = Uint8Array[];
+/** Opaque saved state, in pieces that each fit in a buffer. Only a run on ranks has any that are deferred. */
+export type Snapshot = (Uint8Array | DeferredBytes)[];
 
 /** A list of arguments goes under the name `members` alone. */
 export type Arguments = {
@@ -30,6 +31,9 @@ interface Addon {
   instructionSets: string[];
   Engine: new (settings: { threads: number; instructionSet: string }) => RawEngine;
   InlineEngine: new (instructionSet: string, numbers: Float64Array) => RawInlineEngine;
+  /** For what the MPI addon lends. */
+  wireVersion: number;
+  attachWire(wire: unknown): void;
 }
 
 let loaded: Addon | undefined;
@@ -51,6 +55,9 @@ export function addon(): Addon {
 }
 
 const instructionSets = ["plain", "baseline", "avx2", "avx512"];
+
+export const narrowestOf = (names: readonly string[]): string =>
+  instructionSets.find((name) => names.includes(name)) ?? "baseline";
 
 /** The widest that this CPU has and ERGODIC_SIMD allows. */
 export function chooseInstructionSet(): string {

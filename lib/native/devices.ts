@@ -16,6 +16,8 @@ export interface Device {
   isCpu: boolean;
   /** Why it cannot be used, if so. */
   obstacle?: string;
+  /** Whose it is, in a cluster. */
+  rank?: number;
 }
 
 export interface Survey {

@@ -13,6 +13,8 @@ function rethrow(error: unknown): never {
   throw code === undefined ? error : new InputError(code as InputErrorCode, messageOf(error));
 }
 
+export type Callable = Pick<NativeObject, "call" | "release">;
+
 /** An object in the addon. It takes one call at a time, which runs on the engine's threads. */
 export class NativeObject {
   constructor(

@@ -72,12 +72,12 @@ function spinsFigure({ shape, data }: Stored, size: unknown, type: unknown, labe
   return html`<figure>${svg}<figcaption>${label}${part}${cut}; ${legend}.</figcaption></figure>`;
 }
 
-/** Seen along the shortest axis, with the longest across the page. */
-function atomsFigure({ data }: Stored, cell: Stored | undefined, label: string): Markup {
+/** Seen along the shortest axis, with the longest across the page. Particles may have fewer axes than three. */
+function atomsFigure({ data, shape: [, axes] }: Stored, cell: Stored | undefined, label: string): Markup {
   const isBox = cell?.data.length === 9 && [1, 2, 3, 5, 6, 7].every((k) => cell.data[k] === 0);
-  const count = Math.floor(data.length / 3);
+  const count = Math.floor(data.length / axes);
   const coordinates = [0, 1, 2].map((axis) => {
-    const values = Float64Array.from({ length: count }, (_, atom) => data[3 * atom + axis]);
+    const values = Float64Array.from({ length: count }, (_, atom) => (axis < axes ? data[axes * atom + axis] : 0));
     const edge = isBox ? cell.data[4 * axis] : 0;
     // A plane of atoms that lies on a face of the cell stays in one piece.
     const slack = (0.1 * edge) / Math.cbrt(count);
@@ -98,7 +98,10 @@ function atomsFigure({ data }: Stored, cell: Stored | undefined, label: string):
     depth: coordinates[along][atom],
   }));
   const scale = Math.min(560 / extents[across], 300 / extents[up]);
-  const radius = Math.min(Math.max(0.22 * scale * Math.cbrt((extents[0] * extents[1] * extents[2]) / count), 1.5), 9);
+  const radius = Math.min(
+    Math.max(0.22 * scale * Math.cbrt((extents[0] * extents[1] * extents[2]) / count), axes < 3 ? 3 : 1.5),
+    9,
+  );
   const svg = svgOf({
     width: Math.ceil(scale * extents[across] + 24),
     height: Math.ceil(scale * extents[up] + 24),
@@ -107,11 +110,21 @@ function atomsFigure({ data }: Stored, cell: Stored | undefined, label: string):
     x: { domain: bounds[across] },
     y: { domain: bounds[up] },
     color: { type: "linear", range: ["#d5e6f2", palette[0]] },
-    marks: [Plot.dot(atoms, { x: "x", y: "y", fill: "depth", r: radius, stroke: "white", strokeWidth: 0.4 })],
+    marks: [
+      Plot.dot(atoms, {
+        x: "x",
+        y: "y",
+        fill: axes < 3 ? palette[0] : "depth",
+        r: radius,
+        stroke: "white",
+        strokeWidth: 0.4,
+      }),
+    ],
   });
+  const view = axes < 3 ? "" : `, seen along ${"xyz"[along]}; nearer ones are darker`;
   const part =
     atoms.length < count ? `The nearest ${atoms.length} of ${count} atoms` : `${count} ${cell ? "atoms" : "particles"}`;
-  return html`<figure>${svg}<figcaption>${label}${part}, seen along ${"xyz"[along]}; nearer ones are darker.</figcaption></figure>`;
+  return html`<figure>${svg}<figcaption>${label}${part}${view}.</figcaption></figure>`;
 }
 
 /** For a scan, those of up to four points. */
@@ -122,7 +135,7 @@ export function configurationFigures({ arrays, job, tables }: StoredResult, runL
     const cells = Object.keys(job.scan ?? {}).map((path) => `${path} ${point?.[1][path]}`);
     const label = cells.length > 0 ? `${runLabel}${cells.join(", ")}: ` : runLabel;
     const [positions, spins] = [arrayOf("positions"), arrayOf("finalState") ?? arrayOf("state")];
-    if (positions?.shape[1] === 3 && positions.data.length >= 3)
+    if (positions && positions.shape[1] <= 3 && positions.data.length >= positions.shape[1])
       return [atomsFigure(positions, arrayOf("cell"), label)];
     const scannedSize = job.scan?.["model.size"]?.find((size) => JSON.stringify(size) === point?.[1]["model.size"]);
     return spins && spins.data.length > 0

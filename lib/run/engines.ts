@@ -2,8 +2,9 @@
 import { InputError, jobError } from "../errors.js";
 import type { Model } from "../models/index.js";
 import { Engine } from "../native/engine.js";
-import { CallingThreadEngine, WorkerEngine } from "../native/function-engines.js";
+import { CallingThreadEngine } from "../native/function-engines.js";
 import type { LogDensity } from "../native/function-host.js";
+import { type EngineRecipe, rawEngine } from "../native/recipes.js";
 import type { Hardware } from "./options.js";
 import type { Setup } from "./setup.js";
 
@@ -22,14 +23,19 @@ export function requireOneFunction(model: Model, logDensity: LogDensity | undefi
     );
 }
 
-export function openEngines(
+export function recipesFor(
   { model, protocol, inputs }: Setup,
-  { threads, instructionSet, logDensity }: Hardware,
-): Engine[] {
-  if (model.capability !== "surface" || !model.foreign) return [new Engine(threads, instructionSet)];
-  const { dimension } = model.surface;
-  if (logDensity) return [new Engine(new CallingThreadEngine(logDensity, dimension, instructionSet))];
+  { threads, instructionSet }: Pick<Hardware, "threads" | "instructionSet">,
+): EngineRecipe[] {
+  if (model.capability !== "surface" || !model.foreign) return [{ threads, instructionSet }];
   const [module] = inputs.filter(({ file }) => file === model.foreign?.module);
   const length = protocol.chained || protocol.exhaustive ? Math.min(threads, protocol.parts) : threads;
-  return Array.from({ length }, () => new Engine(new WorkerEngine({ module, dimension, instructionSet })));
+  return Array(length).fill({ module, dimension: model.surface.dimension, instructionSet });
+}
+
+export function openEngines(setup: Setup, hardware: Hardware): Engine[] {
+  const { logDensity, instructionSet } = hardware;
+  if (logDensity && setup.model.capability === "surface")
+    return [new Engine(new CallingThreadEngine(logDensity, setup.model.surface.dimension, instructionSet))];
+  return recipesFor(setup, hardware).map((recipe) => new Engine(rawEngine(recipe)));
 }

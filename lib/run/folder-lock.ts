@@ -29,18 +29,36 @@ async function holderOf(path: string): Promise<string | undefined> {
   return isHeld ? `process ${pid} on ${host}` : undefined;
 }
 
+const tryLock = (path: string): Promise<boolean> =>
+  writeFile(path, `${process.pid} ${hostname()}\n`, { flag: "wx" }).then(
+    () => true,
+    (error) => (systemCode(error) === "EEXIST" ? false : Promise.reject(error)),
+  );
+
+/** Of several that find a lock stale, one must not remove the lock that another has just taken. Gives who is in the way. */
+async function clearStale(path: string): Promise<string | undefined> {
+  const guard = `${path}.clearing`;
+  if (!(await tryLock(guard))) {
+    const holder = await holderOf(guard);
+    if (holder) return holder;
+    await rm(guard, { force: true });
+    return clearStale(path);
+  }
+  try {
+    const holder = await holderOf(path);
+    if (!holder) await rm(path, { force: true });
+    return holder;
+  } finally {
+    await rm(guard, { force: true });
+  }
+}
+
 /** Returns the function that unlocks. */
 export async function lockFolder(folder: string): Promise<() => Promise<void>> {
   const path = join(folder, "lock");
-  const tryLock = (): Promise<boolean> =>
-    writeFile(path, `${process.pid} ${hostname()}\n`, { flag: "wx" }).then(
-      () => true,
-      (error) => (systemCode(error) === "EEXIST" ? false : Promise.reject(error)),
-    );
-  if (!(await tryLock())) {
-    const holder = await holderOf(path);
-    if (!holder) await rm(path, { force: true });
-    if (holder || !(await tryLock())) {
+  if (!(await tryLock(path))) {
+    const holder = (await holderOf(path)) ?? (await clearStale(path));
+    if (holder || !(await tryLock(path))) {
       throw new InputError(
         "folder-in-use",
         `${folder} is in use by another run (${holder ?? "a process that is just starting"}). Choose another folder, or wait; if that run is dead, delete ${path}.`,

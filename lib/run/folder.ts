@@ -9,10 +9,11 @@ import { csvLines } from "../formats/csv.js";
 import { jsonPieces } from "../formats/json.js";
 import { npzBytes } from "../formats/npz.js";
 import { batched } from "../formats/text.js";
+import type { Snapshot } from "../native/addon.js";
 import type { Measurements } from "../result.js";
 import { lockFolder } from "./folder-lock.js";
 import type { Result } from "./result-type.js";
-import type { RunState, ScanState } from "./state.js";
+import { type RunState, type ScanState, snapshotsIn } from "./state.js";
 
 const checkpointName = "checkpoint.bin";
 const previousName = "checkpoint.previous.bin";
@@ -61,7 +62,8 @@ export class Folder {
     );
   }
 
-  static async reopen(path: string): Promise<{ folder: Folder; state: RunState | ScanState }> {
+  /** @param isForRanks leaves the tasks' states on the disk, since together they may not fit in one rank's memory */
+  static async reopen(path: string, isForRanks = false): Promise<{ folder: Folder; state: RunState | ScanState }> {
     if (!hasCheckpoint(path)) {
       throw new InputError(
         "invalid-checkpoint",
@@ -74,7 +76,10 @@ export class Folder {
       const remedy = earlier
         ? `Delete it to resume from the one before, ${earlier}, or restore it from a copy.`
         : "Restore it from a copy, or run the job again in another folder.";
-      return { folder, state: (await readCheckpoint(newest, remedy)) as RunState | ScanState };
+      const deferredIn = isForRanks
+        ? (data: unknown): Snapshot[] => snapshotsIn(data as RunState | ScanState)
+        : undefined;
+      return { folder, state: (await readCheckpoint(newest, remedy, deferredIn)) as RunState | ScanState };
     } catch (error) {
       await folder.unlock();
       throw error instanceof InputError

@@ -1,22 +1,22 @@
 // The one run loop: prepare, then add blocks until `until` is met, with events and checkpoints on the way.
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Findings, mainTables } from "../methods/protocol.js";
-import type { Engine } from "../native/engine.js";
 import { version } from "../package.js";
 import type { Ending } from "../result.js";
-import { binLimit, budget } from "./budget.js";
+import { binLimit } from "./budget.js";
+import { ClusterVenue } from "./cluster-venue.js";
 import type { Control } from "./control.js";
-import { openEngines } from "./engines.js";
 import type { EventSink, ProgressEvent } from "./events.js";
 import type { Folder } from "./folder.js";
+import { Litter } from "./litter.js";
 import type { Hardware } from "./options.js";
-import { placeModel, type Workplace } from "./placement.js";
 import { publish } from "./publish.js";
 import { type Schedule, Scheduler } from "./scheduler.js";
 import { blockLimit, type Setup } from "./setup.js";
-import { type RunState, withBlock } from "./state.js";
+import { type RunState, snapshotsIn, withBlock } from "./state.js";
 import { fewestJudgedBlocks, isLook, shortfalls } from "./stopping.js";
 import type { Streams } from "./streams.js";
+import { LocalVenue, type Venue } from "./venue.js";
 
 export interface Session {
   setup: Setup;
@@ -28,11 +28,10 @@ export interface Session {
 }
 
 const tickMilliseconds = 100;
-/** How long an interrupted run waits for its tasks to reach a point where they can be saved. */
-const patienceMilliseconds = 600;
 
 export class RunLoop {
-  private readonly engines: Engine[];
+  private readonly venue: Venue;
+  private readonly litter = new Litter();
   private readonly earlierSeconds: number;
   private readonly limit: number;
   private scheduler: Scheduler | undefined;
@@ -55,7 +54,7 @@ export class RunLoop {
     private readonly events: EventSink,
   ) {
     const { hardware, state, setup } = session;
-    this.engines = openEngines(setup, hardware);
+    this.venue = hardware.cluster ? new ClusterVenue(setup, hardware.cluster) : new LocalVenue(setup, hardware);
     this.earlierSeconds = state.seconds;
     this.savedTasks = Object.keys(state.snapshots);
     this.nextReportAt = setup.protocol.evidenceBytes(state.tuning) / 1e5;
@@ -63,7 +62,7 @@ export class RunLoop {
     this.foreseenBlocks = setup.targets.length > 0 ? fewestJudgedBlocks : Number.POSITIVE_INFINITY;
     this.interrupted = new Promise((resolve) => {
       const obey = (): void => {
-        for (const engine of this.engines) engine.setPaused(control.paused);
+        this.venue.setPaused(control.paused);
         if (!control.interruption) return;
         this.scheduler?.close();
         resolve(undefined);
@@ -94,8 +93,9 @@ export class RunLoop {
     } finally {
       clearInterval(ticker);
       this.scheduler?.close();
-      for (const engine of this.engines) engine.close();
+      await this.venue.close();
       await this.saving;
+      for (const snapshot of snapshotsIn(this.session.state)) this.litter.discard(snapshot);
     }
   }
 
@@ -106,21 +106,18 @@ export class RunLoop {
     const finished = await this.judge();
     this.checkClock();
     if (finished || this.control.interruption) return finished;
-    const opening = this.engines.map((engine) => placeModel(engine, setup.model, this.session.hardware.devices));
-    const workplaces = (await Promise.race([Promise.all(opening), this.interrupted]))?.flat();
-    if (!workplaces) return undefined;
 
     for (let round = protocol.prepare?.(state.tuning); round; round = protocol.prepare?.(state.tuning)) {
       const { task, parts, stage, review } = round;
-      const scheduler = this.schedule(workplaces, stage, {
+      const scheduler = await this.schedule(stage, {
         parts,
         firstBlock: 0,
         endBlock: 1,
         chained: false,
         task: (_, part) => task(part),
       });
-      const replies = await scheduler.replies();
-      if (!replies) return undefined;
+      const replies = await scheduler?.replies();
+      if (!scheduler || !replies) return undefined;
       state.tuning = await review(replies);
       scheduler.advance();
       state.rounds++;
@@ -137,7 +134,7 @@ export class RunLoop {
         ? { ...plan, settings: { ...plan.settings, streams: true } }
         : plan;
     };
-    const scheduler = this.schedule(workplaces, "sampling", {
+    const scheduler = await this.schedule("sampling", {
       parts,
       firstBlock: state.blocks,
       endBlock: this.limit,
@@ -145,6 +142,7 @@ export class RunLoop {
       task,
       streams: this.session.streams,
     });
+    if (!scheduler) return undefined;
     for (let replies = await scheduler.replies(); replies; replies = await scheduler.replies()) {
       const evidence = await protocol.gather(tuning, replies, state.blocks);
       state.bins = await withBlock(state.bins, protocol, evidence, binLimit(protocol.evidenceBytes(tuning)));
@@ -160,21 +158,25 @@ export class RunLoop {
     return undefined;
   }
 
-  private schedule(
-    workplaces: Workplace[],
+  /** Undefined if interrupted first. */
+  private async schedule(
     stage: ProgressEvent["stage"],
-    schedule: Omit<Schedule, "tasksAtOnce" | "batchSize">,
-  ): Scheduler {
-    const { setup, state, hardware, folder } = this.session;
+    schedule: Omit<Schedule, "replyBytes">,
+  ): Promise<Scheduler | undefined> {
+    const { setup, state, folder } = this.session;
+    const { parts, chained, streams, firstBlock, endBlock } = schedule;
     const workload = {
       ...setup,
       tuning: state.tuning,
-      task: schedule.task(schedule.firstBlock, 0),
-      parts: schedule.parts,
+      task: schedule.task(firstBlock, 0),
+      parts,
       checkpoints: folder !== undefined,
     };
-    const { tasksAtOnce, batchSize } = budget(workload, hardware);
-    this.scheduler = new Scheduler(workplaces, state, { ...schedule, tasksAtOnce, batchSize });
+    const independent = parts * (chained || streams ? 1 : endBlock - firstBlock);
+    const staffing = await Promise.race([this.venue.staff(workload, independent), this.interrupted]);
+    if (!staffing) return undefined;
+    const replyBytes = setup.protocol.evidenceBytes(state.tuning);
+    this.scheduler = new Scheduler(staffing, state, { ...schedule, replyBytes }, this.litter);
     if (this.control.interruption) this.scheduler.close();
     this.stage = stage;
     this.reportProgress();
@@ -254,10 +256,14 @@ export class RunLoop {
       });
   }
 
-  private async checkpoint(withTasks: boolean): Promise<void> {
+  private checkpoint(withTasks: boolean): Promise<void> {
+    return this.litter.sparing(() => this.saveState(withTasks));
+  }
+
+  private async saveState(withTasks: boolean): Promise<void> {
     const { folder, state, streams } = this.session;
     if (!folder) return;
-    const patience = this.interrupted.then(() => sleep(patienceMilliseconds, undefined, { ref: false }));
+    const patience = this.interrupted.then(() => sleep(this.venue.patienceMilliseconds, undefined, { ref: false }));
     const { saved, late } =
       withTasks && this.scheduler ? await this.scheduler.snapshots(patience) : { saved: state.snapshots, late: [] };
     // Keeping the last checkpoint loses less than starting such a task again.

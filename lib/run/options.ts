@@ -1,4 +1,6 @@
 import * as z from "zod";
+import { sum } from "../analysis/jackknife.js";
+import type { Cluster } from "../cluster/cluster.js";
 import { keys, whole } from "../job/fields.js";
 import { untilSchema } from "../job/schema.js";
 import { validate } from "../job/validate.js";
@@ -56,6 +58,13 @@ export interface Hardware {
   instructionSet: string;
   /** A function that ties the run to the calling thread. */
   logDensity?: LogDensity;
+  /** With ranks, `threads` are those of all, and `devices` the first one's. */
+  cluster?: Cluster;
+}
+
+export function hardwareOf(cluster: Cluster): Hardware {
+  const { seats, instructionSet } = cluster;
+  return { cluster, instructionSet, devices: seats[0].devices, threads: sum(seats.map(({ threads }) => threads)) };
 }
 
 export async function chooseHardware({

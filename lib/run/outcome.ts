@@ -35,7 +35,8 @@ export async function assembleResult(
 ): Promise<{ result: Result; files: Findings["files"] }> {
   const { protocol, model, targets } = setup;
   const { job, tuning, bins, blocks, work } = state;
-  const { devices, threads, instructionSet } = hardware;
+  const { devices, threads, instructionSet, cluster } = hardware;
+  const indices = cluster ? "" : `:${devices.map(({ index }) => index).join(",")}`;
   const findings = blocks > 0 || endedBy === "unreachable" ? await protocol.estimate(tuning, bins, true) : nothingFound;
   // An exact answer has no error bar, and meets every target.
   const missed = shortfalls(targets, findings).filter(({ error }) => !protocol.exhaustive || Number.isFinite(error));
@@ -55,8 +56,9 @@ export async function assembleResult(
     warnings: [...early, ...findings.warnings, ...unmet],
     provenance: {
       version,
-      device: devices.length === 0 ? "cpu" : `${devices[0].driver}:${devices.map(({ index }) => index).join(",")}`,
+      device: devices.length === 0 ? "cpu" : devices[0].driver + indices,
       ...(devices.length > 0 && { deviceName: devices[0].name }),
+      ...(cluster && { ranks: cluster.seats.length }),
       threads,
       instructionSet,
       inputs: state.inputs.map(({ file, sha256 }) => ({ file, sha256 })),

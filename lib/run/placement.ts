@@ -122,7 +122,7 @@ const provenOnSpins = new Set<string>();
 
 async function requireAgreement(engine: Engine, device: Device, model: Model): Promise<void> {
   const dimensions = (model.native.settings.edges as Float64Array | undefined)?.length ?? 3;
-  const name = JSON.stringify([deviceSettings(device), dimensions]);
+  const name = JSON.stringify([deviceSettings(device), device.rank, dimensions]);
   const agrees =
     model.capability === "gradient"
       ? await agreesOnAtoms(engine, device, model)
@@ -149,10 +149,10 @@ export async function placeModel(engine: Engine, model: Model, devices: readonly
   return Promise.all(
     devices.map(async (device) => ({
       model: await placeOn(device, onCpu, model.native),
-      async open(other) {
+      async open(other: Blueprint) {
         const parent = await engine.open(other);
         return placeOn(device, parent, other).finally(() => parent.release());
       },
     })),
-  );
+  ).finally(() => onCpu.release());
 }

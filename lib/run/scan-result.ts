@@ -33,10 +33,16 @@ function combinedUnits(results: readonly Result[]): Record<string, string> {
 }
 
 /** @param results of the first points, and at least one */
-export function combinedResult(job: object, points: readonly ScanPoint[], results: readonly Result[]): Result {
+export function combinedResult(
+  job: object,
+  points: readonly ScanPoint[],
+  results: readonly Result[],
+  seconds: number,
+): Result {
   const message = `The scan was stopped after ${results.length} of its ${points.length} points.`;
   const unfinished: Warning[] = results.length < points.length ? [{ code: "target-not-reached", message }] : [];
   const last = results[results.length - 1];
+  const traffic = results.flatMap(({ performance }) => performance.traffic ?? []);
   const arrays = results.flatMap((result, index) =>
     Object.entries(result.arrays).map(([name, array]) => [`${name}.${index}`, array]),
   );
@@ -61,9 +67,15 @@ export function combinedResult(job: object, points: readonly ScanPoint[], result
       ...(unfinished.length > 0 && { endedBy: "stop" }),
     },
     performance: {
-      seconds: sum(results.map(({ performance }) => performance.seconds)),
+      seconds,
       work: sum(results.map(({ performance }) => performance.work)),
       unit: last.performance.unit,
+      ...(traffic.length > 0 && {
+        traffic: {
+          messages: sum(traffic.map(({ messages }) => messages)),
+          bytes: sum(traffic.map(({ bytes }) => bytes)),
+        },
+      }),
     },
   };
 }

@@ -1,14 +1,17 @@
-// The points of a scan, one after another. Each is an ordinary run, with a folder of its own.
+// The points of a scan, one after another or side by side on groups of ranks. Each is an ordinary run, with a folder of its own.
+import { setMaxListeners } from "node:events";
 import { join, resolve } from "node:path";
+import { dealt } from "../cluster/cluster.js";
 import { InputError, jobError, messageOf } from "../errors.js";
 import { atPoint, pointText, type ScanJob, type ScanPoint, scanPoints } from "../job/scan.js";
 import { parseJob, type Until } from "../job/schema.js";
 import { version } from "../package.js";
 import { Control } from "./control.js";
-import type { SimulationEvent } from "./events.js";
 import { Folder, hasCheckpoint } from "./folder.js";
+import { type Hardware, hardwareOf } from "./options.js";
 import type { Result } from "./result-type.js";
-import { combinedMeasurements, combinedResult, warningAt } from "./scan-result.js";
+import { ScanProgress } from "./scan-progress.js";
+import { combinedResult } from "./scan-result.js";
 import { type Context, drawSeed, fileNames, type Setup, setUp } from "./setup.js";
 import { type Circumstances, continueRun, startRun } from "./single-run.js";
 import type { RunState, ScanState } from "./state.js";
@@ -43,8 +46,25 @@ async function runPoint(
   const inputs = state.inputs.filter(({ file }) => jobText.includes(JSON.stringify(file)));
   if (out === undefined || !hasCheckpoint(out))
     return startRun({ ...parseJob(point.job), ...(until && { until }) }, { out, directory, inputs }, circumstances);
-  const reopened = await Folder.reopen(out);
+  const reopened = await Folder.reopen(out, circumstances.hardware.cluster !== undefined);
   return continueRun(reopened.folder, reopened.state as RunState, until, circumstances).finally(reopened.folder.unlock);
+}
+
+/** Each takes the next point when it is free, so a slow rank holds up only its own. */
+function lanesOf(hardware: Hardware, points: number): Hardware[] {
+  const { cluster } = hardware;
+  if (!cluster) return [hardware];
+  const lanes = Math.min(points, Math.floor(cluster.seats.length / (cluster.ranksPerTask ?? 1)));
+  return dealt(cluster.seats, lanes).map((seats) => hardwareOf({ ...cluster, seats }));
+}
+
+/** Each point has its own clock, for `until.seconds`. */
+async function withOwnControl(control: Control, use: (own: Control) => Promise<Result>): Promise<Result> {
+  const own = new Control();
+  const obey = (): void => (control.interruption ? own.interrupt(control.interruption) : own.setPaused(control.paused));
+  control.on("change", obey);
+  obey();
+  return use(own).finally(() => control.off("change", obey));
 }
 
 /** The caller unlocks the folder. */
@@ -53,48 +73,46 @@ async function conductScan(
   folder: Folder | undefined,
   circumstances: Circumstances,
 ): Promise<Result> {
-  const { control, events, signal } = circumstances;
+  const { control, events, signal, hardware } = circumstances;
   const points = scanPoints(state.job);
-  const results: Result[] = [];
-  const before = { seconds: 0, work: 0 };
-  for (const [index, point] of points.entries()) {
-    const emit = (event: SimulationEvent): void => {
-      if (event.type === "warning") events.emit({ ...event, ...warningAt(point, event) });
-      else if (event.type === "draws") events.emit({ ...event, point: index });
-      else if (event.type === "estimate")
-        events.emit({ ...event, ...combinedMeasurements(points, [...results, event]) });
-      else {
-        const fraction = event.stage === "sampling" ? (index + event.fraction) / points.length : event.fraction;
-        events.emit({ ...event, fraction, seconds: before.seconds + event.seconds, work: before.work + event.work });
-      }
-    };
-    // Each point has its own clock, for `until.seconds`.
-    const own = new Control();
-    const obey = (): void =>
-      control.interruption ? own.interrupt(control.interruption) : own.setPaused(control.paused);
-    control.on("change", obey);
-    obey();
-    const out = folder && join(folder.path, pointsFolder, String(index));
-    const running = atPoint(point, () =>
-      runPoint(point, out, state, {
+  const lanes = lanesOf(hardware, points.length);
+  const progress = new ScanProgress(points, lanes.length, events);
+  // The first failure ends the other points too, each with a checkpoint.
+  const ending = new AbortController();
+  const abort = (): void => ending.abort(signal?.reason);
+  setMaxListeners(0, ending.signal, control);
+  signal?.addEventListener("abort", abort);
+  if (signal?.aborted) abort();
+  let taken = 0;
+  const work = async (own: Hardware, lane: number): Promise<void> => {
+    do {
+      const index = taken++;
+      const point = points[index];
+      const out = folder && join(folder.path, pointsFolder, String(index));
+      const shared = {
         ...circumstances,
-        control: own,
-        events: { emit, drained: () => events.drained(), wantsDraws: () => events.wantsDraws() },
+        hardware: own,
+        signal: ending.signal,
+        events: progress.sinkOf(index, lane),
         isPoint: true,
-      }),
-    );
-    const result = await running
-      .catch((cause) => {
-        const isNamed = signal?.aborted || messageOf(cause).includes(pointText(point));
-        throw isNamed ? cause : new Error(`With ${pointText(point)}: ${messageOf(cause)}`, { cause });
-      })
-      .finally(() => control.off("change", obey));
-    results.push(result);
-    before.seconds += result.performance.seconds;
-    before.work += result.performance.work;
-    if (control.interruption) break;
-  }
-  const result = combinedResult({ ...state.job, ...(state.until && { until: state.until }) }, points, results);
+      };
+      try {
+        const running = withOwnControl(control, (ofPoint) =>
+          atPoint(point, () => runPoint(point, out, state, { ...shared, control: ofPoint })),
+        );
+        progress.finish(index, lane, await running);
+      } catch (cause) {
+        const isNamed = messageOf(cause).includes(pointText(point));
+        ending.abort(isNamed ? cause : new Error(`With ${pointText(point)}: ${messageOf(cause)}`, { cause }));
+      }
+    } while (taken < points.length && !control.interruption && !ending.signal.aborted);
+  };
+  await Promise.all(lanes.map(work)).finally(() => signal?.removeEventListener("abort", abort));
+  ending.signal.throwIfAborted();
+  const job = { ...state.job, ...(state.until && { until: state.until }) };
+  const result = combinedResult(job, points, progress.results, progress.seconds);
+  if (hardware.cluster)
+    Object.assign(result.provenance, { ranks: hardware.cluster.seats.length, threads: hardware.threads });
   await folder?.saveResult(result);
   await folder?.saveReport(result);
   return result;

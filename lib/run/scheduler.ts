@@ -1,11 +1,13 @@
-// Keeps the engine's threads supplied with the tasks of successive blocks, and hands the blocks over in order.
+// Keeps the stations supplied with the tasks of successive blocks, and hands the blocks over in order.
 import { sum } from "../analysis/jackknife.js";
 import type { TaskPlan } from "../methods/protocol.js";
 import type { Snapshot } from "../native/addon.js";
-import type { NativeObject } from "../native/engine.js";
-import type { Workplace } from "./placement.js";
+import type { Callable } from "../native/engine.js";
+import { Balance } from "./balance.js";
+import type { Litter } from "./litter.js";
 import { type RunState, type SavedTask, taskName } from "./state.js";
 import type { Streams } from "./streams.js";
+import type { Staffing, Station } from "./venue.js";
 
 export interface Schedule {
   parts: number;
@@ -13,9 +15,8 @@ export interface Schedule {
   /** The first block not to start. */
   endBlock: number;
   chained: boolean;
-  /** A batch, which is up to `batchSize` parts of one block, counts as one task. */
-  tasksAtOnce: number;
-  batchSize: number;
+  /** Of one block's replies. */
+  replyBytes: number;
   /** If tasks write files, no block may start before it is known to be wanted. */
   streams?: Streams;
   task(block: number, part: number): TaskPlan;
@@ -25,6 +26,7 @@ interface Slice {
   finished: number;
   fraction: number;
   work: number;
+  seconds?: number;
   members: { carried?: Snapshot }[];
 }
 
@@ -36,13 +38,23 @@ interface Place {
 interface LiveTask {
   block: number;
   parts: number[];
-  workplace: Workplace;
+  station: Station;
   fraction: number;
   /** Each gets the parts' snapshots at the end of the current slice, or nothing if the task ends there. */
   savers: ((saved?: Promise<SavedTask[]>) => void)[];
 }
 
+/** Of replies that wait for a slow rank's. */
+const mostEarlyBytes = 2 ** 28;
+/** A task that will end sooner stays where it is. */
+const shortestMovedSeconds = 0.3;
+
 export class Scheduler {
+  private readonly balance: Balance;
+  /** By part: the station that has its state or its couplings. */
+  private readonly homes = new Map<number, Station | undefined>();
+  /** The blocks that may be under way or waiting beyond the next. */
+  private readonly lookahead: number;
   private readonly live = new Set<LiveTask>();
   private readonly rounds: number;
   /** The block to hand over next, and the first task that has not been considered. */
@@ -56,10 +68,25 @@ export class Scheduler {
   private wake = (): void => {};
 
   constructor(
-    private readonly workplaces: readonly Workplace[],
+    private readonly staffing: Staffing,
     private readonly state: RunState,
     private readonly schedule: Schedule,
+    private readonly litter: Litter,
   ) {
+    const { stations, tasksAtOnce, areApart } = staffing;
+    this.balance = new Balance(stations);
+    // Far enough ahead that no thread waits for a slow task or an estimate, and no further.
+    const usual = Math.ceil((2 * tasksAtOnce) / schedule.parts);
+    const forSlowRanks = areApart ? Math.min(8 * usual, Math.floor(mostEarlyBytes / schedule.replyBytes)) : 0;
+    this.lookahead = schedule.streams ? 0 : Math.max(usual, forSlowRanks);
+    for (let part = 0; areApart && part < schedule.parts; part++) {
+      const carried = state.carried[part];
+      const keeper = carried && stations.find((station) => station.keeps?.(carried));
+      this.homes.set(
+        part,
+        keeper ?? (schedule.parts >= 2 * stations.length ? stations[part % stations.length] : undefined),
+      );
+    }
     this.rounds = state.rounds;
     this.nextBlock = schedule.firstBlock;
     this.cursor = { block: schedule.firstBlock, part: 0 };
@@ -112,9 +139,9 @@ export class Scheduler {
       for (const [member, part] of task.parts.entries()) {
         const name = this.nameOf({ block: task.block, part });
         const own = taken[index]?.[member];
-        if (own && this.live.has(task)) saved[name] = own;
-        else if (this.live.has(task)) late.push(name);
-        else delete saved[name];
+        if (this.isDone({ block: task.block, part })) delete saved[name];
+        else if (own) saved[name] = own;
+        else late.push(name);
       }
     }
     return { saved, late };
@@ -144,13 +171,12 @@ export class Scheduler {
 
   /** Takes the first task that can start and that `fits`. */
   private take(fits: (place: Place) => boolean): Place | undefined {
-    const { parts, endBlock, chained, tasksAtOnce, streams } = this.schedule;
+    const { parts, endBlock, chained } = this.schedule;
     const isWanted = (place: Place): boolean =>
       (!chained || this.isDone({ block: place.block - 1, part: place.part })) && fits(place);
     const index = this.waiting.findIndex(isWanted);
     if (index >= 0) return this.waiting.splice(index, 1)[0];
-    // Far enough ahead that no thread waits for a slow task or an estimate, and no further.
-    const horizon = Math.min(endBlock, this.nextBlock + 1 + (streams ? 0 : Math.ceil((2 * tasksAtOnce) / parts)));
+    const horizon = Math.min(endBlock, this.nextBlock + 1 + this.lookahead);
     while (this.cursor.block < horizon) {
       const place = this.cursor;
       this.cursor =
@@ -163,18 +189,21 @@ export class Scheduler {
   }
 
   private fill(): void {
-    const loadOf = (workplace: Workplace): number =>
-      [...this.live].filter((task) => task.workplace === workplace).length;
-    while (this.live.size < this.schedule.tasksAtOnce && !this.closed && !this.failure) {
-      const first = this.take(() => true);
-      if (!first) return;
-      const workplace = this.workplaces.reduce((least, each) => (loadOf(each) < loadOf(least) ? each : least));
-      void this.runTask({ block: first.block, parts: [first.part], workplace, fraction: 0, savers: [] });
+    while (this.live.size < this.staffing.tasksAtOnce && !this.closed && !this.failure && this.startTask());
+  }
+
+  private startTask(): boolean {
+    for (const { station, steals } of this.balance.offers()) {
+      const first = this.take(({ part }) => steals || (this.homes.get(part) ?? station) === station);
+      if (!first) continue;
+      void this.runTask({ block: first.block, parts: [first.part], station, fraction: 0, savers: [] });
+      return true;
     }
+    return false;
   }
 
   /** Adds the parts that can go along with the task's first, and gives the plans of all. */
-  private gatherBatch({ block, parts }: LiveTask): TaskPlan[] {
+  private gatherBatch({ block, parts, station }: LiveTask): TaskPlan[] {
     const plans = [this.schedule.task(block, parts[0])];
     const { first, end } = plans[0].alike ?? { first: 0, end: plans[0].model ? 0 : this.schedule.parts };
     const savedFraction = (part: number): number | undefined =>
@@ -183,8 +212,9 @@ export class Scheduler {
       place.block === block &&
       place.part >= first &&
       place.part < end &&
+      (this.homes.get(place.part) ?? station) === (this.homes.get(parts[0]) ?? station) &&
       savedFraction(place.part) === savedFraction(parts[0]);
-    while (parts.length < Math.min(this.schedule.batchSize, end - first)) {
+    while (parts.length < Math.min(this.staffing.batchSize, end - first)) {
       const next = this.take(fits);
       if (!next) break;
       parts.push(next.part);
@@ -194,64 +224,112 @@ export class Scheduler {
   }
 
   private async runTask(task: LiveTask): Promise<void> {
-    const { block, parts } = task;
+    const { station } = task;
     this.live.add(task);
-    let native: NativeObject | undefined;
+    this.balance.occupy(station, 1);
+    let native: Callable | undefined;
+    let left: Promise<SavedTask[]> | undefined;
     try {
       const plans = this.gatherBatch(task);
       const members = plans.map(({ settings }) => ({ ...settings, seed: this.state.job.seed }));
-      const own = plans[0].model && (await task.workplace.open(plans[0].model));
-      native = await (own ?? task.workplace.model)
-        .open({ kind: plans[0].kind, settings: { ...members[0], members: members.length > 1 ? members : undefined } })
-        .finally(() => own?.release());
-      await this.restore(native, task);
-      const replies = await this.runToEnd(native, task, plans).catch((error): Slice["members"] => {
+      native = await station.open(plans[0], { ...members[0], members: members.length > 1 ? members : undefined });
+      const isRestored = await this.restore(native, task);
+      const ending = await this.runToEnd(native, task, plans, isRestored).catch((error): Slice["members"] => {
         const reply = this.closed ? undefined : plans[0].recover?.(error);
         if (!reply) throw error;
-        return parts.map(() => reply);
+        return task.parts.map(() => reply);
       });
-      for (const [member, part] of parts.entries()) {
-        const { carried, ...reply } = replies[member];
-        this.state.replies[this.nameOf({ block, part })] = reply;
-        if (carried) this.state.carried[plans[member].chain ?? part] = carried;
-        const mark = this.schedule.streams?.markOf(part);
-        if (mark) this.state.streams[part].mark = mark;
-        this.countDone({ block, part });
+      if (Array.isArray(ending)) this.finish(task, plans, ending);
+      else {
+        left = this.save(native, task);
+        this.requeue(task, await left, ending);
       }
     } catch (error) {
       if (!this.closed) this.failure ??= { error };
     }
     native?.release();
     this.live.delete(task);
-    for (const saver of task.savers) saver();
+    this.balance.occupy(station, -1);
+    for (const saver of task.savers) saver(left);
     this.fill();
     this.wake();
   }
 
-  private async runToEnd(native: NativeObject, task: LiveTask, plans: TaskPlan[]): Promise<Slice["members"]> {
-    const { parts } = task;
-    const { streams } = this.schedule;
-    while (true) {
-      const members = parts.map((part, member) => ({ carried: this.state.carried[plans[member].chain ?? part] }));
-      const slice = await native.call<Slice>("advance", { members });
-      this.state.work += slice.work;
-      for (const [member, { streamedText }] of plans.entries())
-        if (streamedText) await streams?.append(parts[member], streamedText(slice.members[member]));
-      if (slice.finished) return slice.members;
-      const { fraction } = slice;
-      task.fraction = fraction;
-      if (task.savers.length === 0) continue;
-      const saving = native
-        .call<{ members: { snapshot: Snapshot }[] }>("save")
-        .then((saved) =>
-          parts.map((part, member) => ({ part, ...saved.members[member], fraction, streamed: streams?.markOf(part) })),
-        );
-      for (const saver of task.savers.splice(0)) saver(saving);
-      await saving;
+  private finish({ block, parts, station }: LiveTask, plans: TaskPlan[], replies: Slice["members"]): void {
+    for (const [member, part] of parts.entries()) {
+      const { carried, ...reply } = replies[member];
+      const chain = plans[member].chain ?? part;
+      this.state.replies[this.nameOf({ block, part })] = reply;
+      if (carried) {
+        this.litter.discard(this.state.carried[chain]);
+        this.state.carried[chain] = carried;
+      }
+      if (this.homes.get(part) || (carried && station.keeps?.(carried))) this.homes.set(part, station);
+      const mark = this.schedule.streams?.markOf(part);
+      if (mark) this.state.streams[part].mark = mark;
+      this.countDone({ block, part });
     }
   }
 
-  private async restore(native: NativeObject, { block, parts }: LiveTask): Promise<void> {
+  private requeue({ block }: LiveTask, saved: SavedTask[], next: Station): void {
+    for (const each of saved) {
+      this.state.snapshots[this.nameOf({ block, part: each.part })] = each;
+      this.waiting.unshift({ block, part: each.part });
+      if (this.homes.get(each.part)) this.homes.set(each.part, next);
+    }
+  }
+
+  /** Gives the replies, or else a station where the task would end much sooner. */
+  private async runToEnd(
+    native: Callable,
+    task: LiveTask,
+    plans: TaskPlan[],
+    isRestored: boolean,
+  ): Promise<Slice["members"] | Station> {
+    const { parts, station } = task;
+    const { streams } = this.schedule;
+    for (let isFirst = true; ; isFirst = false) {
+      const members = parts.map((part, member) =>
+        isFirst && !isRestored ? { carried: this.state.carried[plans[member].chain ?? part] } : {},
+      );
+      const {
+        finished,
+        fraction,
+        work,
+        seconds = 0,
+        members: replies,
+      } = await native.call<Slice>("advance", { members });
+      this.state.work += work;
+      if (this.staffing.areApart) this.balance.notePace(station, work, seconds);
+      for (const [member, { streamedText }] of plans.entries())
+        if (streamedText) await streams?.append(parts[member], streamedText(replies[member]));
+      if (finished) return replies;
+      const secondsLeft = (seconds * (1 - fraction)) / (fraction - task.fraction);
+      task.fraction = fraction;
+      if (task.savers.length > 0) {
+        const saving = this.save(native, task);
+        for (const saver of task.savers.splice(0)) saver(saving);
+        // The checkpoint spares them for as long as it needs them.
+        for (const { snapshot } of await saving) this.litter.discard(snapshot);
+      }
+      const mayMove = this.staffing.areApart && !this.closed && secondsLeft > shortestMovedSeconds;
+      const better = mayMove && this.balance.betterThan(station);
+      if (better) return better;
+    }
+  }
+
+  private async save(native: Callable, { parts, fraction }: LiveTask): Promise<SavedTask[]> {
+    const { members } = await native.call<{ members: { snapshot: Snapshot }[] }>("save");
+    return parts.map((part, member) => ({
+      part,
+      ...members[member],
+      fraction,
+      streamed: this.schedule.streams?.markOf(part),
+    }));
+  }
+
+  /** False if the task starts afresh. */
+  private async restore(native: Callable, { block, parts }: LiveTask): Promise<boolean> {
     const names = parts.map((part) => this.nameOf({ block, part }));
     const saved: (SavedTask | undefined)[] = names.map((name) => this.state.snapshots[name]);
     if (saved[0]) await native.call("load", { members: saved.map((each) => ({ snapshot: each?.snapshot })) });
@@ -260,5 +338,7 @@ export class Scheduler {
       if (mark) await this.schedule.streams?.rewind(part, mark.length);
     }
     for (const name of names) delete this.state.snapshots[name];
+    for (const each of saved) this.litter.discard(each?.snapshot);
+    return saved[0] !== undefined;
   }
 }

@@ -8,7 +8,7 @@ import type { Protocol, TaskPlan } from "../methods/protocol.js";
 import type { Model } from "../models/index.js";
 import { buildModel } from "../models/index.js";
 import { version } from "../package.js";
-import { budget, requireHeap } from "./budget.js";
+import { budget, budgetOnRanks, requireHeap } from "./budget.js";
 import { requireOneFunction } from "./engines.js";
 import { type Input, inputReader } from "./inputs.js";
 import type { Hardware } from "./options.js";
@@ -25,7 +25,7 @@ export interface Setup {
   leastBytes: number;
 }
 
-export interface Context extends Partial<Pick<Hardware, "devices" | "logDensity">> {
+export interface Context extends Partial<Pick<Hardware, "devices" | "logDensity" | "cluster">> {
   inputs?: Input[];
   directory?: string;
   checkpoints: boolean;
@@ -46,10 +46,10 @@ export async function setUp(job: ParsedJob, context: Context): Promise<Setup> {
   requireHeap(model.samples * ("temperature" in job.method ? listValues(job.method.temperature ?? 1).length : 1));
   const tuning = protocol.initialTuning;
   const firstTask = protocol.block(tuning, 0, 0);
-  const { leastBytes } = budget(
-    { model, protocol, tuning, task: firstTask, parts: protocol.parts, checkpoints },
-    { threads: 1, devices },
-  );
+  const workload = { model, protocol, tuning, task: firstTask, parts: protocol.parts, checkpoints };
+  const { leastBytes } = context.cluster
+    ? budgetOnRanks(workload, context.cluster, Number.POSITIVE_INFINITY).bySeat[0]
+    : budget(workload, { threads: 1, devices });
   return { model, protocol, targets, inputs, firstTask, leastBytes };
 }
 

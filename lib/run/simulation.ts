@@ -64,12 +64,22 @@ export function run<Type extends MethodType, Scanned extends string = never>(
   job: Job<Type, Scanned>,
   options: RunOptions = {},
 ): Simulation<Type, Scanned> {
+  return runOn(chooseHardware, job, options);
+}
+
+export type Equip = typeof chooseHardware;
+
+export function runOn<Type extends MethodType, Scanned extends string = never>(
+  equip: Equip,
+  job: Job<Type, Scanned>,
+  options: RunOptions,
+): Simulation<Type, Scanned> {
   return simulate(async (control, events) => {
     // Both make a copy at once, so the caller may go on to change its job.
     const taken = hasScan(job) ? copyOfScan(job) : parseJob(job);
     const { out, directory, checkpointSeconds, signal, streamDraws, ...rest } = parseOptions(runOptionsSchema, options);
     events.hasDraws = streamDraws;
-    const circumstances = { hardware: await chooseHardware(rest), checkpointSeconds, signal, control, events };
+    const circumstances = { hardware: await equip(rest), checkpointSeconds, signal, control, events };
     return hasScan(taken)
       ? startScan(taken, { out, directory }, circumstances)
       : startRun(taken, { out, directory }, circumstances);
@@ -81,13 +91,21 @@ export function resume<Type extends MethodType = MethodType, Scanned extends str
   path: string,
   options: ResumeOptions = {},
 ): Simulation<Type, Scanned> {
+  return resumeOn(chooseHardware, path, options);
+}
+
+export function resumeOn<Type extends MethodType = MethodType, Scanned extends string = never>(
+  equip: Equip,
+  path: string,
+  options: ResumeOptions,
+): Simulation<Type, Scanned> {
   return simulate(async (control, events) => {
     if (typeof path !== "string" || path === "")
       throw new InputError("invalid-option", "resume needs the path of the folder that the run was given as out.");
     const { until, checkpointSeconds, signal, streamDraws, ...rest } = parseOptions(resumeOptionsSchema, options);
     events.hasDraws = streamDraws;
-    const circumstances = { hardware: await chooseHardware(rest), checkpointSeconds, signal, control, events };
-    const { folder, state } = await Folder.reopen(path);
+    const circumstances = { hardware: await equip(rest), checkpointSeconds, signal, control, events };
+    const { folder, state } = await Folder.reopen(path, circumstances.hardware.cluster !== undefined);
     const running =
       "isScan" in state
         ? continueScan(folder, state, until, circumstances)

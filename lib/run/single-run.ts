@@ -1,4 +1,5 @@
 // One job without a scan, from its checked input to its saved result.
+import { trafficOf } from "../cluster/cluster.js";
 import { type ParsedJob, parseJob, type Until } from "../job/schema.js";
 import type { Warning } from "../result.js";
 import type { Control } from "./control.js";
@@ -38,13 +39,18 @@ async function conduct(session: Session, warnings: Warning[], circumstances: Cir
   try {
     if (signal?.aborted) abort();
     for (const warning of warnings) events.emit({ type: "warning", ...warning });
+    const { cluster } = session.hardware;
+    const before = cluster && (await trafficOf(cluster));
     const loop = new RunLoop(session, control, events);
     const endedBy = await loop.run();
     signal?.throwIfAborted();
+    const after = cluster && (await trafficOf(cluster));
     // The checkpoint is saved, so an abort need not wait for a long analysis.
     const assembled = await Promise.race([assembleResult(session, endedBy, () => loop.seconds, warnings), aborted]);
     if (!assembled) throw signal?.reason;
     const { result, files } = assembled;
+    if (before && after)
+      result.performance.traffic = { messages: after.messages - before.messages, bytes: after.bytes - before.bytes };
     await folder?.saveResult(result, files);
     if (!isPoint) await folder?.saveReport(result);
     events.emit({ type: "estimate", blocks: result.provenance.blocks, values: result.values, tables: result.tables });

@@ -53,6 +53,12 @@ export interface ScanState {
   directory: string;
 }
 
+export function snapshotsIn(state: RunState | ScanState): Snapshot[] {
+  return "isScan" in state
+    ? []
+    : [...Object.values(state.carried), ...Object.values(state.snapshots).map(({ snapshot }) => snapshot)];
+}
+
 export function taskName(rounds: number, block: number, part: number): string {
   return `${rounds}/${block}/${part}`;
 }

@@ -4,6 +4,7 @@
 #include "binding/convert.hpp"
 #include "binding/inline_engine.hpp"
 #include "binding/services.hpp"
+#include "core/team.hpp"
 
 namespace ergodic {
 
@@ -181,6 +182,10 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("instructionSets", names);
   exports.Set("Engine", Engine::define(env));
   exports.Set("InlineEngine", defineInlineEngine(env));
+  exports.Set("wireVersion", int(kWireVersion));
+  exports.Set("attachWire", Napi::Function::New(env, [](const Napi::CallbackInfo& info) {
+                Team::attach(info[0].As<Napi::External<Wire>>().Data());
+              }));
   return exports;
 }
 

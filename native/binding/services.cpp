@@ -11,6 +11,7 @@
 #include "sampling/chains.hpp"
 #include "sampling/system.hpp"
 #include "spins/enumeration.hpp"
+#include "spins/spread/spread_population.hpp"
 #include "spins/walkers/site_model.hpp"
 #include "surfaces/surfaces.hpp"
 #include "walkers/tasks.hpp"
@@ -50,7 +51,8 @@ std::shared_ptr<const WalkerModel> walkersOf(const std::shared_ptr<Service>& par
 
 std::shared_ptr<PopulationModel> populationsFor(const std::shared_ptr<Service>& parent, const Arguments& arguments) {
   if (arguments.has("walkers")) return populationsOf(walkersOf(parent, arguments), arguments);
-  return modelWith<PopulationModel>(parent);
+  auto model = modelWith<PopulationModel>(parent);
+  return arguments.has("ranks") ? spreadPopulationsOf(model, arguments) : model;
 }
 
 }  // namespace

@@ -20,8 +20,13 @@ Archive::Archive() : isLoading(false) {
   numbers(layout);
 }
 
-Archive::Archive(PieceViews pieces) : isLoading(true), source(std::move(pieces)) {
-  for (const auto& view : source) unread += view.size();
+Archive::Archive(PieceViews pieces, std::span<const double> places) : isLoading(true), source(std::move(pieces)) {
+  require(places.empty() || places.size() == source.size() + 1);
+  for (size_t k = 0; k < source.size(); k++) {
+    starts.push_back(places.empty() ? length : uint64_t(places[k]));
+    length = starts.back() + source[k].size();
+  }
+  if (!places.empty()) length = uint64_t(places.back());
   uint32_t layout = 0;
   numbers(layout);
   require(layout == kLayout);
@@ -32,25 +37,61 @@ void Archive::require(bool consistent) {
 }
 
 void Archive::bytes(void* data, size_t count) {
-  auto* at = static_cast<uint8_t*>(data);
-  if (isLoading) require(count <= unread);
+  if (!isLoading) return write(static_cast<uint8_t*>(data), count, false);
+  if (!read(static_cast<uint8_t*>(data), count)) requireWhole();
+}
+
+void Archive::share(void* data, size_t count) {
+  if (isLoading) read(static_cast<uint8_t*>(data), count);
+  else write(static_cast<uint8_t*>(data), count, true);
+}
+
+void Archive::skip(size_t count) {
+  require(!isLoading || count <= length - position);
+  position += count;
+}
+
+void Archive::requireWhole() const {
+  if (!gaps.empty()) throw MissingBytes{gaps};
+}
+
+bool Archive::read(uint8_t* to, size_t count) {
+  bool isWhole = true;
+  require(count <= length - position);
   while (count > 0) {
-    size_t moved = 0;
-    if (isLoading) {
-      while (source[piece].empty()) piece++;
-      moved = std::min(count, source[piece].size());
-      std::memcpy(at, source[piece].data(), moved);
-      source[piece] = source[piece].subspan(moved);
-      unread -= moved;
+    while (piece < source.size() && starts[piece] + source[piece].size() <= position) piece++;
+    const uint64_t next = piece < source.size() ? starts[piece] : length;
+    const size_t moved = std::min<uint64_t>(count, (next > position ? next : next + source[piece].size()) - position);
+    if (next <= position) {
+      std::memcpy(to, source[piece].data() + (position - next), moved);
     } else {
-      if (written.empty() || written.back().size() == kPieceBytes) written.emplace_back();
-      if (written.size() > 1) written.back().reserve(kPieceBytes);
-      moved = std::min(count, kPieceBytes - written.back().size());
-      written.back().insert(written.back().end(), at, at + moved);
+      std::memset(to, 0, moved);
+      if (gaps.empty() || gaps.back() != double(position)) gaps.insert(gaps.end(), 2, double(position));
+      gaps.back() += double(moved), isWhole = false;
     }
-    at += moved;
-    count -= moved;
+    to += moved, count -= moved, position += moved;
   }
+  return isWhole;
+}
+
+void Archive::write(const uint8_t* from, size_t count, bool isShare) {
+  while (count > 0) {
+    const bool goesOn =
+        !written.empty() && starts.back() + written.back().size() == position && areShares.back() == isShare;
+    if (!goesOn || written.back().size() == kPieceBytes) {
+      written.emplace_back().reserve(goesOn ? kPieceBytes : 0);
+      starts.push_back(position), areShares.push_back(isShare);
+    }
+    const size_t moved = std::min(count, kPieceBytes - written.back().size());
+    written.back().insert(written.back().end(), from, from + moved);
+    from += moved, count -= moved, position += moved;
+  }
+}
+
+std::vector<double> Archive::placesOfPieces() const {
+  std::vector<double> places;
+  for (size_t k = 0; k < starts.size(); k++) places.insert(places.end(), {double(starts[k]), double(areShares[k])});
+  return places;
 }
 
 }  // namespace ergodic

@@ -1,16 +1,15 @@
 #pragma once
 
-#include <vector>
-
+#include "core/team.hpp"
 #include "shared/folding.h"
 
 namespace ergodic {
 
 // Folds rows of `columns` partial sums down to the first row.
-inline void fold(std::vector<double>& partials, uint32_t columns, uint32_t minima) {
-  for (auto entries = uint32_t(partials.size() / columns); entries > 1; entries = partialsFor(entries))
-    for (size_t index = 0; index < size_t{partialsFor(entries)} * columns; index++)
-      partials[index] = foldedValue(partials.data(), entries, columns, minima, index);
-}
+void fold(std::vector<double>& partials, uint32_t columns, uint32_t minima);
+
+// The same, to the same bits, for a list of `entries` rows of which this member has those from `first` on.
+void fold(const Team& team, std::vector<double>& partials, uint32_t columns, uint32_t minima, uint32_t first,
+          uint32_t entries);
 
 }  // namespace ergodic

@@ -1,16 +1,17 @@
 #pragma once
 
-#include "core/service.hpp"
+#include "core/team.hpp"
 
 namespace ergodic {
 
 // Computations that go in step, can stop between any two steps, be saved there, and go on to the same
 // bits. Each member is saved by itself, so it can go on in another batch or on another device.
 // Verbs: "advance" works for a slice of time, which may be "brief"; "save" and "load" move snapshots. What belongs to
-// one member is in the list "members", of the arguments and of the reply.
+// one member is in the list "members", of the arguments and of the reply. A call that was given too few pieces of
+// a snapshot replies with the "missing" ranges, and must be repeated.
 class Batch : public Service {
 public:
-  explicit Batch(size_t members) : streamed(members) {}
+  explicit Batch(size_t members, Team ranks = {}) : team(std::move(ranks)), streamed(members) {}
   Reply call(const std::string& verb, const Arguments& arguments) final;
 
 protected:
@@ -23,10 +24,17 @@ protected:
   virtual void transferOf(size_t member, Archive& archive) = 0;
   virtual Reply resultOf(size_t member) = 0;
 
+  // A snapshot as the argument, or the reply, of this name.
+  using Transfer = std::function<void(Archive&)>;
+  static void load(const Arguments& arguments, const std::string& name, const Transfer& transfer);
+  void save(Reply& reply, const std::string& name, const Transfer& transfer) const;
+
+  const Team team;
   // By member: what a step has made for the caller to take at once, such as a frame. It ends the slice.
   std::vector<Reply> streamed;
 
 private:
+  Reply obey(const std::string& verb, const Arguments& arguments);
   Reply advance(std::span<const Arguments> members, bool isBrief);
 
   bool begun = false;
@@ -35,7 +43,7 @@ private:
 // A batch of one.
 class Task : public Batch {
 public:
-  Task() : Batch(1) {}
+  explicit Task(Team ranks = {}) : Batch(1, std::move(ranks)) {}
 
 protected:
   virtual void begin(const Arguments& arguments) = 0;

@@ -30,7 +30,8 @@ enum StepField : size_t {
 class Annealing : public Task {
 public:
   Annealing(Machine machine, PopulationModel& model, const Arguments& arguments)
-      : pool(machine.pool),
+      : Task(Team(arguments)),
+        pool(machine.pool),
         key(arguments.key()),
         shape(PopulationShape::of(arguments, 1)),
         update(updateOf(arguments)),
@@ -161,27 +162,21 @@ private:
   }
 
   void transfer(Archive& archive) override {
-    Lineage::Records& records = lineage->records();
     if (histogram) lineage->settle(*histogram);
     population->transfer(archive);
     archive.numbers(nextStop, sweepsLeft, lowestEnergy, lowestNow);
     archive.list(steps);
     archive.list(measurements.sums);
-    archive.list(records.energies);
-    archive.list(records.families);
-    archive.list(records.lowestState);
-    archive.fixedList(records.reachedLowest);
+    lineage->records().transfer(archive, population->replicasHere(), population->width(), shape.width);
     if (histogram) histogram->transfer(archive);
     Archive::require(nextStop <= stops.size() && sweepsLeft <= sweepsPerStep && steps.size() >= kStepFields);
-    Archive::require(records.energies.size() == population->width() && records.families.size() == population->width() &&
-                     std::ranges::max(records.families) < shape.width);
   }
 
   Reply result() override {
     Reply reply{{"steps", steps}, {"sums", measurements.sums}, {"lowestEnergy", lowestEnergy}};
     reply["state"] = keepsState ? lineage->records().lowestState : std::vector<int8_t>();
     if (reportsState) reply["finalState"] = population->readStates({0, 1}, 0);
-    reply["timesFound"] = keepsState ? double(std::ranges::count(lineage->records().reachedLowest, 1)) : 0;
+    reply["timesFound"] = keepsState ? team.sum(double(std::ranges::count(lineage->records().reachedLowest, 1))) : 0;
     if (histogram) {
       std::vector<MultiHistogram::Ensemble> ensembles;
       for (size_t row = 0; row < steps.size(); row += kStepFields)

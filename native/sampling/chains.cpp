@@ -9,7 +9,8 @@ namespace {
 class Chains : public Task {
 public:
   Chains(Machine machine, PopulationModel& model, const Arguments& arguments)
-      : pool(machine.pool),
+      : Task(Team(arguments)),
+        pool(machine.pool),
         shape(PopulationShape::of(arguments, arguments.numbers("betas").size())),
         times(arguments.wholes("times", 0, kLargestWhole)),
         sweepsPerSwap(arguments.whole("sweepsPerSwap", 0, kLargestWhole)),
@@ -31,8 +32,7 @@ public:
 private:
   void begin(const Arguments& arguments) override {
     if (!arguments.has("carried")) return population->start();
-    Archive archive(arguments.pieces("carried"));
-    transferCarried(archive);
+    load(arguments, "carried", [this](Archive& archive) { transferCarried(archive); });
   }
 
   bool finished() const override { return time >= times.back(); }
@@ -93,11 +93,7 @@ private:
     reply["sums"] = std::move(ended.sums);
     reply["contrasts"] = std::move(ended.contrasts);
     if (reportsState) reply["finalState"] = population->readStates({0, 1}, shape.rows - 1);
-    if (carries) {
-      Archive archive;
-      transferCarried(archive);
-      reply["carried"] = archive.takePieces();
-    }
+    if (carries) save(reply, "carried", [this](Archive& archive) { transferCarried(archive); });
     return reply;
   }
 

@@ -2,8 +2,10 @@
 // the replica at β = 0 that it descends from.
 #pragma once
 
+#include <algorithm>
 #include <array>
 
+#include "core/team.hpp"
 #include "sampling/multi_histogram.hpp"
 #include "shared/annealing.h"
 
@@ -20,9 +22,11 @@ public:
     uint64_t total, kept;
   };
 
+  // A member of a team has those of its own replicas, and of the families that began there.
   struct Records {
     // Each replica is its own family.
-    explicit Records(uint32_t width);
+    Records(uint32_t width, uint32_t first = 0);
+    void transfer(Archive& archive, const Division& division, uint32_t width, uint32_t familyCount);
 
     // By replica, as of the last census.
     std::vector<double> energies;
@@ -56,8 +60,18 @@ public:
   virtual Records& records() = 0;
 };
 
-inline Lineage::Records::Records(uint32_t width) : energies(width), families(width), reachedLowest(width) {
-  for (uint32_t replica = 0; replica < width; replica++) families[replica] = replica;
+inline Lineage::Records::Records(uint32_t width, uint32_t first)
+    : energies(width), families(width), reachedLowest(width) {
+  for (uint32_t replica = 0; replica < width; replica++) families[replica] = first + replica;
+}
+
+inline void Lineage::Records::transfer(Archive& archive, const Division& division, uint32_t width,
+                                       uint32_t familyCount) {
+  division.transfer(archive, energies, width);
+  division.transfer(archive, families, width);
+  division.transfer(archive, reachedLowest, familyCount);
+  archive.list(lowestState);
+  Archive::require(std::ranges::max(families) < familyCount);
 }
 
 }  // namespace ergodic

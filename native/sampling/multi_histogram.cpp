@@ -26,6 +26,7 @@ double logSumExp(const std::vector<double>& terms) {
 MultiHistogram::MultiHistogram(const Arguments& arguments)
     : origin(arguments.number("histogramOrigin")),
       width(arguments.number("histogramWidth")),
+      team(arguments),
       largestBeta(arguments.number("histogramLargestBeta")),
       merge(int64_t(arguments.whole("histogramMerge", 1, 65536))) {
   Arguments::require(width > 0 && largestBeta >= 0, "histogramWidth");
@@ -60,7 +61,8 @@ void MultiHistogram::add(int64_t first, std::span<const uint64_t> more) {
     counts[size_t(bin - firstBin)] += more[size_t(bin - first)];
 }
 
-void MultiHistogram::report(ThreadPool& pool, std::span<const Ensemble> ensembles, Reply& reply) const {
+void MultiHistogram::report(ThreadPool& pool, std::span<const Ensemble> ensembles, Reply& reply) {
+  team.collect(counts);
   while (ensembles.back().beta > largestBeta) ensembles = ensembles.first(ensembles.size() - 1);
   std::vector<double> offsets, logCounts(counts.size() / size_t(merge));
   for (const Ensemble& ensemble : ensembles) offsets.push_back(portableLog(ensemble.size) - ensemble.logPartition);
@@ -80,7 +82,7 @@ void MultiHistogram::report(ThreadPool& pool, std::span<const Ensemble> ensemble
 
 void MultiHistogram::transfer(Archive& archive) {
   archive.numbers(firstBin);
-  archive.list(counts);
+  team.transferCounts(archive, counts);
   Archive::require(std::abs(double(firstBin)) < 0x1p32);
 }
 

@@ -2,7 +2,7 @@
 // Ω(E) = Σ_i H_i(E) / Σ_i R_i exp(−β_i E − ln Z_i).
 #pragma once
 
-#include "core/service.hpp"
+#include "core/team.hpp"
 
 namespace ergodic {
 
@@ -26,7 +26,7 @@ public:
   int64_t endBin() const { return firstBin + int64_t(counts.size()); }
 
   // Sets "firstLevel" and "logCounts", with −∞ for a bin that nothing fell in.
-  void report(ThreadPool& pool, std::span<const Ensemble> ensembles, Reply& reply) const;
+  void report(ThreadPool& pool, std::span<const Ensemble> ensembles, Reply& reply);
   void transfer(Archive& archive);
 
   const double origin, width;
@@ -34,6 +34,8 @@ public:
 private:
   int64_t binOf(double energy) const;
 
+  // Each member counts its own replicas.
+  Team team;
   double largestBeta;
   int64_t merge, firstBin = 0;
   std::vector<uint64_t> counts;

@@ -24,6 +24,8 @@ struct PopulationShape {
   uint32_t firstSample, samples;
   // Whether vector lanes hold different samples, which may share noise, or replicas of one.
   bool acrossSamples;
+  // Of one rank's share of a row: the replicas before it.
+  uint32_t firstReplica = 0;
 
   static PopulationShape of(const Arguments& arguments, size_t rows) {
     const PopulationShape shape{uint32_t(rows), uint32_t(arguments.whole("width", 1, 1 << 30)),
@@ -71,6 +73,8 @@ public:
   virtual ~Population() = default;
 
   virtual uint32_t width() const = 0;
+  // Which replicas of a row this member of a team has.
+  virtual Division replicasHere() const { return {{}, width(), 1}; }
   Strand whole() const { return {0, width()}; }
   // The finest division into strands that costs no speed.
   virtual std::vector<Strand> strands() const = 0;
@@ -98,7 +102,7 @@ public:
   virtual std::unique_ptr<Exchange> newExchange(std::vector<double> betas, Key key) = 0;
 
   virtual uint32_t stateLength() const = 0;
-  // Of the replicas in one row, one after the other.
+  // Of the replicas in one row, one after the other. In a team, only the first member need get them.
   virtual std::vector<int8_t> readStates(Strand strand, uint32_t row) const = 0;
   virtual void writeStates(const int8_t* states) = 0;
   // The same bytes on every device.

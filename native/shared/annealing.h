@@ -34,6 +34,8 @@ FUNCTION int64_t energyBin(double energy, double origin, double binsPerEnergy) {
 enum {
   kLowestEnergy,
   kNegatedHighestEnergy,
+  // The same in every partial sum.
+  kFirstEnergy,
   kCensusMinima,
   kSumX = kCensusMinima,
   kSumXX,
@@ -42,24 +44,23 @@ enum {
   kSumXY,
   kLivingFamilies,
   kSquaredFamilySizes,
-  // Filled by the first partial sum alone.
-  kFirstEnergy,
   kCensusColumns,
 };
 
-// Partial sum number `k` of partialsFor(replicas).
-FUNCTION void censusPartial(GLOBAL const double* now, GLOBAL const double* before, uint32_t replicas,
-                            GLOBAL const uint32_t* familySizes, uint32_t families, uint32_t k, GLOBAL double* out) {
-  const uint32_t stride = partialsFor(replicas);
-  double lowest = now[k], highest = now[k], x = 0, xx = 0, y = 0, yy = 0, xy = 0;
-  for (uint32_t replica = k; replica < replicas; replica += stride) {
-    const double energy = now[replica], a = energy - now[0], b = before[replica] - before[0];
+// Partial sum number `k` of partialsFor(replicas). The last takes all the families that are left.
+FUNCTION void censusPartial(GLOBAL const double* now, GLOBAL const double* before, double firstNow, double firstBefore,
+                            uint32_t replicas, GLOBAL const uint32_t* familySizes, uint32_t families, uint32_t k,
+                            GLOBAL double* out) {
+  const uint32_t first = k * kFoldedAtOnce, end = LESSER(first + kFoldedAtOnce, replicas);
+  double lowest = now[first], highest = lowest, x = 0, xx = 0, y = 0, yy = 0, xy = 0;
+  for (uint32_t replica = first; replica < end; replica++) {
+    const double energy = now[replica], a = energy - firstNow, b = before[replica] - firstBefore;
     lowest = LESSER(lowest, energy);
     highest = GREATER(highest, energy);
     x += a, xx += a * a, y += b, yy += b * b, xy += a * b;
   }
   uint64_t living = 0, squares = 0;
-  for (uint32_t family = k; family < families; family += stride) {
+  for (uint32_t family = first; family < (end == replicas ? families : LESSER(end, families)); family++) {
     const uint64_t size = familySizes[family];
     living += size > 0;
     squares += size * size;
@@ -67,7 +68,7 @@ FUNCTION void censusPartial(GLOBAL const double* now, GLOBAL const double* befor
   out[kLowestEnergy] = lowest, out[kNegatedHighestEnergy] = -highest;
   out[kSumX] = x, out[kSumXX] = xx, out[kSumY] = y, out[kSumYY] = yy, out[kSumXY] = xy;
   out[kLivingFamilies] = (double)living, out[kSquaredFamilySizes] = (double)squares;
-  out[kFirstEnergy] = k == 0 ? now[0] : 0;
+  out[kFirstEnergy] = firstNow;
 }
 
 CLOSE_NAMESPACE

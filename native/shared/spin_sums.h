@@ -65,10 +65,11 @@ FUNCTION double energyOrigin(GLOBAL const double* unitSums, double firstEnergy) 
 
 // Partial sum number `k` of partialsPerUnit × units, which belongs to unit k % units.
 FUNCTION void spinPartial(RowShape shape, RowReadings row, double origin, uint32_t k, GLOBAL double* out) {
-  const uint32_t stride = partialsPerUnit(shape) * shape.units;
+  const uint32_t stride = shape.units, first = k / stride * kFoldedAtOnce * stride + k % stride,
+                 end = first + kFoldedAtOnce * stride;
   const double perBond = 1.0 / GREATER(shape.bonds, 1u);
   double own[kSpinSums] = {0};
-  for (uint32_t replica = k; replica < shape.width; replica += stride) {
+  for (uint32_t replica = first; replica < LESSER(end, shape.width); replica += stride) {
     const double m = meanSpin(shape, row, replica), excess = row.energies[replica] - origin;
     own[kReplicasMeasured] += 1;
     own[kExcessEnergy] += excess;
@@ -79,7 +80,7 @@ FUNCTION void spinPartial(RowShape shape, RowReadings row, double origin, uint32
     own[kMagnetizationFourth] += (m * m) * (m * m);
     own[kMagnetizationWave] += row.waves[replica];
   }
-  for (uint32_t pair = k; pair < shape.pairs; pair += stride) {
+  for (uint32_t pair = first; pair < LESSER(end, shape.pairs); pair += stride) {
     const double q = meanSpin(shape, row, shape.width + pair);
     own[kPairsMeasured] += 1;
     own[kOverlapSquared] += q * q;

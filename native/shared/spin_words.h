@@ -34,8 +34,9 @@ typedef struct __attribute__((aligned(8))) {
   uint32_t first, second;
 } Bond;
 
-typedef struct __attribute__((aligned(8))) {
-  uint32_t begin, end;
+// Its `name` keys its noise, and is the same in a slab of a lattice as in the whole.
+typedef struct {
+  uint32_t begin, end, name;
 } Chunk;
 
 // The probability of a flip at one temperature.

@@ -111,7 +111,8 @@ FlipRule Couplings::flipRule(double beta, Update update) const {
   // Sweeps in a fixed order that accept every free flip are not ergodic: on rings and small lattices
   // they cycle, and near β = 0 they reverse every spin. Scaling all probabilities alike keeps
   // detailed balance and cures both. The factor is 1/2 at β = 0, where that randomises at once.
-  const double typicalField = std::abs(hamiltonian.strength) * std::sqrt(2.0 * kernelView.bondCount / kernelView.sites);
+  const double typicalField =
+      std::abs(hamiltonian.strength) * std::sqrt(2.0 * hamiltonian.graph.wholeBonds / hamiltonian.graph.wholeSites);
   const double damping = update == Update::DampedMetropolis ? std::min(0.5 + beta * typicalField, 31.0 / 32) : 1;
 
   FlipRule rule{};

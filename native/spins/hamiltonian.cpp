@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/team.hpp"
 #include "shared/distributions.h"
 #include "spins/lanes.hpp"
 
@@ -19,6 +20,13 @@ Graph graphOf(ThreadPool& pool, const Arguments& arguments) {
     double spins = 1;
     for (const uint64_t edge : edges) spins *= double(edge);
     Arguments::require(!edges.empty() && edges.size() <= 4 && spins <= double(kMostSpins), "edges");
+    if (arguments.has("ranks")) {
+      const Layers layers(edges);
+      Arguments::require(layers.areLarge() && arguments.flag("periodic"), "ranks");
+      // In pairs, so that the two faces of a slab differ in colour.
+      const Division slabs(Team(arguments), layers.count, 2);
+      return Graph::layered(pool, layers, slabs.first(), slabs.countOf(layers.count));
+    }
     return Graph::lattice(pool, edges, arguments.flag("periodic"));
   }
   const uint64_t spins = arguments.whole("spins", 1, kMostSpins);
@@ -63,7 +71,8 @@ Hamiltonian::Hamiltonian(ThreadPool& pool, const Arguments& arguments)
   }
 }
 
-double Hamiltonian::coupling(uint32_t sample, uint32_t bond) const {
+double Hamiltonian::coupling(uint32_t sample, uint32_t place) const {
+  const uint32_t bond = graph.bondName(place);
   switch (disorder) {
     case Disorder::Listed: return listed[bond];
     case Disorder::Uniform: return strength;
@@ -77,7 +86,7 @@ double Hamiltonian::coupling(uint32_t sample, uint32_t bond) const {
 }
 
 Word Hamiltonian::signs(uint32_t tile, uint32_t bond) const {
-  if (disorder == Disorder::Bimodal) return randomWord(disorderKey, kForCouplings, tile, bond);
+  if (disorder == Disorder::Bimodal) return randomWord(disorderKey, kForCouplings, tile, graph.bondName(bond));
   Word word;
   std::ranges::fill(word.element, coupling(0, bond) < 0 ? ~0u : 0u);
   return word;

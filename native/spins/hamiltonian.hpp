@@ -11,7 +11,7 @@ struct Hamiltonian {
 
   Hamiltonian(ThreadPool& pool, const Arguments& arguments);
 
-  // A function of the disorder seed, the sample and the bond alone, and the same in every release.
+  // A function of the disorder seed, the sample and the bond's name alone, and the same in every release.
   double coupling(uint32_t sample, uint32_t bond) const;
   // The negative couplings of samples 512 × tile onwards, one in each lane.
   Word signs(uint32_t tile, uint32_t bond) const;

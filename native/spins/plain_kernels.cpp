@@ -13,7 +13,7 @@ using Generator = Stretch<uint32_t>;
 
 // Generators 16g to 16g + 15 serve the 16 elements of a word.
 std::vector<Generator> generators(const Sweep& sweep, const SweptTile& tile, Chunk chunk, uint32_t count) {
-  const Draw seed = draw(sweep.key, kForSweep, sweep.number, tile.id, chunk.begin);
+  const Draw seed = draw(sweep.key, kForSweep, sweep.number, tile.id, chunk.name);
   std::vector<Generator> list;
   for (uint32_t stream = 0; stream < count; stream++) list.emplace_back(seed, stream);
   return list;

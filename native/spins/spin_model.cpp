@@ -9,7 +9,7 @@ SpinModel::SpinModel(Machine where, const Arguments& arguments)
       kernels(ERGODIC_TUNED(where.instructionSet, kernels)),
       hamiltonian(where.pool, arguments),
       start(arguments.has("start") ? arguments.numbers("start") : std::vector<double>{}) {
-  Arguments::require(start.size() <= 1 || start.size() == hamiltonian.graph.sites(), "start");
+  Arguments::require(start.size() <= 1 || start.size() == hamiltonian.graph.wholeSites, "start");
 }
 
 Reply SpinModel::call(const std::string& verb, const Arguments& arguments) {
@@ -18,10 +18,11 @@ Reply SpinModel::call(const std::string& verb, const Arguments& arguments) {
   const Graph& graph = hamiltonian.graph;
   std::vector<uint32_t> spinAt(graph.sites());
   for (uint32_t spin = 0; spin < graph.sites(); spin++) spinAt[graph.siteOf[spin]] = spin;
-  std::vector<double> ends, couplings;
+  std::vector<double> ends(2 * graph.bonds.size()), couplings(graph.bonds.size());
   for (uint32_t bond = 0; bond < graph.bonds.size(); bond++) {
-    ends.insert(ends.end(), {double(spinAt[graph.bonds[bond].first]), double(spinAt[graph.bonds[bond].second])});
-    couplings.push_back(hamiltonian.coupling(sample, bond));
+    const size_t name = graph.bondName(bond);
+    ends[2 * name] = spinAt[graph.bonds[bond].first], ends[2 * name + 1] = spinAt[graph.bonds[bond].second];
+    couplings[name] = hamiltonian.coupling(sample, bond);
   }
   Reply reply;
   reply["ends"] = std::move(ends);
@@ -35,7 +36,7 @@ std::unique_ptr<Population> SpinModel::populate(const PopulationShape& shape, Ke
 
 Word SpinModel::startingWord(uint32_t spin) const {
   Word word;
-  std::ranges::fill(word.element, start[spin % start.size()] < 0 ? ~0u : 0u);
+  std::ranges::fill(word.element, start[hamiltonian.graph.spinName(spin) % start.size()] < 0 ? ~0u : 0u);
   return word;
 }
 

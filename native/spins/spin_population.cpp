@@ -34,7 +34,9 @@ std::vector<Strand> SpinPopulation::strands() const {
 }
 
 void SpinPopulation::randomize() {
-  fill([this](uint32_t tile, uint32_t spin) { return randomWord(key, kForStart, tile, spin); });
+  fill([this](uint32_t tile, uint32_t spin) {
+    return randomWord(key, kForStart, tiles.nameOf(tile), graph.spinName(spin));
+  });
 }
 
 void SpinPopulation::start() {
@@ -59,7 +61,8 @@ void SpinPopulation::sweep(Strand strand, uint64_t first, uint64_t count) {
   pool.forEach(chosen.size(), secondsPerSweep() * double(count), [&](size_t item) {
     const uint32_t tile = chosen[item];
     for (uint32_t lane = 0; lane < tiles.lanesIn(tile); lane++)
-      clusterUpdates[tiles.rowOf(tile)].sweep(pool, {tiles[tile], nullptr, tile}, lane, key, first, count);
+      clusterUpdates[tiles.rowOf(tile)].sweep(pool, {tiles[tile], nullptr, tiles.nameOf(tile)}, lane, key, first,
+                                              count);
   });
 }
 
@@ -98,6 +101,52 @@ void SpinPopulation::writeStates(const int8_t* states) {
 void SpinPopulation::transfer(Archive& archive) {
   tiles.resize(tiles.transferWidth(archive));
   for (uint32_t tile = 0; tile < tiles.count(); tile++) transferTile(pool, graph, archive, tiles[tile]);
+}
+
+void SpinPopulation::copyReplicas(std::span<const Move> moves, uint32_t newWidth) {
+  copy(moves, newWidth);
+  energies.resize(newWidth);
+}
+
+CouplingView SpinPopulation::ownBonds() const {
+  CouplingView view = couplings->view();
+  view.bondCount = graph.ownBonds;
+  return view;
+}
+
+std::vector<int32_t> SpinPopulation::unsatisfiedBonds() {
+  std::vector<int32_t> all(size_t{shape.rows} * width());
+  pool.forEach(tiles.count(), secondsPerSweep() / 2, [&](size_t item) {
+    const auto tile = uint32_t(item);
+    alignas(64) int32_t counts[kTileLanes];
+    model->kernels.countBonds({tiles[tile]}, ownBonds(), counts);
+    std::copy_n(counts, tiles.lanesIn(tile), &all[size_t{tiles.rowOf(tile)} * width() + tiles.firstReplica(tile)]);
+  });
+  return all;
+}
+
+std::vector<int32_t> SpinPopulation::count(std::span<const TileView> views) {
+  const size_t perView = (graph.planeCount() + size_t{1}) * kTileLanes;
+  std::vector<int32_t> all(views.size() * perView);
+  pool.forEach(views.size(), 1e-8 * graph.sites() * double(views.size()), [&](size_t k) {
+    const auto [tile, lanes, hasPartner, partner, shift] = views[k];
+    const Word* other =
+        partner < tiles.count() ? tiles[partner] : guests + size_t{partner - tiles.count()} * graph.sites();
+    const SpinView view{tiles[tile], hasPartner ? other : nullptr, int(shift)};
+    alignas(64) int32_t counts[kTileLanes];
+    int32_t* next = &all[k * perView];
+    const auto countSites = [&](const uint32_t* sites, size_t length) {
+      model->kernels.countSites(view, sites, uint32_t(length), counts);
+      next = std::copy_n(counts, kTileLanes, next);
+    };
+    if (graph.axes.empty()) countSites(nullptr, graph.sites());
+    for (const auto& axis : graph.axes)
+      for (const Plane& plane : axis) countSites(plane.sites.data(), plane.sites.size());
+    if (!hasPartner) return;
+    model->kernels.countBonds(view, ownBonds(), counts);
+    std::copy_n(counts, kTileLanes, next);
+  });
+  return all;
 }
 
 }  // namespace ergodic

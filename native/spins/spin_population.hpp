@@ -6,7 +6,7 @@
 namespace ergodic {
 
 // The population capability of Ising-type models on the CPU.
-class SpinPopulation : public HostPopulation {
+class SpinPopulation : public HostPopulation, public Shard {
 public:
   SpinPopulation(std::shared_ptr<const SpinModel> model, std::shared_ptr<const Couplings> couplings,
                  const PopulationShape& shape, Key key);
@@ -30,7 +30,22 @@ public:
   void writeStates(const int8_t* states) override;
   void transfer(Archive& archive) override;
 
+  const SpinModel& spinModel() const override { return *model; }
+  const TileLayout& tileLayout() const override { return tiles; }
+  Word* borrow(uint32_t tile, Chunk sites, std::vector<Word>&, bool) override { return tiles[tile] + sites.begin; }
+  void giveBack(uint32_t, Chunk, const Word*) override {}
+  void host(std::span<const Word> words) override { guests = words.data(); }
+  void sweepSlabs(std::span<const SlabPass> passes) override { sweeper.sweep(tiles.inStrand(whole()), rules, passes); }
+  uint32_t wavefrontDepth() const override { return sweeper.depth(); }
+  void copyReplicas(std::span<const Move> moves, uint32_t newWidth) override;
+  void exchangeRows(uint32_t firstRow, std::span<const uint8_t> accepted) override {
+    exchange(whole(), firstRow, accepted);
+  }
+  std::vector<int32_t> unsatisfiedBonds() override;
+  std::vector<int32_t> count(std::span<const TileView> views) override;
+
 private:
+  CouplingView ownBonds() const;
   template <class WordAt> void fill(WordAt wordAt);
 
   std::shared_ptr<const SpinModel> model;
@@ -42,6 +57,7 @@ private:
   // By row; one of the two is empty.
   std::vector<FlipRule> rules;
   std::vector<ClusterUpdate> clusterUpdates;
+  const Word* guests = nullptr;
 };
 
 }  // namespace ergodic

@@ -29,20 +29,44 @@ std::vector<Sweep> Sweeper::groupTiles(const std::vector<uint32_t>& chosen, cons
   std::vector<Sweep> groups;
   for (const uint32_t tile : chosen) {
     if (groups.empty() || groups.back().tileCount == size) groups.push_back({key, 0, tiles.lanesIn(tile), 0, {}});
-    groups.back().tiles[groups.back().tileCount++] = {tiles[tile], &rules[tiles.rowOf(tile)], tile};
+    groups.back().tiles[groups.back().tileCount++] = {tiles[tile], &rules[tiles.rowOf(tile)], tiles.nameOf(tile)};
   }
   return groups;
 }
 
 void Sweeper::sweep(const std::vector<uint32_t>& chosen, const std::vector<FlipRule>& rules, uint64_t first,
                     uint64_t count) const {
-  constexpr uint32_t kFewestSitesToSplit = 32768;
   const uint32_t threads = 1 + pool.idleThreads();
-  if (chosen.size() < threads && graph.colors > 1 && graph.sites() >= kFewestSitesToSplit)
-    return runColorByColor(groupTiles(chosen, rules, 1), first, count);
+  if (splitsTiles(chosen.size(), threads)) {
+    const auto groups = groupTiles(chosen, rules, 1);
+    for (uint64_t pass = first * graph.colors; pass < (first + count) * graph.colors; pass++)
+      runSideBySide(groups, pass / graph.colors, graph.chunksOf(uint32_t(pass % graph.colors), 0, graph.slabs));
+    return;
+  }
   const auto groups = groupTiles(chosen, rules, threads);
   pool.forEach(groups.size(), secondsPerTile() * double(chosen.size() * count),
                [&](size_t group) { runWavefront(groups[group], first, count); });
+}
+
+void Sweeper::sweep(const std::vector<uint32_t>& chosen, const std::vector<FlipRule>& rules,
+                    std::span<const SlabPass> passes) const {
+  const auto chunksOf = [this](const SlabPass& pass) { return graph.chunksOf(pass.color, pass.firstSlab, pass.slabs); };
+  const uint32_t threads = 1 + pool.idleThreads();
+  const bool splits = splitsTiles(chosen.size(), threads);
+  const auto groups = groupTiles(chosen, rules, splits ? 1 : threads);
+  double share = 0;
+  for (const SlabPass& pass : passes) {
+    if (splits) runSideBySide(groups, pass.sweep, chunksOf(pass));
+    share += double(chunksOf(pass).size()) / double(graph.chunks.size());
+  }
+  pool.forEach(splits ? 0 : groups.size(), secondsPerTile() * double(chosen.size()) * share, [&](size_t group) {
+    for (const SlabPass& pass : passes) runChunks(groups[group], pass.sweep, chunksOf(pass));
+  });
+}
+
+bool Sweeper::splitsTiles(size_t count, uint32_t threads) const {
+  constexpr uint32_t kFewestSitesToSplit = 32768;
+  return count < threads && graph.colors > 1 && graph.sites() >= kFewestSitesToSplit;
 }
 
 void Sweeper::runChunks(Sweep group, uint64_t number, std::span<const Chunk> chunks) const {
@@ -70,16 +94,13 @@ void Sweeper::runWavefront(const Sweep& group, uint64_t first, uint64_t count) c
 }
 
 // For fewer tiles than threads.
-void Sweeper::runColorByColor(const std::vector<Sweep>& groups, uint64_t first, uint64_t count) const {
+void Sweeper::runSideBySide(const std::vector<Sweep>& groups, uint64_t number, std::span<const Chunk> chunks) const {
   constexpr size_t kBatch = 8;
-  for (uint64_t number = first; number < first + count; number++)
-    for (uint32_t color = 0; color < graph.colors; color++) {
-      const auto chunks = graph.chunksOf(color, 0, graph.slabs);
-      pool.forEach((chunks.size() + kBatch - 1) / kBatch, secondsPerTile() / graph.colors, [&](size_t batch) {
-        for (const Sweep& group : groups)
-          runChunks(group, number, chunks.subspan(batch * kBatch, std::min(kBatch, chunks.size() - batch * kBatch)));
-      });
-    }
+  const double seconds = secondsPerTile() * double(chunks.size()) / double(graph.chunks.size());
+  pool.forEach((chunks.size() + kBatch - 1) / kBatch, seconds, [&](size_t batch) {
+    for (const Sweep& group : groups)
+      runChunks(group, number, chunks.subspan(batch * kBatch, std::min(kBatch, chunks.size() - batch * kBatch)));
+  });
 }
 
 }  // namespace ergodic

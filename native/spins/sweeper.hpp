@@ -2,7 +2,7 @@
 // keyed by tile, sweep and chunk, so every order that respects the bonds gives the same bits.
 #pragma once
 
-#include "spins/spin_model.hpp"
+#include "spins/shard.hpp"
 #include "spins/tiles.hpp"
 
 namespace ergodic {
@@ -20,6 +20,9 @@ public:
   // Sweeps the chosen tiles, with one rule per row.
   void sweep(const std::vector<uint32_t>& chosen, const std::vector<FlipRule>& rules, uint64_t first,
              uint64_t count) const;
+  void sweep(const std::vector<uint32_t>& chosen, const std::vector<FlipRule>& rules,
+             std::span<const SlabPass> passes) const;
+  uint32_t depth() const { return wavefrontDepth; }
   double secondsPerTile() const { return sweepSeconds(couplings, multispin, tiles.lanesIn(0)); }
 
 private:
@@ -27,7 +30,8 @@ private:
                                 uint32_t threads) const;
   void runChunks(Sweep group, uint64_t number, std::span<const Chunk> chunks) const;
   void runWavefront(const Sweep& group, uint64_t first, uint64_t count) const;
-  void runColorByColor(const std::vector<Sweep>& groups, uint64_t first, uint64_t count) const;
+  bool splitsTiles(size_t count, uint32_t threads) const;
+  void runSideBySide(const std::vector<Sweep>& groups, uint64_t number, std::span<const Chunk> chunks) const;
 
   ThreadPool& pool;
   const Graph& graph;

@@ -29,13 +29,14 @@ void packStates(ThreadPool& pool, const Graph& graph, const TileLayout& layout, 
 
 void transferTile(ThreadPool& pool, const Graph& graph, Archive& archive, Word* words) {
   constexpr uint32_t kBatch = 256;
+  const auto order = graph.savedOrder();
   Word batch[kBatch];
-  for (uint32_t first = 0; first < graph.sites(); first += kBatch) {
+  for (uint32_t first = 0; first < order.size(); first += kBatch) {
     pool.gate();
-    const uint32_t length = std::min(kBatch, graph.sites() - first);
-    for (uint32_t k = 0; k < length && !archive.loading(); k++) batch[k] = words[graph.siteOf[first + k]];
-    archive.bytes(batch, length * sizeof(Word));
-    for (uint32_t k = 0; k < length && archive.loading(); k++) words[graph.siteOf[first + k]] = batch[k];
+    const uint32_t length = std::min(kBatch, uint32_t(order.size()) - first);
+    for (uint32_t k = 0; k < length && !archive.loading(); k++) batch[k] = words[order[first + k]];
+    archive.share(batch, length * sizeof(Word));
+    for (uint32_t k = 0; k < length && archive.loading(); k++) words[order[first + k]] = batch[k];
   }
 }
 

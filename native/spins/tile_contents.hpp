@@ -1,5 +1,5 @@
 // Between the words of a tile in the CPU's memory and what users and snapshots see, which goes by spin
-// and so does not depend on the order of updates.
+// or by layer, and so does not depend on the order of updates.
 #pragma once
 
 #include "spins/graph.hpp"

@@ -19,7 +19,8 @@ public:
       : rows(shape.rows),
         rowWidth(shape.width),
         fullLanes(shape.acrossSamples ? shape.samples : kTileLanes),
-        acrossSamples(shape.acrossSamples) {
+        acrossSamples(shape.acrossSamples),
+        firstName(shape.firstReplica / kTileLanes) {
     Arguments::require(uint64_t{rows} * perRow() < uint64_t{1} << 31, "width");
   }
 
@@ -29,6 +30,8 @@ public:
   uint32_t lanesPerTile() const { return fullLanes; }
   uint32_t perRow() const { return tilesFor(rowWidth); }
   uint32_t count() const { return rows * perRow(); }
+  // What noise knows it as.
+  uint32_t nameOf(uint32_t tile) const { return firstName + tile; }
   uint32_t rowOf(uint32_t tile) const { return tile / perRow(); }
   // The index in its row of the replica in a tile's first lane.
   uint32_t firstReplica(uint32_t tile) const { return tile % perRow() * fullLanes; }
@@ -59,6 +62,7 @@ protected:
 
   uint32_t rows, rowWidth, fullLanes;
   bool acrossSamples;
+  uint32_t firstName;
 };
 
 }  // namespace ergodic

@@ -15,7 +15,8 @@ namespace {
 class Walk : public Task {
 public:
   Walk(std::shared_ptr<const WalkerModel> source, const Arguments& arguments)
-      : model(*source),
+      : Task(Team(arguments)),
+        model(*source),
         key(arguments.key()),
         weights(model, arguments),
         rows(uint32_t(weights.ensembles.size())),
@@ -31,13 +32,15 @@ public:
         continuesSums(arguments.flag("continuesSums")),
         carriesSums(arguments.flag("carriesSums")),
         learnsAtStops(arguments.flag("learnsAtStops")),
-        crowd(std::move(source), rows * width, key),
+        crowd(std::move(source), rows * width, key, 0, team),
         sums(model, weights.course, rows, arguments),
         time(firstSweep),
         headings(crowd.size()),
         crossings(crowd.size()),
         swaps(rows - 1) {
     Arguments::require(marks.size() == 2 && (!learnsAtStops || weights.course.visits), "marks");
+    Arguments::require(
+        team.isAlone() || !(weights.course.increment > 0 || learnsAtStops || arguments.has("windowLevels")), "ranks");
     for (uint32_t walker = 0; walker < crowd.size(); walker++) walkerAt.push_back(walker);
     assignEnsembles();
     if (arguments.has("windowLevels")) windows.emplace(crowd, weights.course, rows, arguments);
@@ -45,10 +48,12 @@ public:
 
 private:
   void begin(const Arguments& arguments) override {
-    if (!resumes) return crowd.begin(arguments, start);
-    Archive archive(arguments.pieces("carried"));
-    transferWalkers(archive);
-    if (continuesSums) transferHistograms(archive);
+    if (!resumes && !arguments.has("carried")) return crowd.start(start);
+    load(arguments, "carried", [this](Archive& archive) {
+      if (!resumes) return crowd.inherit(archive);
+      transferWalkers(archive);
+      if (continuesSums) transferHistograms(archive);
+    });
   }
 
   bool finished() const override { return time >= endSweep; }
@@ -68,12 +73,19 @@ private:
     return work;
   }
 
+  void findPoints(const Course& course) {
+    points.resize(crowd.size());
+    for (uint32_t walker = 0; walker < crowd.size(); walker++)
+      if (crowd.isHere(walker)) points[walker] = crowd.point(walker, course);
+    crowd.share(points);
+  }
+
   void measure() {
     const Course& course = weights.course;
     if (sums.needsReadings()) crowd.read(readings);
-    points.clear();
+    findPoints(course);
     for (uint32_t walker = 0; walker < crowd.size(); walker++) {
-      const Point& point = points.emplace_back(crowd.point(walker, course));
+      const Point& point = points[walker];
       const Ensemble& ensemble = crowd.ensembles[walker];
       sums.add(rowOf[walker], point, model.reducedEnergy(course, ensemble, point),
                sums.needsReadings() ? readings.data() + size_t{walker} * model.readingCount : nullptr);
@@ -122,7 +134,7 @@ private:
 
   // These grow through all the blocks of a run, which keeps one copy of them.
   void transferHistograms(Archive& archive) {
-    weights.transfer(archive);
+    weights.transfer(archive, team);
     archive.fixedList(sums.spectra);
     archive.fixedList(sums.counts);
     if (windows) archive.fixedList(windows->counts);
@@ -138,20 +150,20 @@ private:
   }
 
   Reply result() override {
-    Archive archive;
-    transferWalkers(archive);
-    if (carriesSums) transferHistograms(archive);
     Reply reply{{"crossings", crossings}, {"swaps", swaps}, {"trace", trace}};
-    reply["carried"] = archive.takePieces();
+    save(reply, "carried", [this](Archive& archive) {
+      transferWalkers(archive);
+      if (carriesSums) transferHistograms(archive);
+    });
     reply["cells"] = std::move(sums.cells);
     reply["spectra"] = std::move(sums.spectra);
     reply["counts"] = std::move(sums.counts);
     reply["windowCounts"] = windows ? std::move(windows->counts) : std::vector<double>();
-    uint32_t lowest = 0;
-    for (uint32_t walker = 1; walker < crowd.size(); walker++)
-      if (crowd.energy(walker) < crowd.energy(lowest)) lowest = walker;
-    reply["finalState"] = crowd.state(lowest);
-    weights.report(reply);
+    findPoints({});
+    const auto lowest =
+        std::ranges::min_element(points, {}, [this](const Point& at) { return at.x + model.field * at.y; });
+    reply["finalState"] = crowd.state(uint32_t(lowest - points.begin()));
+    weights.report(reply, team);
     return reply;
   }
 

@@ -17,11 +17,12 @@ struct Source {
 // Rows are padded to whole packs. An exchange swaps temperatures, so a replica stays in its column.
 class WalkerPopulation : public HostPopulation {
 public:
-  WalkerPopulation(std::shared_ptr<const WalkerModel> source, const PopulationShape& wanted, Key key, Source origin)
+  WalkerPopulation(std::shared_ptr<const WalkerModel> source, const PopulationShape& wanted, Key key, Source origin,
+                   const Team& team)
       : HostPopulation(source->machine.pool, wanted),
         model(*source),
         replicas(wanted.width),
-        crowd(std::move(source), shape.rows * padded(), key),
+        crowd(std::move(source), shape.rows * padded(), key, 0, team),
         noiseKey(key),
         chain(origin) {
     Arguments::require(shape.samples == 1 && uint64_t{shape.rows} * padded() <= 1 << 30, "samples");
@@ -31,6 +32,7 @@ public:
   uint32_t width() const override { return replicas; }
 
   std::vector<Strand> strands() const override {
+    if (!crowd.team.isAlone()) return {whole()};
     std::vector<Strand> all;
     for (uint32_t first = 0; first < replicas; first += model.lanes)
       all.push_back({first, std::min(model.lanes, replicas - first)});
@@ -71,9 +73,14 @@ public:
   double secondsPerSweep() const override { return crowd.secondsPerSweep(); }
 
   void updateEnergies(Strand strand) override {
+    std::vector<double> shared(crowd.team.isAlone() ? 0 : crowd.size());
+    for (uint32_t walker = 0; walker < shared.size(); walker++)
+      if (crowd.isHere(walker)) shared[walker] = crowd.energy(walker);
+    crowd.share(shared);
     for (uint32_t row = 0; row < shape.rows; row++)
       for (uint32_t replica = strand.first; replica < strand.first + strand.count; replica++)
-        energies[size_t{row} * replicas + replica] = crowd.energy(walkerAt(row, replica));
+        energies[size_t{row} * replicas + replica] =
+            shared.empty() ? crowd.energy(walkerAt(row, replica)) : shared[walkerAt(row, replica)];
   }
 
   std::unique_ptr<Tally> newTally(Tally::Plan plan) override;
@@ -192,6 +199,7 @@ private:
     population.pool.forEach(isWanted.size(), population.secondsPerSweep() / 2, [&](size_t pack) {
       if (isWanted[pack]) population.crowd.readPack(pack, &readings[pack * lanes * count]);
     });
+    population.crowd.share(readings, count);
   }
 
   // The energy, and then the readings.
@@ -214,16 +222,17 @@ std::unique_ptr<Tally> WalkerPopulation::newTally(Tally::Plan plan) {
 
 class WalkerPopulations : public PopulationModel {
 public:
-  WalkerPopulations(std::shared_ptr<const WalkerModel> source, Source origin)
-      : model(std::move(source)), chain(origin) {}
+  WalkerPopulations(std::shared_ptr<const WalkerModel> source, Source origin, Team members)
+      : model(std::move(source)), chain(origin), team(std::move(members)) {}
 
   std::unique_ptr<Population> populate(const PopulationShape& shape, Key key) override {
-    return std::make_unique<WalkerPopulation>(model, shape, key, chain);
+    return std::make_unique<WalkerPopulation>(model, shape, key, chain, team);
   }
 
 private:
   std::shared_ptr<const WalkerModel> model;
   Source chain;
+  Team team;
 };
 
 }  // namespace
@@ -233,7 +242,7 @@ std::unique_ptr<PopulationModel> populationsOf(std::shared_ptr<const WalkerModel
   if (arguments.has("firstBeta"))
     chain = {arguments.number("firstBeta"), arguments.whole("settlingSweeps", 0, uint64_t{1} << 40),
              arguments.whole("sweepsPerStep", 1, uint64_t{1} << 32)};
-  return std::make_unique<WalkerPopulations>(std::move(model), chain);
+  return std::make_unique<WalkerPopulations>(std::move(model), chain, Team(arguments));
 }
 
 }  // namespace ergodic

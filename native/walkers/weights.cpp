@@ -57,14 +57,18 @@ void Weights::readEnsembles(const WalkerModel& model, const std::vector<double>&
   }
 }
 
-void Weights::transfer(Archive& archive) {
-  archive.fixedList(visits);
-  archive.fixedList(proposals);
+void Weights::transfer(Archive& archive, const Team& team) {
+  for (auto* counts : {&visits, &proposals}) {
+    const size_t length = counts->size();
+    team.transferCounts(archive, *counts);
+    Archive::require(counts->size() == length);
+  }
   archive.fixedList(exactTable);
   if (archive.loading()) std::ranges::copy(exactTable, table.begin());
 }
 
-void Weights::report(Reply& reply) const {
+void Weights::report(Reply& reply, const Team& team) {
+  team.collect(visits), team.collect(proposals);
   reply["table"] = exactTable;
   reply["visits"] = visits;
   reply["proposals"] = proposals;

@@ -1,6 +1,7 @@
 // The weights of a task, read from its arguments, and the ledger that its moves fill.
 #pragma once
 
+#include "core/team.hpp"
 #include "walkers/pack.hpp"
 
 namespace ergodic {
@@ -12,9 +13,10 @@ public:
   Weights(const Weights&) = delete;
 
   size_t cells() const { return size_t(course.axes[0].bins) * size_t(course.axes[1].bins); }
-  void transfer(Archive& archive);
+  // The members of a team each count the visits of their own walkers.
+  void transfer(Archive& archive, const Team& team);
   // Sets "table", "visits" and "proposals".
-  void report(Reply& reply) const;
+  void report(Reply& reply, const Team& team);
 
   Course course{};
   std::vector<Ensemble> ensembles;

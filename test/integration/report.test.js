@@ -76,7 +76,7 @@ browserTest.each([
         .isVisible(),
       name,
     ).toBe(true);
-  expect((await page.locator("svg").allTextContents()).join()).toMatch(diagnostic);
+  expect((await page.locator("figure").allTextContents()).join()).toMatch(diagnostic);
   expect(await page.locator("#configuration svg").locator("rect, circle").count()).toBeGreaterThan(3);
   expect(await page.locator("#job").textContent()).toContain(`type: ${method.type}`);
 });

@@ -156,7 +156,9 @@ export class SpectrumFindings {
         scheme.windows && ((index: number, temperature: number) => this.thermodynamicsOf(ratiosAt(index), temperature)),
     };
     const byField = this.fieldColumn
-      ? transitions.map((each, index) => ({ ...this.fieldKey(index), ...each }))
+      ? transitions.flatMap((each, index) =>
+          Object.values(each).some(Boolean) ? [{ ...this.fieldKey(index), ...each }] : [],
+        )
       : undefined;
     if (!detailed) return { ...found, tables: { transitions: byField } };
 

@@ -3,7 +3,7 @@ import { Cell } from "../../analysis/cells.js";
 import { SpectrumBin } from "../../analysis/spectrum.js";
 import type { PopulationModel } from "../../models/population-model.js";
 import type { Arguments } from "../../native/addon.js";
-import type { TaskPlan } from "../protocol.js";
+import { divisionOf, type TaskPlan } from "../protocol.js";
 import { type Axis, cellCount, type Grid } from "./grid.js";
 
 /** Bins of one axis, and what u gains with each bin beyond them. */
@@ -138,7 +138,10 @@ export function walkTask(model: PopulationModel, sample: number, walk: Walk, mor
     ensemble.ledger ?? 0,
     ensemble.stepBeta,
   ]);
+  // Walkers that raise the table see each other's every move.
+  const isDivisible = !ledger?.increment && !ledger?.atStops && !windows;
   return {
+    division: isDivisible ? divisionOf("walkers", packs, packs * stride * sweepSeconds) : undefined,
     kind: "walk",
     settings: {
       ...settings,

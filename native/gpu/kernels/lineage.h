@@ -20,7 +20,8 @@ KERNEL(takeCensusPartials,
        (uint32_t replicas, uint32_t families, GLOBAL const double* RESTRICT now, GLOBAL const double* RESTRICT before,
         GLOBAL const uint32_t* RESTRICT familySizes, GLOBAL double* RESTRICT partials)) {
   if (THREAD < partialsFor(replicas))
-    censusPartial(now, before, replicas, familySizes, families, THREAD, partials + (size_t)THREAD * kCensusColumns);
+    censusPartial(now, before, now[0], before[0], replicas, familySizes, families, THREAD,
+                  partials + (size_t)THREAD * kCensusColumns);
 }
 
 // Gives the complement of its number, so that the search can start from zero. Without one, gives the last.

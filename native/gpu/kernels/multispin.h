@@ -79,7 +79,7 @@ FUNCTION void sweepChunkOfReplicas(Tiling tiling, Pass pass, GLOBAL const Chunk*
   const uint32_t element = takeDigit(&tile, kWordElements), index = takeDigit(&tile, pass.chunks);
   if (tile >= tiling.count) return;
   const Chunk chunk = chunks[pass.firstChunk + index];
-  const Draw seed = draw(pass.key, kForSweep, pass.number, tile, chunk.begin);
+  const Draw seed = draw(pass.key, kForSweep, pass.number, tiling.firstName + tile, chunk.name);
   Romu noise[3];
   UNROLL
   for (uint32_t k = 0; k < 3; k++) noise[k] = seedRomu(seed, k * kWordElements + element);
@@ -129,7 +129,7 @@ FUNCTION void sweepChunkOfSamples(Tiling tiling, Pass pass, GLOBAL const Chunk* 
   UNROLL
   for (int t = 0; t < kTilesSharingSigns; t++) {
     const uint32_t tile = firstTile + (uint32_t)LESSER(t, tiles - 1);
-    noise[t] = seedRomu(draw(pass.key, kForSweep, pass.number, tile, chunk.begin), generator);
+    noise[t] = seedRomu(draw(pass.key, kForSweep, pass.number, tiling.firstName + tile, chunk.name), generator);
     UP_TO(level, levels + 1) thresholds[t][level] = rules[tile / tiling.perRow].threshold[level];
   }
   others += startOf(tiling, firstTile, element);

@@ -46,7 +46,7 @@ KERNEL(seedSites, (Tiling tiling, Key key, uint64_t number, uint32_t firstTile, 
   if (offset >= tiles) return;
   const Chunk chunk = chunks[index];
   const uint32_t draws = generators == 3 ? 3 : 2 * bandsOf(tiling, firstTile + offset);
-  Romu noise = seedRomu(draw(key, kForSweep, number, firstTile + offset, chunk.begin), stream);
+  Romu noise = seedRomu(draw(key, kForSweep, number, tiling.firstName + firstTile + offset, chunk.name), stream);
   for (uint32_t site = chunk.begin; site < chunk.end; site++) {
     seeds[((size_t)offset * tiling.sites + site) * streams + stream] = noise;
     for (uint32_t k = 0; k < draws; k++) nextOf(&noise);

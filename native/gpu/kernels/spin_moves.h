@@ -6,14 +6,14 @@
 
 OPEN_KERNELS
 
-// One thread for each spin and tile. A given start has one element for each spin.
-KERNEL(fillSpins, (Tiling tiling, Key key, uint32_t isGiven, GLOBAL const uint32_t* siteOf,
-                   GLOBAL const uint32_t* given, GLOBAL uint32_t* spins)) {
+// One thread for each spin and tile. A given start has one element for each spin. In a slab, spins have `names`.
+KERNEL(fillSpins, (Tiling tiling, Key key, uint32_t isGiven, uint32_t isSlab, GLOBAL const uint32_t* names,
+                   GLOBAL const uint32_t* siteOf, GLOBAL const uint32_t* given, GLOBAL uint32_t* spins)) {
   const uint32_t spin = THREAD % tiling.sites, tile = THREAD / tiling.sites;
   if (tile >= tiling.count) return;
   spins += startOf(tiling, tile, 0) + AT(siteOf[spin]);
   for (uint32_t quarter = 0; quarter < 4; quarter++) {
-    const Draw bits = draw(key, kForStart, quarter, tile, spin);
+    const Draw bits = draw(key, kForStart, quarter, tiling.firstName + tile, isSlab ? names[spin] : spin);
     UNROLL
     for (int k = 0; k < 4; k++) spins[4 * quarter + k] = isGiven ? given[spin] : bits.word[k];
   }

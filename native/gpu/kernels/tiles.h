@@ -9,6 +9,8 @@ OPEN_KERNELS
 
 typedef struct {
   uint32_t sites, width, lanesPerTile, perRow, count;
+  // What noise knows the first tile as.
+  uint32_t firstName;
 } Tiling;
 
 FUNCTION uint32_t firstReplicaOf(Tiling tiling, uint32_t tile) { return tile % tiling.perRow * tiling.lanesPerTile; }

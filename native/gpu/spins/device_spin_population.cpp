@@ -23,20 +23,27 @@ uint32_t DeviceSpinPopulation::atOnce(size_t bytesEach, uint32_t items) const {
 }
 
 BondStretches DeviceSpinPopulation::bondStretches(size_t views) const {
-  const size_t bonds = graph.bonds.size(), filling = bonds * views * kWordElements / queue.workplace.fillingThreads();
+  const size_t bonds = graph.ownBonds, filling = bonds * views * kWordElements / queue.workplace.fillingThreads();
   const size_t length = std::clamp<size_t>(filling / 4 * 4, 128, kLongestStretch);
   return {uint32_t(bonds), uint32_t(length), uint32_t((bonds + length - 1) / length)};
 }
 
 void DeviceSpinPopulation::fill(const Memory<uint32_t>& given) {
-  queue.launch(fillSpins, size_t{layout.count()} * graph.sites(), tiling(), key, given.size > 0, tables->siteOf, given,
-               spins);
+  queue.launch(fillSpins, size_t{layout.count()} * graph.sites(), tiling(), key, given.size > 0, graph.isSlab(),
+               tables->spinNames, tables->siteOf, given, spins);
 }
 
 void DeviceSpinPopulation::start() {
   std::vector<uint32_t> given(model->start.empty() ? 0 : graph.sites());
   for (uint32_t spin = 0; spin < given.size(); spin++) given[spin] = model->startingWord(spin).element[0];
   fill(queue.copyOf(given));
+}
+
+void DeviceSpinPopulation::countUnsatisfiedBonds() {
+  queue.grow(unsatisfied, size_t{shape.rows} * width());
+  const BondStretches stretches = bondStretches(layout.count());
+  queue.launch(countUnsatisfied, size_t{layout.count()} * kWordElements * stretches.count, tiling(), stretches,
+               shape.acrossSamples ? kWordElements : 1, tables->bonds, couplings->signs, spins, unsatisfied);
 }
 
 void DeviceSpinPopulation::updateEnergies(Strand) {
@@ -48,10 +55,7 @@ void DeviceSpinPopulation::updateEnergies(Strand) {
     return queue.launch(sumEnergies, elements * (kTileLanes / kBandLanes), tiling(), bonds, shape.acrossSamples,
                         !hamiltonian.fields.empty(), tables->bonds, couplings->real, couplings->fields,
                         couplings->alignedEnergies, spins, energies);
-  queue.grow(unsatisfied, replicas);
-  const BondStretches stretches = bondStretches(layout.count());
-  queue.launch(countUnsatisfied, elements * stretches.count, tiling(), stretches,
-               shape.acrossSamples ? kWordElements : 1, tables->bonds, couplings->signs, spins, unsatisfied);
+  countUnsatisfiedBonds();
   queue.launch(countsToEnergies, replicas, uint32_t(replicas), bonds, std::abs(hamiltonian.strength), unsatisfied,
                energies);
 }

@@ -2,13 +2,12 @@
 
 #include "gpu/sampling/device_population.hpp"
 #include "gpu/spins/tables.hpp"
-#include "spins/spin_model.hpp"
-#include "spins/tile_layout.hpp"
+#include "spins/shard.hpp"
 
 namespace ergodic::gpu {
 
 // The population capability of Ising-type models on a device.
-class DeviceSpinPopulation : public DevicePopulation {
+class DeviceSpinPopulation : public DevicePopulation, public Shard {
 public:
   DeviceSpinPopulation(const Workplace& workplace, std::shared_ptr<const SpinModel> model,
                        std::shared_ptr<const DeviceGraph> graph, std::shared_ptr<const DeviceCouplings> couplings,
@@ -31,7 +30,21 @@ public:
   void writeStates(const int8_t* states) override;
   void transfer(Archive& archive) override;
 
-  Tiling tiling() const { return {graph.sites(), width(), layout.lanesPerTile(), layout.perRow(), layout.count()}; }
+  const SpinModel& spinModel() const override { return *model; }
+  const TileLayout& tileLayout() const override { return layout; }
+  Word* borrow(uint32_t tile, Chunk sites, std::vector<Word>& staging, bool isRead) override;
+  void giveBack(uint32_t tile, Chunk sites, const Word* words) override;
+  void host(std::span<const Word> guests) override;
+  void sweepSlabs(std::span<const SlabPass> passes) override;
+  uint32_t wavefrontDepth() const override { return 1; }
+  void copyReplicas(std::span<const Move> moves, uint32_t newWidth) override;
+  void exchangeRows(uint32_t firstRow, std::span<const uint8_t> accepted) override;
+  std::vector<int32_t> unsatisfiedBonds() override;
+  std::vector<int32_t> count(std::span<const TileView> views) override;
+
+  Tiling tiling() const {
+    return {graph.sites(), width(), layout.lanesPerTile(), layout.perRow(), layout.count(), layout.nameOf(0)};
+  }
   // For counting bonds in this many views.
   BondStretches bondStretches(size_t views) const;
   // How many items of this size to work on at once, where each needs scratch space.
@@ -49,8 +62,9 @@ private:
   size_t tileElements() const { return size_t{graph.sites()} * kWordElements; }
   void fill(const Memory<uint32_t>& given);
   void resize(uint32_t newWidth);
-  void sweepSamples(uint64_t number);
-  void sweepReplicas(uint64_t number);
+  void countUnsatisfiedBonds();
+  // Of sites that share no bond. For replicas, of whole chunks.
+  void sweepSites(uint64_t number, uint32_t firstSite, uint32_t endSite);
   void sweepSeeded(uint64_t number);
 
   const Key key;
@@ -60,6 +74,11 @@ private:
   Memory<Romu> seeds;
   Memory<int32_t> unsatisfied;
   Memory<uint32_t> byReplica;
+  // For a team.
+  Memory<uint32_t> sourceList;
+  Memory<uint8_t> verdicts;
+  Memory<View> viewList;
+  Memory<int32_t> planeCounts, linkCounts;
 };
 
 }  // namespace ergodic::gpu

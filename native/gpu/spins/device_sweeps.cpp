@@ -43,30 +43,32 @@ void DeviceSpinPopulation::sweep(Strand, uint64_t first, uint64_t count) {
   const size_t chunkThreads = graph.chunks.size() / graph.colors * layout.count() * kWordElements;
   const bool hasEnoughChunks = graph.colors > 1 && 8 * chunkThreads >= queue.workplace.fillingThreads();
   for (uint64_t number = first; number < first + count; number++) {
-    if (isMultispin && shape.acrossSamples) sweepSamples(number);
-    else if (isMultispin && hasEnoughChunks) sweepReplicas(number);
+    if (isMultispin && shape.acrossSamples)
+      for (size_t layer = 0; layer + 1 < tables->layerStarts.size(); layer++)
+        sweepSites(number, tables->layerStarts[layer], tables->layerStarts[layer + 1]);
+    else if (isMultispin && hasEnoughChunks)
+      for (uint32_t color = 0; color < graph.colors; color++)
+        sweepSlabs(std::array{SlabPass{number, color, 0, graph.slabs}});
     else sweepSeeded(number);
   }
 }
 
-void DeviceSpinPopulation::sweepSamples(uint64_t number) {
-  const size_t groups = (layout.count() + kTilesSharingSigns - 1) / kTilesSharingSigns;
-  const auto& starts = tables->layerStarts;
-  for (size_t layer = 0; layer + 1 < starts.size(); layer++) {
-    const Pass pass = passOver(graph, key, number, starts[layer], starts[layer + 1]);
-    queue.launch(*kSampleKernels[variant], groups * pass.chunks * kWordElements * kWordElements, tiling(), pass,
-                 tables->chunks, rules, tables->links, couplings->signs, spins, spins);
+void DeviceSpinPopulation::sweepSlabs(std::span<const SlabPass> passes) {
+  for (const SlabPass& pass : passes) {
+    const auto chunks = graph.chunksOf(pass.color, pass.firstSlab, pass.slabs);
+    if (!chunks.empty()) sweepSites(pass.sweep, chunks.front().begin, chunks.back().end);
   }
 }
 
-void DeviceSpinPopulation::sweepReplicas(uint64_t number) {
-  for (uint32_t color = 0; color < graph.colors; color++) {
-    const auto chunks = graph.chunksOf(color, 0, graph.slabs);
-    if (chunks.empty()) continue;
-    const Pass pass = passOver(graph, key, number, chunks.front().begin, chunks.back().end);
+void DeviceSpinPopulation::sweepSites(uint64_t number, uint32_t firstSite, uint32_t endSite) {
+  const Pass pass = passOver(graph, key, number, firstSite, endSite);
+  const size_t groups = (layout.count() + kTilesSharingSigns - 1) / kTilesSharingSigns;
+  if (shape.acrossSamples)
+    queue.launch(*kSampleKernels[variant], groups * pass.chunks * kWordElements * kWordElements, tiling(), pass,
+                 tables->chunks, rules, tables->links, couplings->signs, spins, spins);
+  else
     queue.launch(*kReplicaKernels[variant], size_t{layout.count()} * pass.chunks * kWordElements, tiling(), pass,
                  tables->chunks, rules, couplings->signedLinks, spins, spins);
-  }
 }
 
 void DeviceSpinPopulation::sweepSeeded(uint64_t number) {

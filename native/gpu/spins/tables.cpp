@@ -23,6 +23,7 @@ DeviceGraph::DeviceGraph(Queue& queue, const Graph& graph)
     : layerStarts(layersOf(queue.workplace.pool, graph)),
       firstSites(queue.copyOf(layerStarts)),
       siteOf(queue.copyOf(graph.siteOf)),
+      spinNames(queue.copyOf(graph.spinNames)),
       firstLink(queue.copyOf(graph.firstLink)),
       links(queue.copyOf(graph.links)),
       bonds(queue.copyOf(graph.bonds)),

@@ -12,7 +12,7 @@ struct DeviceGraph {
 
   // Where each layer of kernels/seeded_sites.h starts, then the number of sites.
   std::vector<uint32_t> layerStarts;
-  Memory<uint32_t> firstSites, siteOf, firstLink;
+  Memory<uint32_t> firstSites, siteOf, spinNames, firstLink;
   Memory<Link> links;
   Memory<Bond> bonds;
   Memory<Chunk> chunks;

@@ -20,7 +20,7 @@ ERGODIC_INLINE Bits loadSlice(const Word& word, uint32_t slice) { return load(wo
 ERGODIC_INLINE void storeSlice(Word& word, uint32_t slice, Bits value) { store(word.element + slice, value); }
 
 ERGODIC_INLINE Draw chunkSeed(const Sweep& sweep, const SweptTile& tile, Chunk chunk) {
-  return draw(sweep.key, kForSweep, sweep.number, tile.id, chunk.begin);
+  return draw(sweep.key, kForSweep, sweep.number, tile.id, chunk.name);
 }
 
 }  // namespace ergodic::ERGODIC_TARGET

@@ -1,0 +1,16 @@
+# The MPI addon, which "ergodic build-mpi" builds. ERGODIC_NAPI is the folder of node-addon-api.
+enable_language(C)
+find_package(MPI COMPONENTS C)
+if(NOT MPI_C_FOUND)
+  message(FATAL_ERROR "No MPI library was found. Load its module or install its headers, or name its mpicc with --mpicc.")
+endif()
+find_package(Threads REQUIRED)
+
+add_library(ergodic_mpi MODULE native/mpi/addon.cpp)
+target_include_directories(ergodic_mpi PRIVATE native)
+target_include_directories(ergodic_mpi SYSTEM PRIVATE ${CMAKE_JS_INC} ${ERGODIC_NAPI})
+target_compile_features(ergodic_mpi PRIVATE cxx_std_20)
+target_compile_options(ergodic_mpi PRIVATE -Wall -Wextra)
+target_compile_definitions(ergodic_mpi PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+target_link_libraries(ergodic_mpi PRIVATE MPI::MPI_C Threads::Threads ${CMAKE_JS_LIB})
+set_target_properties(ergodic_mpi PROPERTIES PREFIX "" SUFFIX ".node" LIBRARY_OUTPUT_DIRECTORY $<1:${PROJECT_BINARY_DIR}>)
