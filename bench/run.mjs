@@ -3,6 +3,7 @@
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { benchmarkAtoms } from "./atoms.mjs";
+import { benchmarkCluster } from "./cluster.mjs";
 import { benchmarkCuts } from "./cuts.mjs";
 import { benchmarkDevice } from "./device.mjs";
 import { benchmarkFreeEnergy } from "./free-energy.mjs";
@@ -37,5 +38,6 @@ await benchmarkAtoms(settings);
 await benchmarkWalkers(settings);
 await benchmarkEfficiency(settings);
 await benchmarkFreeEnergy(settings);
+await benchmarkCluster(settings);
 await benchmarkDevice(settings);
 benchmarkRoofline(settings);

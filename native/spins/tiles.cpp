@@ -43,7 +43,9 @@ void Tiles::copy(const Kernels& kernels, std::span<const Move> moves) {
   if (moves.empty()) return;
   const uint32_t tiles = count(), blocks = (sites + kTransposedSites - 1) / kTransposedSites;
   pool.forEach(blocks, 6e-9 * sites * tiles, [&](size_t block) {
-    const AlignedArray<Word> transposed(size_t{tiles} * kTransposedSites);
+    // Kept, because an array this large would come fresh from the system each time.
+    thread_local std::vector<Word> transposed;
+    transposed.resize(std::max(transposed.size(), size_t{tiles} * kTransposedSites));
     const size_t first = block * kTransposedSites;
     for (uint32_t tile = 0; tile < tiles; tile++)
       kernels.transpose((*this)[tile] + first, &transposed[size_t{tile} * kTransposedSites]);
