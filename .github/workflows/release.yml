@@ -36,7 +36,7 @@ jobs:
         with: { node-version: 20 }
       - run: npm ci --ignore-scripts && npm exec -c "node scripts/prebuild.mjs" && npx tsc
       # A binary is shipped only if its kernels pass.
-      - run: npx vitest run --project main test/kernels test/forces test/equilibrium test/repeatability
+      - run: npx vitest run --project main --project integration test/kernels test/forces test/equilibrium repeatability
       - uses: actions/upload-artifact@v4
         with: { name: "prebuilds-${{ matrix.os }}", path: prebuilds }
 

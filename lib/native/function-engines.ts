@@ -61,7 +61,7 @@ export class CallingThreadEngine extends QueuedEngine {
 
   protected async serve(request: Request): Promise<unknown> {
     if (request.action !== "call") return this.host.serve(request);
-    const reply = this.host.serve({ ...request, settings: { ...request.settings, brief: true } });
+    const reply = this.host.serve({ ...request, settings: { ...request.settings, slice: 0.01 } });
     await nextTurn();
     return reply;
   }

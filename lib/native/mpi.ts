@@ -19,6 +19,7 @@ interface MpiAddon {
     patienceSeconds: number,
   ): { rank: number; size: number; wire: unknown };
   dispatch(to: number, kind: number, part: Uint8Array): void;
+  stopBeating(): void;
   traffic(): Traffic;
   finish(): void;
   abort(status: number): never;
@@ -51,6 +52,8 @@ function loadAddon(): MpiAddon {
   const refuse = (complaint: string): InputError =>
     new InputError("invalid-option", `${complaint}. Build it against this site's MPI, once, with: ergodic build-mpi`);
   if (!existsSync(path)) throw refuse(`--mpi needs the MPI addon, which is not in ${mpiFolder()}`);
+  // UCX, which many MPI libraries load, patches the calls that map memory as if no other thread were running.
+  process.env.UCX_MEM_EVENTS ??= "no";
   let loaded: MpiAddon;
   try {
     loaded = createRequire(import.meta.url)(path) as MpiAddon;
@@ -101,6 +104,7 @@ export function joinWorld(listener: Listener): World {
     },
     async finish() {
       isFinished = true;
+      mpi.stopBeating();
       const peers = rank === 0 ? Array.from({ length: size - 1 }, (_, k) => k + 1) : [0];
       for (const peer of peers) mpi.dispatch(peer, Part.farewell, new Uint8Array());
       while (farewells < peers.length)

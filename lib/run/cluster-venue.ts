@@ -85,7 +85,9 @@ export class ClusterVenue implements Venue {
             ),
           );
     const batchSize = teamSize > 1 ? 1 : Math.min(...bySeat.map((each) => each.batchSize));
-    return { stations, tasksAtOnce: sum(stations.map(({ slots }) => slots)), batchSize, areApart: true };
+    // Rank 0 hears from every rank after each slice, and a team waits while it does.
+    const sliceSeconds = Math.min(Math.max(0.002 * this.desks.length, teamSize > 1 ? 0.2 : 0.05), 2);
+    return { sliceSeconds, stations, tasksAtOnce: sum(stations.map(({ slots }) => slots)), batchSize, areApart: true };
   }
 
   setPaused(paused: boolean): void {

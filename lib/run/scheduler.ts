@@ -298,7 +298,7 @@ export class Scheduler {
         work,
         seconds = 0,
         members: replies,
-      } = await native.call<Slice>("advance", { members });
+      } = await native.call<Slice>("advance", { members, slice: this.staffing.sliceSeconds });
       this.state.work += work;
       if (this.staffing.areApart) this.balance.notePace(station, work, seconds);
       for (const [member, { streamedText }] of plans.entries())

@@ -25,6 +25,8 @@ export interface Staffing {
   batchSize: number;
   /** The stations may differ in speed, and moving a task from one to another has a cost. */
   areApart: boolean;
+  /** Between two reports of a task, if not the usual. */
+  sliceSeconds?: number;
 }
 
 export interface Venue {

@@ -40,7 +40,7 @@ Reply Batch::obey(const std::string& verb, const Arguments& arguments) {
   }
   const auto members = arguments.members();
   Arguments::require(members.size() == streamed.size(), "members");
-  if (verb == "advance") return advance(members, arguments.flag("brief"));
+  if (verb == "advance") return advance(members, arguments.has("slice") ? arguments.number("slice") : 0.05);
   Arguments::require(verb == "load", "verb");
   for (size_t member = 0; member < members.size(); member++)
     load(members[member], "snapshot", [&](Archive& archive) { transferOf(member, archive); });
@@ -49,11 +49,10 @@ Reply Batch::obey(const std::string& verb, const Arguments& arguments) {
 }
 
 // The clock decides only where a slice ends, which leaves no trace in the result.
-Reply Batch::advance(std::span<const Arguments> members, bool isBrief) {
+Reply Batch::advance(std::span<const Arguments> members, double seconds) {
   using Clock = std::chrono::steady_clock;
   const auto began = Clock::now();
-  // Between two slices a team waits for a message to each member and back.
-  const auto deadline = began + std::chrono::milliseconds(isBrief ? 10 : team.isAlone() ? 50 : 200);
+  const auto deadline = began + std::chrono::duration<double>(seconds);
   if (!begun) beginAll(members);
   begun = true;
   double work = 0;

@@ -6,7 +6,7 @@ namespace ergodic {
 
 // Computations that go in step, can stop between any two steps, be saved there, and go on to the same
 // bits. Each member is saved by itself, so it can go on in another batch or on another device.
-// Verbs: "advance" works for a slice of time, which may be "brief"; "save" and "load" move snapshots. What belongs to
+// Verbs: "advance" works for a "slice" of so many seconds; "save" and "load" move snapshots. What belongs to
 // one member is in the list "members", of the arguments and of the reply. A call that was given too few pieces of
 // a snapshot replies with the "missing" ranges, and must be repeated.
 class Batch : public Service {
@@ -35,7 +35,7 @@ protected:
 
 private:
   Reply obey(const std::string& verb, const Arguments& arguments);
-  Reply advance(std::span<const Arguments> members, bool isBrief);
+  Reply advance(std::span<const Arguments> members, double seconds);
 
   bool begun = false;
 };

@@ -24,7 +24,7 @@ int ownRank = 0, rankCount = 1;
 std::atomic<uint64_t> messagesSent, bytesSent;
 
 void* send(int to, int tag, const void* data, int bytes) {
-  if (tag != kHeartbeatTag) messagesSent++, bytesSent += uint64_t(bytes);
+  if (tag != kPostTag || bytes > 0) messagesSent++, bytesSent += uint64_t(bytes);
   const std::lock_guard lock(library);
   auto* request = new MPI_Request;
   MPI_Isend(data, bytes, MPI_BYTE, to, tag, MPI_COMM_WORLD, request);
@@ -64,7 +64,8 @@ struct Parcel {
   void* request;
 };
 
-// A thread that carries parcels in order, and exchanges heartbeats between rank 0 and the others.
+// A thread that carries parcels in order, and exchanges heartbeats between rank 0 and the others. A heartbeat is an
+// empty parcel, so none is left unread behind a rank's last message.
 class Post {
 public:
   // `listener(rank, bytes)` gets no bytes for a rank that has been silent for `patience` seconds.
@@ -75,10 +76,14 @@ public:
         thread([this] { work(); }) {}
 
   void dispatch(int to, std::vector<uint8_t> bytes) {
-    void* request = send(to, kPostTag, bytes.data(), int(bytes.size()));
     const std::lock_guard lock(mutex);
-    outgoing.push_back({to, std::move(bytes), request});
+    enqueue(to, std::move(bytes));
     woken.notify_one();
+  }
+
+  void stopBeating() {
+    const std::lock_guard lock(mutex);
+    isBeating = false;
   }
 
   // Returns once all that was sent has left.
@@ -89,12 +94,17 @@ public:
   }
 
 private:
+  void enqueue(int to, std::vector<uint8_t> bytes) {
+    void* request = send(to, kPostTag, bytes.data(), int(bytes.size()));
+    outgoing.push_back({to, std::move(bytes), request});
+  }
+
   void work() {
     constexpr auto kShortestRest = 50us, kLongestRest = 1000us;
     for (auto rest = kShortestRest;; rest = std::min(2 * rest, kLongestRest)) {
       if (collect()) rest = kShortestRest;
-      keepWatch();
       std::unique_lock lock(mutex);
+      keepWatch();
       outgoing.remove_if([](const Parcel& parcel) { return isDone(parcel.request); });
       if (isClosing && outgoing.empty()) return;
       if (!outgoing.empty() || !incoming.empty()) rest = kShortestRest;
@@ -106,12 +116,14 @@ private:
     for (int from = MPI_ANY_SOURCE, bytes; (bytes = probeFrom(from, kPostTag)) >= 0; from = MPI_ANY_SOURCE) {
       Parcel& parcel = incoming.emplace_back(Parcel{from, std::vector<uint8_t>(size_t(bytes)), nullptr});
       parcel.request = receive(from, kPostTag, parcel.bytes.data(), bytes);
+      silence[size_t(from)] = 0;
     }
     // A large parcel holds back only those of its own sender.
     std::vector<int> delayed;
     return 0 < incoming.remove_if([&](Parcel& parcel) {
       if (std::ranges::count(delayed, parcel.peer) > 0) return false;
       if (!isDone(parcel.request)) return delayed.push_back(parcel.peer), false;
+      if (parcel.bytes.empty()) return true;
       queue.NonBlockingCall([from = parcel.peer, bytes = std::make_shared<std::vector<uint8_t>>(
                                                      std::move(parcel.bytes))](Napi::Env env, Napi::Function listener) {
         listener({Napi::Number::New(env, from), Napi::Buffer<uint8_t>::Copy(env, bytes->data(), bytes->size())});
@@ -124,19 +136,13 @@ private:
   void keepWatch() {
     if (Clock::now() < nextBeat || isClosing) return;
     nextBeat = Clock::now() + 1s;
-    for (int from = MPI_ANY_SOURCE; probeFrom(from, kHeartbeatTag) >= 0; from = MPI_ANY_SOURCE) {
-      for (void* request = receive(from, kHeartbeatTag, nullptr, 0); !isDone(request);) std::this_thread::yield();
-      silence[size_t(from)] = 0;
-    }
     for (int peer = 0; peer < int(silence.size()); peer++) {
       if (peer == ownRank) continue;
-      void* request = send(peer, kHeartbeatTag, nullptr, 0);
-      beats.push_back(request);
+      if (isBeating) enqueue(peer, {});
       if (silence[size_t(peer)]++ != mostSilence) continue;
       queue.NonBlockingCall(
           [peer](Napi::Env env, Napi::Function listener) { listener({Napi::Number::New(env, peer)}); });
     }
-    beats.remove_if(isDone);
   }
 
   Napi::ThreadSafeFunction queue;
@@ -144,9 +150,9 @@ private:
   // By rank.
   std::vector<int> silence;
   Clock::time_point nextBeat;
-  std::list<void*> beats;
   std::list<Parcel> incoming, outgoing;
-  // Guards `outgoing`.
+  bool isBeating = true;
+  // Guards that, and `outgoing`.
   std::mutex mutex;
   std::condition_variable woken;
   std::atomic<bool> isClosing{false};
@@ -204,6 +210,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports["wireVersion"] = int(kWireVersion);
   exports["start"] = Napi::Function::New(env, start);
   exports["dispatch"] = Napi::Function::New(env, dispatch);
+  exports["stopBeating"] = Napi::Function::New(env, [](const Napi::CallbackInfo&) { post->stopBeating(); });
   exports["traffic"] = Napi::Function::New(env, traffic);
   exports["finish"] = Napi::Function::New(env, finish);
   exports["abort"] = Napi::Function::New(env, abortAll);

@@ -4,8 +4,8 @@
 // Raise this when the struct changes.
 enum { kWireVersion = 1 };
 
-// The first two tags belong to the MPI addon itself.
-enum { kPostTag, kHeartbeatTag, kTeamTag, kUpwardTag, kDownwardTag };
+// The first tag belongs to the MPI addon itself.
+enum { kPostTag, kTeamTag, kUpwardTag, kDownwardTag };
 
 struct Wire {
   int version, rank;

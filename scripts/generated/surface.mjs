@@ -58,7 +58,7 @@ function* commandLines() {
     execFileSync(process.execPath, [`${root}dist/cli/main.js`, ...args, "--help"], { encoding: "utf8" });
   for (const [, command] of help()
     .split("Commands:")[1]
-    .matchAll(/^ {2}(\w+)/gm)) {
+    .matchAll(/^ {2}([\w-]+)/gm)) {
     yield `command ${command}`;
     if (command !== "help")
       for (const [, flag] of help(command).matchAll(/^ {2}(--[\w-]+)/gm)) yield `command ${command} ${flag}`;

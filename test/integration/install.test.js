@@ -10,6 +10,7 @@ import { dynamicSymbols, glibcFloor, isOldEnough } from "../../scripts/old-glibc
 import { largestGap, modelOf } from "../support/atoms.js";
 import { launch, randomGraph, root } from "../support/harness.js";
 import { potentials, shapes, structureFor } from "../support/potentials.js";
+import { forOpenMpi } from "../support/ranks.js";
 import { glass, systems } from "../support/spin-systems.js";
 import { onPath, testUnless } from "../support/tools.js";
 
@@ -67,6 +68,18 @@ describe("the tarball", () => {
     return installing;
   }
   const inPackage = (place, file) => join(place.cwd, "node_modules/ergodic", file);
+
+  packageTest("builds its MPI addon, and runs on two ranks", async () => {
+    const { cwd } = await bare();
+    const env = { PATH: plainPath, ERGODIC_MPI: join(home, "mpi"), ...forOpenMpi };
+    await succeeding("npx", ["ergodic", "build-mpi"], { cwd, env });
+    writeFileSync(
+      join(cwd, "ranks.yaml"),
+      "model: { type: ising, size: [4, 4] }\nmethod: { type: monte-carlo, temperature: 3 }",
+    );
+    const run = ["-np", "2", "npx", "ergodic", "run", "ranks.yaml", "--mpi"];
+    expect(await succeeding("mpirun", run, { cwd, env })).toContain("on 2 ranks");
+  });
 
   packageTest("works with no compiler and no install script", async () => {
     const place = await bare();

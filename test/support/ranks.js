@@ -14,7 +14,7 @@ export const rankTest = testUnless(
     : !existsSync(join(mpiFolder(), "ergodic_mpi.node")) && 'run "ergodic build-mpi" first',
 );
 
-const forOpenMpi = {
+export const forOpenMpi = {
   OMPI_ALLOW_RUN_AS_ROOT: "1",
   OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: "1",
   OMPI_MCA_rmaps_base_oversubscribe: "1",
