@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { grantsOf } from "../dist/cluster/grants.js";
+import { DeferredBytes } from "../dist/formats/deferred-bytes.js";
 import { Litter } from "../dist/run/litter.js";
 import { Scheduler } from "../dist/run/scheduler.js";
 
@@ -97,4 +98,21 @@ test("others run ahead of a slow rank, and then take its task over where it is",
   expect([state.work, new Set(slow.map(({ block }) => block)).size]).toEqual([20_000, 1]);
   expect(slow.length).toBeLessThan(50);
   expect(log.at(-1)).toMatchObject({ block: 0, speed: 500 });
+});
+
+test("a checkpoint keeps the states that it has captured until it is written, and no others", async () => {
+  const freed = [];
+  const [early, captured, later] = ["early", "captured", "later"].map((name) => [
+    Object.assign(new DeferredBytes(1), { release: () => freed.push(name) }),
+  ]);
+  const litter = new Litter();
+  await litter.sparing(async (needs) => {
+    litter.discard(early);
+    expect(freed).toEqual([]);
+    needs([captured]);
+    litter.discard(captured);
+    litter.discard(later);
+    expect(freed).toEqual(["early", "later"]);
+  });
+  expect(freed).toEqual(["early", "later", "captured"]);
 });

@@ -2,7 +2,7 @@
 import { InputError, messageOf } from "../errors.js";
 import { launched } from "../launcher.js";
 
-/** Under --mpi all ranks meet the same fault in the arguments or the installation, and the first speaks for them. */
+/** Under --mpi all ranks meet the same fault in the arguments, and the first speaks for them. */
 export const isSpokenFor = (): boolean => process.argv.includes("--mpi") && launched().rank > 0;
 
 export function reportFailure(error: unknown): void {

@@ -1,15 +1,34 @@
 // A command under --mpi. Rank 0 carries it out, and the others serve it until it ends.
+import { writeSync } from "node:fs";
 import { hostname } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
 import { type Message, Rank } from "../cluster/cluster.js";
 import { Server } from "../cluster/server.js";
 import { InputError, messageOf } from "../errors.js";
 import { launched } from "../launcher.js";
-import { joinWorld, type World } from "../native/mpi.js";
+import { joinWorld, type Listener, type World } from "../native/mpi.js";
 import { reportFailure } from "./failure.js";
 
 /** For what cannot wait for the other ranks. Files are replaced by renaming, so those that are there are whole. */
 function abort(world: World, message?: string, status = 1): void {
   process.stderr.write(message ? `error: ${message}\n` : "", () => world.abort(status));
+}
+
+/** If rank 0 cannot join either, it speaks, and the launcher ends the rest. If it can, it waits inside MPI for them. */
+async function joinOrLeave(listener: Listener): Promise<World> {
+  const { rank, localRank } = launched();
+  try {
+    return joinWorld(listener);
+  } catch (error) {
+    if (rank === 0) throw error;
+    await sleep(localRank === 0 ? 4000 : 6000);
+    if (localRank === 0) {
+      writeSync(process.stderr.fd, `error: Rank ${rank} on ${hostname()}: ${messageOf(error)}\n`);
+      // MPICH's launcher ends the others only for a rank that was killed.
+      process.kill(process.pid, "SIGKILL");
+    }
+    return process.exit(2);
+  }
 }
 
 function requireOneWorld({ size }: World): void {
@@ -27,7 +46,7 @@ export async function onRanks(interruption: AbortController, command: (ranks: Ra
     dismiss = resolve;
   });
   const server = new Server(() => world.traffic());
-  const world: World = joinWorld({
+  const world: World = await joinOrLeave({
     receive(from, sent) {
       const message = sent as Message;
       if ("signal" in message) interruption.abort(message.signal);
@@ -50,7 +69,9 @@ export async function onRanks(interruption: AbortController, command: (ranks: Ra
 
   if (world.rank > 0) {
     const { signal } = interruption;
-    signal.addEventListener("abort", () => world.send(0, { signal: signal.reason } satisfies Message));
+    const passOn = (): void => world.send(0, { signal: signal.reason } satisfies Message);
+    signal.addEventListener("abort", passOn);
+    if (signal.aborted) passOn();
     await dismissed;
   } else {
     try {

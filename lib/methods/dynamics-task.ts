@@ -112,7 +112,7 @@ export interface BrokenCell {
 /** By the messages of native/particles/faults.cpp. */
 export function brokenCellOf(error: unknown): BrokenCell | undefined {
   const [, step] =
-    /^The cell (?:grew without bound|became flat|lost its shape) at step (\d+)/.exec(messageOf(error)) ?? [];
+    /The cell (?:grew without bound|became flat|lost its shape) at step (\d+)/.exec(messageOf(error)) ?? [];
   return step === undefined ? undefined : { brokeAtStep: Number(step), concerns: 0 };
 }
 

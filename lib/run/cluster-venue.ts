@@ -116,7 +116,7 @@ export class ClusterVenue implements Venue {
     if (team.length === 1) return team[0].open(plan, settings);
     const ranks = Float64Array.from(team, ({ seat }) => seat.rank.number);
     const shared = { ...settings, ranks, division: plan.division?.by };
-    const members = await Promise.all(
+    const members = await this.together(team, () =>
       team.map(async (desk) => ({ engine: desk.engine, task: await desk.open(plan, shared) })),
     );
     return new TeamTask(members, (parts) => this.together(team, parts));

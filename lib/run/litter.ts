@@ -3,22 +3,25 @@ import { DeferredBytes } from "../formats/deferred-bytes.js";
 import type { Snapshot } from "../native/addon.js";
 
 export class Litter {
-  private spared: Snapshot[] | undefined;
+  private spared: Snapshot = [];
+  private isNeeded: (piece: Snapshot[number]) => boolean = () => false;
 
   discard(snapshot: Snapshot = []): void {
-    if (this.spared) this.spared.push(snapshot);
-    else for (const piece of snapshot) if (piece instanceof DeferredBytes) piece.release();
+    for (const piece of snapshot) {
+      if (!(piece instanceof DeferredBytes)) continue;
+      if (this.isNeeded(piece)) this.spared.push(piece);
+      else piece.release();
+    }
   }
 
-  /** For one use at a time. */
-  async sparing(use: () => Promise<void>): Promise<void> {
-    const spared: Snapshot[] = [];
-    this.spared = spared;
-    try {
-      await use();
-    } finally {
-      this.spared = undefined;
-      for (const snapshot of spared) this.discard(snapshot);
-    }
+  /** For one use at a time, which has all spared until it says which it needs. */
+  async sparing(use: (needs: (snapshots: Snapshot[]) => void) => Promise<void>): Promise<void> {
+    const needs = (snapshots: Snapshot[]): void => {
+      const pieces = new Set(snapshots.flat());
+      this.isNeeded = (piece) => pieces.has(piece);
+      this.discard(this.spared.splice(0));
+    };
+    this.isNeeded = () => true;
+    await use(needs).finally(() => needs([]));
   }
 }

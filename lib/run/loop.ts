@@ -1,6 +1,7 @@
 // The one run loop: prepare, then add blocks until `until` is met, with events and checkpoints on the way.
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Findings, mainTables } from "../methods/protocol.js";
+import type { Snapshot } from "../native/addon.js";
 import { version } from "../package.js";
 import type { Ending } from "../result.js";
 import { binLimit } from "./budget.js";
@@ -257,10 +258,10 @@ export class RunLoop {
   }
 
   private checkpoint(withTasks: boolean): Promise<void> {
-    return this.litter.sparing(() => this.saveState(withTasks));
+    return this.litter.sparing((needs) => this.saveState(withTasks, needs));
   }
 
-  private async saveState(withTasks: boolean): Promise<void> {
+  private async saveState(withTasks: boolean, needs: (snapshots: Snapshot[]) => void): Promise<void> {
     const { folder, state, streams } = this.session;
     if (!folder) return;
     const patience = this.interrupted.then(() => sleep(this.venue.patienceMilliseconds, undefined, { ref: false }));
@@ -269,6 +270,8 @@ export class RunLoop {
     // Keeping the last checkpoint loses less than starting such a task again.
     if (late.some((name) => this.savedTasks.includes(name))) return;
     this.savedTasks = Object.keys(saved);
-    await folder.saveCheckpoint({ ...state, snapshots: saved, version, seconds: this.seconds }, () => streams?.flush());
+    const captured = { ...state, snapshots: saved, version, seconds: this.seconds };
+    needs(snapshotsIn(captured));
+    await folder.saveCheckpoint(captured, () => streams?.flush());
   }
 }

@@ -40,6 +40,13 @@ rankTest("without the addon, the command that builds it is named once", async ()
   expectOnce(await onRanks(3, command, folder, { env: { ERGODIC_MPI: folder } }), 2, /with: ergodic build-mpi$/);
 });
 
+rankTest("a node that lacks the addon says so, and does not leave rank 0 waiting", async () => {
+  const prelude = "[ $rank = 0 ] || export ERGODIC_MPI=. OMPI_COMM_WORLD_LOCAL_RANK=0 MPI_LOCALRANKID=0;";
+  const { status, stderr } = await onRanks(2, command, scratch({ "job.json": job }), { prelude });
+  expect(status).not.toBe(0);
+  expect(stderr).toMatch(/error: Rank 1 on .*ergodic build-mpi/);
+});
+
 rankTest("ranks that MPI does not join are refused", async () => {
   const env = { SLURM_PROCID: "0", SLURM_STEP_NUM_TASKS: "4", OMPI_MCA_btl: "self" };
   expectOnce(

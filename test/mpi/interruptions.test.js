@@ -124,3 +124,13 @@ rankTest("a rank that keeps stalling changes no bit", async () => {
   const result = resultIn(await started.ended);
   expect(numbersOf(result)).toEqual(numbersOf(resultIn(await ergodic(["run", "job.json", "--json"], folder))));
 });
+
+rankTest("points that the clock ends while their team is still opening them leave no rank waiting", async () => {
+  const scan = { "model.size": Array.from({ length: 16 }, (_, k) => Array(3).fill(32 + 4 * k)) };
+  const method = { type: "monte-carlo", temperature: 2, ...chains };
+  const folder = scratch({
+    "job.json": { model: { type: "edwards-anderson" }, method, scan, until: { seconds: 0.05 } },
+  });
+  const result = resultIn(await onRanks(3, ["run", "job.json", "--json", "--mpi", "--ranks-per-task", "3"], folder));
+  expect(result.provenance.endedBy).toBe("seconds");
+});

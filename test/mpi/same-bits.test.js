@@ -45,6 +45,11 @@ describe("whole tasks", () => {
       { type: "wang-landau", temperature: [1, 0.8], windows: 3 },
     ],
     [smallCrystal, { type: "free-energy", phase: "solid", temperature: [0.3, 0.35] }],
+    // The cell bursts, which is a finding and no failure.
+    [
+      { ...smallCrystal, potential: { type: "lennard-jones", cutoff: 1.7, truncation: "force-shift" } },
+      { type: "free-energy", phase: "solid", temperature: 0.3, pressure: -20, repeats: 2 },
+    ],
     [
       { type: "log-density", dimension: 1, module: "density.mjs" },
       { type: "hmc", steps: 200 },
