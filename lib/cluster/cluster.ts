@@ -8,7 +8,7 @@ import type { Answer, Request, Server } from "./server.js";
 
 /** A request without a number gets no answer. */
 export type Message =
-  { number?: number; request: Request } | ({ number: number } & Answer) | { signal: NodeJS.Signals };
+  { number?: number; request: Request } | ({ number: number } & Answer) | { signal: string };
 
 export class Rank {
   host?: string;

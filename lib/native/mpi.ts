@@ -15,7 +15,7 @@ export interface Traffic {
 interface MpiAddon {
   wireVersion: number;
   start(
-    listener: (from: number, part?: Buffer) => void,
+    listener: (from: number, part?: Uint8Array) => void,
     patienceSeconds: number,
   ): { rank: number; size: number; wire: unknown };
   dispatch(to: number, kind: number, part: Uint8Array): void;
@@ -77,7 +77,7 @@ function patienceSeconds(): number {
 export function joinWorld(listener: Listener): World {
   const mpi = loadAddon();
   const patience = patienceSeconds();
-  const begun = new Map<number, Buffer[]>();
+  const begun = new Map<number, Uint8Array[]>();
   let [farewells, isFinished] = [0, false];
   let wake = (): void => {};
   const { rank, size, wire } = mpi.start((from, part) => {
