@@ -7,8 +7,7 @@ import { type Grant, grantsOf, type Surroundings } from "./grants.js";
 import type { Answer, Request, Server } from "./server.js";
 
 /** A request without a number gets no answer. */
-export type Message =
-  { number?: number; request: Request } | ({ number: number } & Answer) | { signal: string };
+export type Message = { number?: number; request: Request } | ({ number: number } & Answer) | { signal: string };
 
 export class Rank {
   host?: string;

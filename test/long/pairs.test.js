@@ -94,7 +94,12 @@ const cases = {
     methods: [
       ...canonical,
       ...weighted,
-      ...byHmc.map((method) => ({ ...method, sampler: "monte-carlo" })),
+      // The test for drift has few degrees of freedom in a ladder's usual two chains, and errs in a few runs in 100.
+      ...byHmc.map((method) => ({
+        ...method,
+        sampler: "monte-carlo",
+        ...(method.type === "replica-exchange" && { replicas: 8 }),
+      })),
       { type: "multicanonical", weights: "mucarem", extraChances: 2, integrator: "two-stage", refreshAngle: 0.3 },
     ],
     exact: (temperature) => oscillatorAverages(oscillators, temperature),
