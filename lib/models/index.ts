@@ -6,6 +6,8 @@ import type { GradientModel } from "./gradient-model.js";
 import * as ising from "./ising.js";
 import * as lebwohlLasher from "./lebwohl-lasher.js";
 import type { ReadInput } from "./model.js";
+import * as molecules from "./molecules/index.js";
+import * as peptides from "./peptides/index.js";
 import type { PopulationModel } from "./population-model.js";
 import * as potts from "./potts.js";
 import * as sherringtonKirkpatrick from "./sherrington-kirkpatrick.js";
@@ -28,6 +30,8 @@ const models = [
   blumeCapel,
   lebwohlLasher,
   atoms,
+  ...molecules.models,
+  ...peptides.models,
   oscillators,
   alkane,
   beadChain,

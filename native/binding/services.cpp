@@ -4,8 +4,10 @@
 #include "gpu/drivers.hpp"
 #include "gpu/spins/device_spins.hpp"
 #include "graphs/mayer_sums.hpp"
+#include "molecules/services.hpp"
 #include "particles/tasks.hpp"
 #include "particles/walkers/atom_walkers.hpp"
+#include "peptides/services.hpp"
 #include "samplers/tasks.hpp"
 #include "sampling/annealing.hpp"
 #include "sampling/chains.hpp"
@@ -59,6 +61,8 @@ std::shared_ptr<PopulationModel> populationsFor(const std::shared_ptr<Service>& 
 
 std::shared_ptr<Service> openService(const std::string& kind, Machine machine, const std::shared_ptr<Service>& parent,
                                      const Arguments& arguments) {
+  if (auto service = openMolecularService(kind, machine, parent, arguments)) return service;
+  if (auto service = openPeptideService(kind, machine, parent, arguments)) return service;
   if (kind == "spins") return std::make_shared<SpinModel>(machine, arguments);
   if (kind == "atoms") return std::make_shared<particles::AtomsModel>(machine, arguments);
   if (kind == "surface") return openSurface(machine, arguments);

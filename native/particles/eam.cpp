@@ -14,6 +14,7 @@ public:
       : embedding(arguments.numbers(prefix + "embeddingRows")),
         embeddingIntervals(embedding.size() / 4 / size_t(kinds)),
         inverseDensityStep(1 / arguments.number(prefix + "densityStep")),
+        isOverRoot(arguments.flag(prefix + "embedsRoot")),
         rows(toolkit.tableOf(arguments.numbers(prefix + "rows"))),
         table{rows.data(), kinds, uint32_t(arguments.numbers(prefix + "rows").size() / 8 / size_t(kinds * kinds)),
               1 / arguments.number(prefix + "distanceStep"), arguments.number(prefix + "cutoff")} {
@@ -55,17 +56,18 @@ private:
     const double last = double(embeddingIntervals);
     double energy = 0, furthest = 0;
     for (size_t place = domain.firstPlace(); place < domain.endPlace(); place++) {
-      const double steps = slopes[place] * inverseDensityStep;
+      const double scaled = slopes[place] * inverseDensityStep;
+      const double steps = isOverRoot ? std::sqrt(std::max(scaled, 1e-30)) : scaled;
       const auto interval = int64_t(std::min(last - 1, std::max(0.0, steps)));
       const double t = std::min(steps - double(interval), 1.0);
       const double* c = &embedding[4 * (size_t(atoms.kind[place]) * embeddingIntervals + size_t(interval))];
       const double slope = (3 * c[0] * t + 2 * c[1]) * t + c[2];
-      slopes[place] = slope * inverseDensityStep;
+      slopes[place] = slope * (isOverRoot ? inverseDensityStep / (2 * steps) : inverseDensityStep);
       if (!measuring || atoms.id[place] == kNoAtom) continue;
       energy += ((c[0] * t + c[1]) * t + c[2]) * t + c[3] + slope * std::max(steps - last, 0.0);
       furthest = std::max(furthest, steps);
     }
-    if (furthest > last) extrapolated = true;
+    if (furthest > last && !isOverRoot) extrapolated = true;
     return energy;
   }
 
@@ -73,6 +75,8 @@ private:
   std::vector<double> embedding;
   size_t embeddingIntervals;
   double inverseDensityStep;
+  // They are in the square root of the density, and their straight line is exact.
+  bool isOverRoot;
   Buffer<std::byte> rows;
   EamTable table;
   Buffer<std::byte> slotDensities;

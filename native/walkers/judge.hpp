@@ -77,6 +77,9 @@ inline void noteSmoothVisit(const Course& course, const Ensemble& ensemble, cons
   }
 }
 
+// Symmetric about 0, within ±1.
+inline double centered(uint32_t noise) { return (int32_t(noise) + 0.5) * 0x1p-31; }
+
 // The Metropolis decisions of one walker.
 class Judge {
 public:

@@ -16,7 +16,13 @@ export const schema = keys({
  * Writes the cubic of each interval, highest power first, at every `stride`-th place from `first`.
  * Slopes at the knots come from five-point differences, as in the programs that such tables are fitted with.
  */
-function writeCubics(values: Float64Array, intervals: number, out: Float64Array, first: number, stride: number): void {
+export function writeCubics(
+  values: Float64Array,
+  intervals: number,
+  out: Float64Array,
+  first: number,
+  stride: number,
+): void {
   const last = values.length - 1;
   const slopeAt = (k: number): number => {
     if (k >= 2 && k <= last - 2) return (values[k - 2] - values[k + 2] + 8 * (values[k + 1] - values[k - 1])) / 12;

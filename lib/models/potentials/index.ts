@@ -4,10 +4,12 @@ import * as lennardJones from "./lennard-jones.js";
 import type { Potential, Setting } from "./potential.js";
 import * as softCores from "./soft-cores.js";
 import * as stillingerWeber from "./stillinger-weber.js";
+import * as suttonChen from "./sutton-chen.js";
 
 export const potentialSchema = z.discriminatedUnion("type", [
   lennardJones.schema,
   eam.schema,
+  suttonChen.schema,
   stillingerWeber.schema,
   softCores.uhlenbeckFordSchema,
   softCores.gaussianCoreSchema,
@@ -19,5 +21,6 @@ export function buildPotential(
 ): Potential | Promise<Potential> {
   if (spec.type === "lennard-jones") return lennardJones.build(spec, setting);
   if (spec.type === "eam") return eam.build(spec, setting);
+  if (spec.type === "sutton-chen") return suttonChen.build(spec, setting);
   return spec.type === "stillinger-weber" ? stillingerWeber.build(spec, setting) : softCores.build(spec, setting);
 }

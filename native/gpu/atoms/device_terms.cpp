@@ -32,9 +32,12 @@ class Eam : public DeviceTerm {
 public:
   Eam(BatchState& state, const Arguments& arguments, const std::string& prefix, size_t kinds)
       : embedding(state.queue.copyOf(arguments.numbers(prefix + "embeddingRows"))),
-        steps{1 / arguments.number(prefix + "distanceStep"), 1 / arguments.number(prefix + "densityStep"),
+        steps{1 / arguments.number(prefix + "distanceStep"),
+              1 / arguments.number(prefix + "densityStep"),
               uint32_t(arguments.numbers(prefix + "rows").size() / 8 / (kinds * kinds)),
-              uint32_t(embedding.size / 4 / kinds)},
+              uint32_t(embedding.size / 4 / kinds),
+              arguments.flag(prefix + "embedsRoot"),
+              0},
         rows(tableOf(state, prefix + "rows", 2 * kinds * kinds * steps.intervals)),
         slopes(state.zerosInPrecision<Real>(state.places())),
         energies(state.queue.zeros<double>(state.places())) {

@@ -60,7 +60,7 @@ FORCE_KERNELS(softCores, SOFT_CORE_PARAMETERS, SOFT_CORE_ARGUMENTS)
 
 typedef struct {
   double inverseStep, inverseDensityStep;
-  uint32_t intervals, embeddingIntervals;
+  uint32_t intervals, embeddingIntervals, isOverRoot, padding;
 } EamSteps;
 
 // Returns the interval, and gives the fraction of it.
@@ -100,14 +100,15 @@ KERNEL(embedAtoms,
   }
   GLOBAL Copy* copy = copies + copyOfThread(system);
   if (!(bound < (Real)0x1p62)) ATOMIC_MAX(&copy->fault, (uint32_t)kBeyondFixedPoint);
-  const double place = (double)(int64_t)density * (steps.inverseDensityStep / (double)scale);
+  const double plain = (double)(int64_t)density * (steps.inverseDensityStep / (double)scale);
+  const double place = steps.isOverRoot ? sqrt(fmax(plain, 1e-30)) : plain;
   const double interval = floor(fmin(last - 1, fmax(0.0, place))), u = fmin(place - interval, 1.0);
   GLOBAL const double* c = embedding + 4 * ((size_t)kind * steps.embeddingIntervals + (uint32_t)interval);
   const double slope = (3 * c[0] * u + 2 * c[1]) * u + c[2];
-  slopes[THREAD] = (Real)(slope * steps.inverseDensityStep);
+  slopes[THREAD] = (Real)(slope * steps.inverseDensityStep / (steps.isOverRoot ? 2 * place : 1.0));
   if (!withSums) return;
   energies[THREAD] = ((c[0] * u + c[1]) * u + c[2]) * u + c[3] + slope * fmax(place - last, 0.0);
-  if (place > last) ATOMIC_MAX(&copy->hasExtrapolated, 1u);
+  if (place > last && !steps.isOverRoot) ATOMIC_MAX(&copy->hasExtrapolated, 1u);
 }
 
 #define EAM_PARAMETERS                                                                                    \

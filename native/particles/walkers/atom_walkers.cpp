@@ -22,7 +22,8 @@ AtomWalkers::AtomWalkers(std::shared_ptr<const AtomsModel> source, const Argumen
     keepsBath = arguments.flag("keepsBath");
     stepsPerSweep = arguments.whole("stepsPerSweep", 1, 10);
   }
-  readingCount = readingCountOf(structure);
+  cage = Cage::of(arguments, count);
+  readingCount = readingCountOf(structure) + (cage != nullptr);
   stateBytes = uint32_t(sizeof(double) * (9 + 3 * count));
   workPerSweep = double(count) * double(isSmooth ? stepsPerSweep : 1);
 }

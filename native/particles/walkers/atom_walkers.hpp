@@ -3,6 +3,7 @@
 #pragma once
 
 #include "particles/atoms_model.hpp"
+#include "particles/walkers/cage.hpp"
 #include "samplers/surface.hpp"
 #include "walkers/pack.hpp"
 
@@ -40,6 +41,8 @@ public:
   // Their periods modulo 2³², and that pressure over k_B.
   std::vector<uint64_t> waves;
   double heldField = 0;
+  // Null for free atoms. Its reading comes last.
+  std::shared_ptr<const Cage> cage;
 
   // Of dynamics. If the bath keeps its temperature, the forces are scaled to each ensemble instead.
   Conditions conditions{};

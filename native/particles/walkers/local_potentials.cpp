@@ -105,6 +105,7 @@ LocalEam::LocalEam(const AtomsModel& model, bool)
       embeddingIntervals(embedding.size() / (4 * kinds)),
       inverseStep(1 / description.number("term0.distanceStep")),
       inverseDensityStep(1 / description.number("term0.densityStep")),
+      isOverRoot(description.flag("term0.embedsRoot")),
       gains(composition.count()),
       isTouched(composition.count()) {
   Arguments::require(inverseStep > 0 && inverseDensityStep > 0, "term0.distanceStep");
@@ -121,12 +122,14 @@ LocalEam::Tabulated LocalEam::pairFunction(uint32_t atom, uint32_t other, int fu
 
 // Above its table F goes on as a straight line, and below it as the first cubic.
 LocalEam::Tabulated LocalEam::embed(uint32_t atom, double density) const {
-  const double steps = density * inverseDensityStep, last = double(embeddingIntervals);
+  const double scaled = density * inverseDensityStep, last = double(embeddingIntervals);
+  const double steps = isOverRoot ? std::sqrt(std::max(scaled, 1e-30)) : scaled;
   const auto interval = size_t(int64_t(std::min(last - 1, std::max(0.0, steps))));
   const double t = std::min(steps - double(interval), 1.0),
                *c = &embedding[4 * (kindOf(atom) * embeddingIntervals + interval)];
   const double slope = (3 * c[0] * t + 2 * c[1]) * t + c[2];
-  return {((c[0] * t + c[1]) * t + c[2]) * t + c[3] + slope * std::max(steps - last, 0.0), slope * inverseDensityStep};
+  return {((c[0] * t + c[1]) * t + c[2]) * t + c[3] + slope * std::max(steps - last, 0.0),
+          slope * (isOverRoot ? inverseDensityStep / (2 * steps) : inverseDensityStep)};
 }
 
 Totals LocalEam::total(Arrangement& atoms, Memory& memory) {
@@ -143,7 +146,7 @@ Totals LocalEam::total(Arrangement& atoms, Memory& memory) {
     }
     const Tabulated own = embed(atom, memory[atom]);
     sums.energy += own.value, sums.virial -= own.slope * densityRate;
-    sums.hasExtrapolated |= memory[atom] * inverseDensityStep > double(embeddingIntervals);
+    sums.hasExtrapolated |= !isOverRoot && memory[atom] * inverseDensityStep > double(embeddingIntervals);
   }
   return sums;
 }

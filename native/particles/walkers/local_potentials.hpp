@@ -74,6 +74,7 @@ private:
   const std::vector<double>&rows, &embedding;
   const size_t intervals, embeddingIntervals;
   const double inverseStep, inverseDensityStep;
+  const bool isOverRoot;
   // What the last move would add to the densities of these atoms.
   std::vector<double> gains;
   std::vector<uint8_t> isTouched;
