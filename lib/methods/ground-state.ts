@@ -20,7 +20,7 @@ import { type CoolingReply, coolingTask } from "./walks/cooling-task.js";
 export const schema = keys({
   /** Searches for the lowest energy, or the best cut or objective. */
   type: z.literal("ground-state"),
-  /** By default with resampling; without; on Tsallis's weight with its pole below the lowest energy so far; or from minimum to minimum, which is all that models of coordinates have. */
+  /** By default with resampling; without; on Tsallis's weight with its pole below the lowest energy so far; or from minimum to minimum, which is the default for a peptide, and all that other models of coordinates have. */
   algorithm: z.enum(["population-annealing", "simulated-annealing", "tsallis-annealing", "basin-hopping"]).optional(),
   /** The cut, objective or energy at which to stop. */
   target: z.number().optional(),
@@ -50,7 +50,9 @@ export const presentation: Presentation = {
 export type Outcome = {
   values: { lowestEnergy: Estimate; cut?: Estimate; objective?: Estimate; timesFound: Estimate; attempts: Estimate };
   tables: { samples?: { sample: number; lowestEnergy: Estimate; timesFound: Estimate }[] };
-  arrays: { state: NumericArray } & Partial<Record<"labels" | "director" | "positions" | "cell", NumericArray>>;
+  arrays: { state: NumericArray } & Partial<
+    Record<"labels" | "director" | "positions" | "cell" | "dihedrals", NumericArray>
+  >;
 };
 
 /** By sample. */
@@ -242,9 +244,14 @@ function planHops(spec: Spec, model: Model): Protocol {
 }
 
 export function plan(spec: Spec, model: Model): Protocol {
-  if (model.capability === "surface" || spec.algorithm === "basin-hopping") return planHops(spec, model);
+  const range =
+    model.capability === "surface"
+      ? spec.algorithm && model.surface.annealingRange
+      : model.capability === "gradient"
+        ? atomAnnealingRange(model)
+        : model.annealingRange;
+  if (!range || spec.algorithm === "basin-hopping") return planHops(spec, model);
   refuseKeys(spec, ["hopTemperature"], 'is for the algorithm "basin-hopping"');
-  const range = model.capability === "gradient" ? atomAnnealingRange(model) : model.annealingRange;
   const [cold, hot] =
     spec.temperatureRange ?? [range.cold, range.hot].map((temperature) => tidyTemperature(1 / temperature));
   if (cold > hot) throw jobError("method.temperatureRange", `must be [low, high]; got [${cold}, ${hot}]. Swap them.`);

@@ -7,7 +7,7 @@ import type { Arguments } from "../native/addon.js";
 import type { Measurements } from "../result.js";
 import { type Column, observablesOf } from "./columns.js";
 import type { ModelBase } from "./model.js";
-import type { Observables } from "./population-model.js";
+import type { Observables, PopulationModel } from "./population-model.js";
 import type { UnitSystem } from "./units.js";
 
 export type MetricName = "unit" | "diagonal" | "dense";
@@ -26,6 +26,12 @@ export interface Surface extends Pick<Extent, "size" | "boltzmann"> {
   /** On a typical core, and of one chain's copy. */
   gradientSeconds: number;
   bytes: number;
+  /** Of its readings, if that is more than a glance at each coordinate. */
+  readingSeconds?: number;
+  /** It has cheap moves of one coordinate, and a sweep of them over all takes this long. */
+  singleMoves?: { sweepSeconds: number };
+  /** Its coordinates are angles in degrees. By coordinate, the least turn that keeps the structure. */
+  periods?: Float64Array;
   /** `item` is what extensive columns are divided by, unless they are totals. */
   names: Omit<UnitSystem["names"], "pressure"> & { item?: string };
   /** By coordinate, and over k_B; by default 1. */
@@ -35,15 +41,19 @@ export interface Surface extends Pick<Extent, "size" | "boltzmann"> {
   /** Of a coordinate in one step, where the surface repeats itself and so no step is too long to be accepted. */
   longestStride?: number;
   metric: MetricName;
-  /** Particles drift or trade places, so chains are judged by so many of their readings, and not by coordinates. */
+  /** Particles drift or trade places, and angles go round, so chains are judged by so many of their readings, and not by coordinates. */
   watchedReadings?: number;
   observables: Observables;
   histogram?: Histogram;
-  /** Of basin hopping, in the user's units. */
-  hop: { stepSize: number; temperature: number; longestMove: number };
+  /** What is reported of a single state, from its readings. */
+  stateColumns?: Column[];
+  /** Of basin hopping, in the user's units. A hop shifts all coordinates, or up to `mostShifted`. */
+  hop: { stepSize: number; temperature: number; longestMove: number; mostShifted?: number };
+  /** If it is known where annealing should start and end. */
+  annealingRange?: PopulationModel["annealingRange"];
   /** Why its minima cannot be found, if so. */
   descentObstacle?: string;
-  /** Of `positions`. */
+  /** Of the coordinates. */
   shape: number[];
   /** From what the native side presents. */
   arraysOf(coordinates: Float64Array): Measurements["arrays"];

@@ -5,6 +5,7 @@ import { withCoordinates } from "./columns.js";
 import type { ModelBase } from "./model.js";
 import type { PopulationModel } from "./population-model.js";
 import type { Surface } from "./surface-model.js";
+import { overlapVariable } from "./surface-overlap.js";
 import { walkerCosts } from "./walker-costs.js";
 import type { Walkers } from "./walkers.js";
 
@@ -12,6 +13,8 @@ export interface SurfaceSampling {
   /** The native rule of a transition, its metric and its `largestStep`. */
   rule: Arguments;
   followsGradient: boolean;
+  /** A sweep is one of the surface's own single moves for each coordinate. */
+  movesSingly?: boolean;
   movesPerSweep: number;
   gradientsPerSweep: number;
   /** Points in equilibrium, one after another, and a step that is stable there. */
@@ -31,19 +34,23 @@ export function surfacePopulation(base: ModelBase, surface: Surface, sampling: S
   const { native, bytes, noun, samples, warnings } = base;
   const { dimension, size, boltzmann, names, arrayUnits } = surface;
   const { rule, followsGradient, movesPerSweep, gradientsPerSweep, hottest, firstStep } = sampling;
-  const { starts = new Float64Array() } = sampling;
+  const { starts = new Float64Array(), movesSingly = false } = sampling;
   const origin = new Float64Array(surface.watchedReadings === undefined && dimension <= mostSummarised ? dimension : 0);
   origin.set(starts.subarray(0, origin.length));
   const observables =
     origin.length > 0 ? withCoordinates(surface.observables, origin, names.length) : surface.observables;
   const denseEntries = rule.factor ? dimension ** 2 : 0;
   const sweepSeconds =
-    gradientsPerSweep * (stepSecondsOf(surface) + 0.15e-9 * denseEntries) + movesPerSweep * (80e-9 + 1e-9 * dimension);
+    movesSingly && surface.singleMoves
+      ? surface.singleMoves.sweepSeconds
+      : gradientsPerSweep * (stepSecondsOf(surface) + 0.15e-9 * denseEntries) +
+        movesPerSweep * (80e-9 + 1e-9 * dimension);
+  const { readingSeconds = observables.radialBins ? 10 * surface.gradientSeconds : 0 } = surface;
   const unbounded = { lowest: Number.NEGATIVE_INFINITY, highest: Number.POSITIVE_INFINITY };
   const steps = { stepSize: firstStep, volumeStep: 0, largestStep: Number(rule.largestStep) };
   const walkers: Walkers = {
     settings: {
-      ...{ ...surface.settings, ...rule, ...steps, movesPerSweep, gradientsPerSweep, starts, origin },
+      ...{ ...surface.settings, ...rule, ...steps, movesPerSweep, gradientsPerSweep, starts, origin, movesSingly },
       walkers: followsGradient ? "hmc" : "surface-moves",
       stepBeta: 1 / hottest,
       field: 0,
@@ -51,7 +58,7 @@ export function surfacePopulation(base: ModelBase, surface: Surface, sampling: S
     },
     lanes: 1,
     sweepSeconds,
-    readingSeconds: 20e-9 + 1e-9 * dimension + (observables.radialBins ? 10 * surface.gradientSeconds : 0),
+    readingSeconds: 20e-9 + 1e-9 * dimension + readingSeconds,
     bytes: surface.bytes + 130 * dimension + 20 * denseEntries,
     isSmooth: followsGradient,
     field: 0,
@@ -61,7 +68,7 @@ export function surfacePopulation(base: ModelBase, surface: Surface, sampling: S
     energyVariance: Number.POSITIVE_INFINITY,
     largestJump: 6 * hottest,
     freedom: dimension,
-    variables: [],
+    variables: surface.periods ? [overlapVariable(surface.periods, followsGradient)] : [],
     steps,
     observablesAt: () => observables,
     warningsAt: () => sampling.warnings,
@@ -69,7 +76,7 @@ export function surfacePopulation(base: ModelBase, surface: Surface, sampling: S
   return {
     ...{ native, bytes, size, noun, samples, warnings, boltzmann, names, arrayUnits, walkers },
     capability: "population",
-    workUnit: "gradients",
+    workUnit: movesSingly ? "moves" : "gradients",
     energyOffset: 0,
     logStateCount: 0,
     costs: walkerCosts(walkers),
@@ -79,7 +86,7 @@ export function surfacePopulation(base: ModelBase, surface: Surface, sampling: S
     stateBytes: 8 * dimension,
     energyTolerance: 1e-6 * hottest,
     hotTemperature: 0,
-    annealingRange: { hot: hottest, cold: hottest / 10, frozen: hottest / 1e5 },
+    annealingRange: surface.annealingRange ?? { hot: hottest, cold: hottest / 10, frozen: hottest / 1e5 },
     clusterObstacle: "it has no cluster moves",
     cyclesUnderMetropolis: false,
     observables: () => observables,

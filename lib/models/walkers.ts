@@ -19,6 +19,11 @@ export interface Variable extends Bounds {
   /** Of its key column. */
   column: string;
   unit: string;
+  /** Of a continuous variable: where a walk is flat, if not over what a survey finds, and the widest bin that will do. */
+  flatRange?: [number, number];
+  binWidth?: number;
+  /** For an overlap that depends on its references: the variable for these, which it checks. */
+  about?(references: readonly (readonly number[])[]): Variable;
   /** What is different about the walkers when it is chosen. */
   changes?(): Partial<Walkers>;
   /** If moves can keep it fixed: ln of the number of states with this value. */

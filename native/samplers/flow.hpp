@@ -24,6 +24,7 @@ public:
   double* travel() { return part<0>(); }
   double* momentum() { return part<1>(); }
   double* position() { return part<2>(); }
+  const double* position() const { return numbers.data() + 2 * padded; }
   double* pull() { return part<3>(); }
 
   void transfer(Archive& archive) {

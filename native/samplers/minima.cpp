@@ -14,12 +14,19 @@ protected:
         descent(flow, arguments.number("longestMove")),
         state(model->padded),
         tolerance(arguments.number("forceTolerance")),
-        mostSteps(arguments.whole("steps", 0, kLargestWhole)) {}
+        mostSteps(arguments.whole("steps", 0, kLargestWhole)),
+        reads(arguments.flag("reads")) {}
 
   std::vector<double> presented(State& which) const {
     std::vector shown(which.position(), which.position() + model->dimension);
     flow.surface->present(shown.data());
     return shown;
+  }
+
+  std::vector<double> readingsOf(State& which) const {
+    std::vector<double> readings(model->readingCount);
+    if (reads) flow.surface->read(which.position(), which.height, readings.data());
+    return readings;
   }
 
   const SharedSurface model;
@@ -28,6 +35,7 @@ protected:
   State state;
   const double tolerance;
   const uint64_t mostSteps;
+  const bool reads;
 };
 
 class OneDescent : public Minimizing {
@@ -63,6 +71,8 @@ private:
     Reply reply{
         {"energy", state.height.energy}, {"steps", double(steps)}, {"largestForce", descent.largestForce(state)}};
     reply["position"] = std::vector(state.position(), state.position() + model->dimension);
+    if (!model->periods.empty()) reply["position"] = presented(state);
+    reply["readings"] = readingsOf(state);
     reply["gradient"] = std::vector(state.pull(), state.pull() + model->dimension);
     return reply;
   }
@@ -71,13 +81,14 @@ private:
   bool isDone = false;
 };
 
-// Basin hopping (Wales and Doye 1997): every coordinate is shifted at random, and the minimum that lies below is
-// taken by Metropolis's rule.
+// Basin hopping (Wales and Doye 1997): every coordinate is shifted at random, or only a few (Li and Scheraga 1987),
+// and the minimum that lies below is taken by Metropolis's rule.
 class Hopping : public Minimizing {
 public:
   Hopping(SharedSurface source, const Arguments& arguments)
       : Minimizing(std::move(source), arguments),
         hops(arguments.whole("hops", 1, uint64_t{1} << 44)),
+        mostShifted(arguments.has("mostShifted") ? uint32_t(arguments.whole("mostShifted", 1, 1 << 20)) : 0),
         shift(arguments.number("stepSize")),
         temperature(arguments.number("temperature")),
         target(arguments.has("target") ? arguments.number("target") : -INFINITY),
@@ -99,10 +110,21 @@ private:
     flow.noise.seek(kForSweep, time++);
     const double highest = state.height.energy - temperature * portableLog(flow.noise.uniform());
     trial = state;
-    for (size_t k = 0; k < model->dimension; k++) trial.position()[k] += shift * flow.noise.centered();
+    displace(trial.position());
     if (quench(trial, highest) && trial.height.energy < highest) std::swap(state, trial);
     if (state.height.energy < best.height.energy) best = state;
     return double(flow.evaluations - before);
+  }
+
+  void displace(double* x) {
+    Noise& noise = flow.noise;
+    if (mostShifted == 0)
+      for (size_t k = 0; k < model->dimension; k++) x[k] += shift * noise.centered();
+    else
+      for (uint32_t left = noise.between(1, mostShifted); left > 0; left--) {
+        const uint32_t k = noise.between(0, uint32_t(model->dimension - 1));
+        x[k] += shift * noise.centered();
+      }
   }
 
   // Only a minimum that may be taken is polished.
@@ -124,9 +146,13 @@ private:
     archive.numbers(time);
   }
 
-  Reply result() override { return {{"energy", best.height.energy}, {"position", presented(best)}}; }
+  Reply result() override {
+    return {{"energy", best.height.energy}, {"position", presented(best)}, {"readings", readingsOf(best)}};
+  }
 
   const uint64_t hops;
+  // 0 for all.
+  const uint32_t mostShifted;
   const double shift, temperature, target;
   State trial, best;
   uint64_t time = 0;

@@ -16,6 +16,19 @@ struct Height {
   bool hasExtrapolated = false;
 };
 
+// Changes of one coordinate, for a surface where they cost far less than an evaluation.
+class SingleMoves {
+public:
+  virtual ~SingleMoves() = default;
+
+  // Goes to x and returns its energy. All that follows depends on x alone, and not on where it was before.
+  virtual double settle(const double* x) = 0;
+  // What the energy would gain if the coordinate had this value.
+  virtual double propose(size_t coordinate, double value) = 0;
+  // Takes the last proposal.
+  virtual void accept() = 0;
+};
+
 // One chain's own copy of the function, with its scratch space.
 class Surface {
 public:
@@ -31,6 +44,8 @@ public:
   // Turns coordinates into those that users see.
   virtual void present(double*) {}
   virtual void drawExactly(Noise&, double*) { Arguments::require(false, "rule"); }
+  // Null if it has none. The surface must outlive them.
+  virtual std::unique_ptr<SingleMoves> newSingleMoves() const { return nullptr; }
   // What it remembers between evaluations.
   virtual void transfer(Archive&) {}
 };
@@ -74,6 +89,8 @@ public:
   std::function<std::unique_ptr<Surface>()> newSurface;
   // Tallies look at two readings at least.
   uint32_t readingCount = 2, binCount = 0;
+  // Empty unless the coordinates are angles in degrees; then, by coordinate, the least turn that keeps the structure.
+  std::vector<double> periods;
   // It runs a user's code, which may take any time.
   bool isForeign = false;
 };

@@ -1,5 +1,6 @@
-// Chains on a surface as walkers. x is the energy, and y is 0.
+// Chains on a surface as walkers. x is the energy, and y is 0 or the distance from references.
 #include "samplers/chain.hpp"
+#include "samplers/reference_distance.hpp"
 #include "samplers/tasks.hpp"
 
 namespace ergodic {
@@ -14,9 +15,14 @@ public:
         settings(arguments),
         movesPerSweep(arguments.whole("movesPerSweep", 1, 1 << 10)),
         starts(arguments.numbers("starts")),
-        origin(arguments.numbers("origin")) {
+        origin(arguments.numbers("origin")),
+        references(arguments.has("reference") ? arguments.numbers("reference") : std::vector<double>()),
+        movesSingly(arguments.flag("movesSingly")) {
     Arguments::require(starts.size() % surface->dimension == 0, "starts");
     Arguments::require(origin.empty() || origin.size() == surface->dimension, "origin");
+    const size_t angles = movesSingly ? surface->periods.size() : 0;
+    Arguments::require(references.empty() || references.size() == angles || references.size() == 2 * angles,
+                       "reference");
     isSmooth = arguments.choice("walkers", {"surface-moves", "hmc"}) == 1;
     readingCount = surface->readingCount + 2 * uint32_t(origin.size());
     stateBytes = uint32_t(sizeof(double) * surface->dimension);
@@ -29,15 +35,23 @@ public:
   const SharedSurface surface;
   const Arguments settings;
   const uint64_t movesPerSweep;
-  // Each may be empty: points to start from, and the point that coordinates are read from.
-  const std::vector<double> starts, origin;
+  // Each may be empty: points to start from, the point that coordinates are read from, and those that y is measured
+  // from.
+  const std::vector<double> starts, origin, references;
+  // A sweep tries each coordinate in turn.
+  const bool movesSingly;
 };
 
 class SurfaceWalker : public Pack, Weighting {
 public:
-  SurfaceWalker(const SurfaceWalkers& source, Key key) : model(source), chain(source.surface, source.settings, key) {}
+  SurfaceWalker(const SurfaceWalkers& source, Key key) : model(source), chain(source.surface, source.settings, key) {
+    if (!model.movesSingly) return;
+    singleMoves = chain.flow.surface->newSingleMoves();
+    Arguments::require(singleMoves != nullptr, "movesSingly");
+  }
 
   void start(Start) override {
+    isSettled = false;
     if (model.starts.empty()) return chain.start();
     Flow& flow = chain.flow;
     flow.noise.seek(kForStart, 0);
@@ -51,6 +65,10 @@ public:
     course = &shared, ensemble = own;
     chain.flow.beta = own->beta, chain.flow.weighting = shared.table ? this : nullptr;
     Acceptance acceptance;
+    if (singleMoves) {
+      for (uint64_t number = first; number < first + sweeps; number++) acceptance += sweepSingly(number);
+      return acceptance;
+    }
     for (uint64_t move = first * model.movesPerSweep; move < (first + sweeps) * model.movesPerSweep; move++) {
       acceptance.moves++;
       acceptance.accepted += model.isSmooth ? follow(move) : shake(move);
@@ -58,7 +76,9 @@ public:
     return acceptance;
   }
 
-  Point point(uint32_t, const Course& on) const override { return pointAt(on, chain.state.height.energy, 0); }
+  Point point(uint32_t, const Course& on) const override {
+    return pointAt(on, chain.state.height.energy, distance().value());
+  }
   void read(double* readings) override {
     chain.flow.surface->read(chain.state.position(), chain.state.height, readings);
     double* moments = readings + model.surface->readingCount;
@@ -75,7 +95,10 @@ public:
   }
 
   std::vector<int8_t> state(uint32_t) override { return bytesOf({chain.presented(), chain.flow.dimension}); }
-  void transfer(Archive& archive) override { chain.transfer(archive); }
+  void transfer(Archive& archive) override {
+    chain.transfer(archive);
+    if (archive.loading()) isSettled = false;
+  }
 
 private:
   Value at(double energy) const override {
@@ -104,8 +127,40 @@ private:
     return chain.state.position()[0] != trial.position()[0];
   }
 
+  ReferenceDistance distance() const { return {model.references, model.surface->periods, chain.state.position()}; }
+
+  // Moves are step × u³ with u uniform in ±1. Most are then short enough to be taken in a tight place, and some long
+  // enough to reach another well. The energy is computed afresh after each sweep, so rounding cannot pile up and the
+  // coordinates are all that must be saved.
+  Acceptance sweepSingly(uint64_t number) {
+    Noise& noise = chain.flow.noise;
+    double* x = chain.state.position();
+    model.machine.pool.gate();
+    if (!isSettled) singleMoves->settle(x);
+    noise.seek(kForSweep, number);
+    ReferenceDistance now = distance();
+    Judge judge(*course, *ensemble, chain.state.height.energy, now.value());
+    Acceptance acceptance{.moves = double(chain.flow.dimension)};
+    for (size_t k = 0; k < chain.flow.dimension; k++) {
+      const double share = noise.centered(), shifted = x[k] + ensemble->step * share * share * share;
+      const double value = model.surface->periods.empty() ? shifted : wrapped(shifted);
+      const ReferenceDistance next = now.after(k, x[k], value);
+      const double energy = judge.now.x + singleMoves->propose(k, value);
+      if (!judge.accepts(energy, next.value(), uint32_t(noise.uniform() * 0x1p32))) continue;
+      singleMoves->accept();
+      x[k] = value, now = next;
+      acceptance.accepted++;
+    }
+    chain.state.height.energy = singleMoves->settle(x);
+    isSettled = true;
+    return acceptance;
+  }
+
   const SurfaceWalkers& model;
   Chain chain;
+  std::unique_ptr<SingleMoves> singleMoves;
+  // The single moves are at the chain's position.
+  bool isSettled = false;
   State trial{0};
   // Of the sweep under way.
   const Course* course = nullptr;

@@ -22,7 +22,7 @@ export function chosenMetric(
   if (metric === "dense" && (surface.watchedReadings !== undefined || surface.dimension > mostDenseCoordinates))
     throw jobError(
       "method.metric",
-      `cannot be "dense" for particles, which drift and trade places, or for over ${mostDenseCoordinates} coordinates. Use "diagonal" or "unit".`,
+      `cannot be "dense" for particles, which drift and trade places, for angles, or for over ${mostDenseCoordinates} coordinates. Use "diagonal" or "unit".`,
     );
   return metric ?? (stepSize === undefined ? usual : "unit");
 }

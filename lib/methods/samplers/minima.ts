@@ -3,7 +3,7 @@ import { sum } from "../../analysis/jackknife.js";
 import { jobError } from "../../errors.js";
 import type { Surface, SurfaceModel } from "../../models/surface-model.js";
 import { stepSecondsOf } from "../../models/surface-population.js";
-import type { Warning } from "../../result.js";
+import type { Estimate, Warning } from "../../result.js";
 import { type Protocol, stream } from "../protocol.js";
 import { gradientCheck } from "./gradient-check.js";
 import { deviceObstacle, type SmoothModel, surfaceOf } from "./protocol.js";
@@ -11,6 +11,7 @@ import { deviceObstacle, type SmoothModel, surfaceOf } from "./protocol.js";
 interface Minimum {
   energy: number;
   position: Float64Array;
+  readings: Float64Array;
 }
 
 interface Descent extends Minimum {
@@ -44,13 +45,24 @@ function frame(
 
 const descentBytes = ({ bytes, dimension }: Surface): number => bytes + 300 * dimension;
 
+function stateUnits({ stateColumns = [] }: Surface): Record<string, string> {
+  return Object.fromEntries(stateColumns.map(({ name, unit }) => [`values.${name}`, unit]));
+}
+
+function stateValues(
+  { stateColumns = [], boltzmann }: Surface,
+  { readings, energy }: Minimum,
+): Record<string, Estimate> {
+  return Object.fromEntries(stateColumns.map(({ name, of }) => [name, { value: of(readings, 0, boltzmann * energy) }]));
+}
+
 /** Without limits, it only evaluates. */
 export function planDescent(
   model: SurfaceModel,
   limits?: { steps: number; forceTolerance?: number },
 ): Protocol<boolean, Descent, Descent, unknown> {
   const { surface } = model;
-  const { names, shape } = surface;
+  const { names, shape, boltzmann } = surface;
   const { steps = 0, forceTolerance = 1e-6 } = limits ?? {};
   const force = names.energy === "1" ? "1" : `${names.energy}/${names.length}`;
   return {
@@ -60,6 +72,7 @@ export function planDescent(
         "values.totalEnergy": names.energy,
         "values.energy": names.energy,
         "arrays.forces": force,
+        ...stateUnits(surface),
         ...surface.arrayUnits,
       },
       ...(limits && { "values.largestForce": force, "values.steps": "1" }),
@@ -69,22 +82,29 @@ export function planDescent(
     settings: () => (limits ? { forceTolerance } : {}),
     block: () => ({
       kind: "descent",
-      settings: { ...stream(0, 0, 0), steps, forceTolerance, longestMove: surface.hop.longestMove },
+      settings: {
+        ...{ ...stream(0, 0, 0), steps, forceTolerance: forceTolerance / boltzmann },
+        ...{ longestMove: surface.hop.longestMove, reads: surface.stateColumns !== undefined },
+      },
       bytes: descentBytes(surface),
       seconds: 2 * Math.min(steps + 1, 1000) * stepSecondsOf(surface),
     }),
     gather: (_, [reply]) => reply,
     merge: (earlier) => earlier,
     async estimate(_, [{ evidence }]) {
-      const { energy, position, gradient, largestForce } = evidence;
+      const { position, gradient } = evidence;
+      const [energy, largestForce] = [boltzmann * evidence.energy, boltzmann * evidence.largestForce];
       const message = `After ${evidence.steps} steps this is not yet a minimum: the largest force is ${largestForce.toPrecision(2)}, and ${forceTolerance} was asked. Raise method.steps or method.forceTolerance.`;
       return {
         values: {
-          ...{ totalEnergy: { value: energy }, energy: { value: energy } },
+          ...{ totalEnergy: { value: energy }, energy: { value: energy }, ...stateValues(surface, evidence) },
           ...(limits && { largestForce: { value: largestForce }, steps: { value: evidence.steps } }),
         },
         tables: {},
-        arrays: { forces: { shape, data: gradient.map((slope) => 0 - slope) }, ...surface.arraysOf(position) },
+        arrays: {
+          forces: { shape, data: gradient.map((slope) => 0 - boltzmann * slope) },
+          ...surface.arraysOf(position),
+        },
         warnings: limits && largestForce > forceTolerance ? [{ code: "target-not-reached", message }] : [],
       };
     },
@@ -123,6 +143,7 @@ export function planHopping(model: SmoothModel, hopping: Hopping): Protocol<bool
       "values.lowestEnergy": names.energy,
       "values.timesFound": "1",
       "values.attempts": "1",
+      ...stateUnits(surface),
       ...surface.arrayUnits,
     },
     defaultBlocks: target === undefined ? 12 : 64,
@@ -132,6 +153,7 @@ export function planHopping(model: SmoothModel, hopping: Hopping): Protocol<bool
       settings: {
         ...{ ...surface.settings, ...stream(0, index, 0), double: true, stepSize, target: highest },
         ...{ hops: hopping.hopsAt(index), temperature: hopTemperature, steps: 10_000, longestMove: hop.longestMove },
+        ...{ mostShifted: hop.mostShifted, reads: surface.stateColumns !== undefined },
         forceTolerance: (1e-4 * hop.temperature) / hop.stepSize,
       },
       bytes: descentBytes(surface),
@@ -160,6 +182,7 @@ export function planHopping(model: SmoothModel, hopping: Hopping): Protocol<bool
           lowestEnergy: { value: lowestEnergy },
           timesFound: { value: best.timesFound },
           attempts: { value: attempts },
+          ...stateValues(surface, best),
         },
         tables: {},
         arrays: surface.arraysOf(best.position),

@@ -27,7 +27,9 @@ export type DrawOutcome<Moves = Rates> = {
       { position?: number; modulus?: number; density: Estimate } & Partial<Columns<"exactDensity" | "limitDensity">>
     >;
   };
-  arrays: { positions: NumericArray } & Partial<Record<"draws" | "energies" | "inverseMetric" | "cell", NumericArray>>;
+  arrays: { positions: NumericArray } & Partial<
+    Record<"draws" | "energies" | "inverseMetric" | "cell" | "dihedrals", NumericArray>
+  >;
 };
 
 const [shownCoordinates, shownChains, tracePoints, marginalBins, rankBins] = [5, 8, 200, 30, 20];

@@ -51,11 +51,33 @@ function movesOf(surface: Surface, spec: MovesSpec): Moves & { settings: object 
   };
 }
 
+/** The best that a surface has, unless the job has keys that only `hmc` takes. */
+export function usualSampler({ singleMoves }: Surface, spec: Omit<MovesSpec, "sampler">): MovesSpec["sampler"] {
+  const wantsGradient = [...hmcKeyNames, "metric" as const].some((key) => spec[key] !== undefined);
+  return singleMoves && !wantsGradient ? "monte-carlo" : "hmc";
+}
+
+/** They need no metric, so a step is in the coordinates' own units. */
+function singleMovesOf({ dimension, longestStride = 1e30 }: Surface, spec: MovesSpec): SurfaceMoves {
+  refuseKeys(spec, [...hmcKeyNames, "metric"], 'is for the sampler "hmc"');
+  const rule = { rule: "random-walk", ...singleProposal, shrink: 1, jitter: 0, wantedAcceptance: 0.3 };
+  return {
+    settings: { sampler: spec.sampler },
+    warmUp: () => undefined,
+    after: () => ({
+      ...{ followsGradient: false, movesSingly: true, movesPerSweep: 1, gradientsPerSweep: dimension },
+      rule: { ...rule, largestStep: longestStride },
+      firstStep: Math.min(longestStride, 1e3),
+    }),
+  };
+}
+
 /**
  * The scales of a posterior may differ by many powers of ten, and no one step then moves all coordinates. So the
  * samplers' warm-up finds a metric at the lowest temperature, and points for the walkers to start from.
  */
 export function surfaceMoves(surface: Surface, spec: MovesSpec, temperature: number, isForeign: boolean): SurfaceMoves {
+  if (surface.singleMoves && spec.sampler === "monte-carlo") return singleMovesOf(surface, spec);
   const { settings, ...moves } = movesOf(surface, spec);
   const areParticles = surface.watchedReadings !== undefined;
   const isTooLarge = surface.metric === "dense" && surface.dimension > mostUsuallyDense;

@@ -80,7 +80,7 @@ export function axisOfVariable(variable: Variable): Axis {
     low: variable.lowest,
     high: variable.highest,
     bounds: variable,
-    width: variable.spacing ?? 0.5,
+    width: variable.spacing ?? variable.binWidth ?? 0.5,
   });
 }
 

@@ -40,8 +40,10 @@ export const variableKeys = {
       error: 'a variable, or ["energy", another]',
     })
     .optional(),
-  /** The spins that `overlap` is with. */
-  reference: z.array(z.number()).optional(),
+  /** The spins that `overlap` is with; or a peptide's dihedrals, or two lists of them to walk between. */
+  reference: z
+    .union([z.array(real), z.array(z.array(real)).min(1).max(2)], { error: "a list of numbers, or two lists" })
+    .optional(),
 };
 
 export type WalkSpec = z.output<z.ZodObject<typeof walkKeys>> &
@@ -71,26 +73,25 @@ export function variableNamed({ walkers }: PopulationModel, name: string): Varia
   );
 }
 
-function withReference(
-  model: PopulationModel,
-  variable: Variable | undefined,
-  reference: number[] | undefined,
-): PopulationModel {
-  const { walkers, size } = model;
+/** An overlap of spins takes its reference from the model's walkers, and one of angles is shaped by it. */
+function withReference(model: PopulationModel, variable: Variable | undefined, spec: WalkSpec): Variable | undefined {
+  const { reference } = spec;
   if ((variable?.name === "overlap") !== (reference !== undefined))
     throw jobError(
       "method.reference",
       reference
         ? 'is for method.flatIn "overlap". Remove it.'
-        : 'is missing, and "overlap" needs it: list the spins to overlap with.',
+        : `is missing, and "overlap" needs it: list the ${variable?.about ? "dihedrals" : "spins"} to overlap with.`,
     );
-  if (!reference) return model;
-  if (reference.length !== size)
-    throw jobError("method.reference", `must list all ${size} spins; got ${reference.length}.`);
-  return {
-    ...model,
-    walkers: { ...walkers, settings: { ...walkers.settings, reference: walkers.referenceOf?.(reference) } },
-  };
+  if (!reference || !variable) return variable;
+  const references = (Array.isArray(reference[0]) ? reference : [reference]) as number[][];
+  if (variable.about) return variable.about(references);
+  const [spins] = references;
+  if (references.length > 1) throw jobError("method.reference", "must be one list of spins; two are for a peptide.");
+  if (spins.length !== model.size)
+    throw jobError("method.reference", `must list all ${model.size} spins; got ${spins.length}.`);
+  const settings = { reference: model.walkers.referenceOf?.(spins) };
+  return { ...variable, changes: () => ({ settings }) };
 }
 
 export function withVariable(model: PopulationModel, variable: Variable | undefined): PopulationModel {
@@ -118,9 +119,11 @@ export function groundOf(given: PopulationModel, spec: WalkSpec): Ground {
   const surveyed = extremesOf(fields ?? [given.walkers.field]);
   const coverage = coverageOf(spec);
   const name = typeof flatIn === "string" ? flatIn : flatIn[1];
-  const variable = name === "energy" ? undefined : variableNamed(given, name);
-  const model = withReference(withVariable(given, variable), variable, spec.reference);
+  const variable = withReference(given, name === "energy" ? undefined : variableNamed(given, name), spec);
+  const model = withVariable(given, variable);
   if (!variable) return { model, fields, layout: overEnergy(model, coverage, [model.walkers.field]) };
+  if (typeof flatIn !== "string" && variable.flatRange)
+    throw jobError("method.flatIn", `must be "energy" or "${name}" alone, since this model's energy has no bounds.`);
   if (spec.energyRange)
     throw jobError("method.energyRange", "is for a walk that is flat in the energy alone. Remove it.");
   return {

@@ -197,11 +197,10 @@ export function overVariable(model: PopulationModel, coverage: Coverage, fields:
     terrainOf: (survey) => terrainOn(survey, [axisOfVariable(variable)], false),
     weightOf(terrain) {
       if (variable.spacing) return wholeWeight(terrain, linear, 0);
-      // A continuous variable never reaches its bounds, so it is flat over what the survey found.
+      // A continuous variable never reaches its bounds, so it is flat over its own range or what the survey found.
       const spread = spreadOf(terrain.survey, 0, 1);
-      const [first, last] = [spread.low - spread.lowDeviation, spread.high + spread.highDeviation].map((value) =>
-        binOf(terrain.grid[0], value),
-      );
+      const { flatRange = [spread.low - spread.lowDeviation, spread.high + spread.highDeviation] } = variable;
+      const [first, last] = flatRange.map((value) => binOf(terrain.grid[0], value));
       const [low, high] = snapped(knownBins(terrain), first, last);
       return {
         grid: terrain.grid,

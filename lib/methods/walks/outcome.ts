@@ -16,7 +16,9 @@ type Transition = Partial<
   >
 >;
 type AxisName =
-  `total${"Energy" | "Enthalpy" | "BondEnergy" | "Magnetization" | "Overlap" | "Occupancy" | "Volume" | "Crystallinity"}`;
+  | "dihedralDistance"
+  | "pathPosition"
+  | `total${"Energy" | "Enthalpy" | "BondEnergy" | "Magnetization" | "Overlap" | "Occupancy" | "Volume" | "Crystallinity"}`;
 /** The variables that the walk has. */
 type Place = Partial<Record<AxisName, number>>;
 type FreeEnergies = (Field & Place & { temperature: number; totalFreeEnergy: Estimate })[];
@@ -46,6 +48,8 @@ const axes = [
   "totalOverlap",
   "totalOccupancy",
   "totalCrystallinity",
+  "dihedralDistance",
+  "pathPosition",
 ];
 
 export const walkPlots: PlotPlan[] = [

@@ -1,1 +1,3 @@
-export const models = [] as const;
+import * as peptide from "./peptide.js";
+
+export const models = [peptide] as const;
