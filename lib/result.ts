@@ -124,7 +124,11 @@ export type ThermodynamicsRow = {
     | `gumbel${"Location" | "Scale"}`
     | "radiusOfGyration"
     | "endToEndDistance"
-    | "transFraction",
+    | "transFraction"
+    | "compressibilityFactor"
+    | "orientationalOrder"
+    | "contactValue"
+    | "meanSquareDisplacement",
     Estimate
   >
 >;

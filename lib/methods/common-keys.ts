@@ -4,6 +4,15 @@ import { jobError } from "../errors.js";
 import { whole } from "../job/fields.js";
 import type { PopulationModel, Update } from "../models/population-model.js";
 
+export type Having<Spec, Key extends keyof Spec> = Spec & Required<Pick<Spec, Key>>;
+
+/** For keys that only some models can do without. */
+export function having<Spec, Key extends keyof Spec & string>(spec: Spec, names: readonly Key[]): Having<Spec, Key> {
+  const missing = names.find((name) => spec[name] === undefined);
+  if (missing) throw jobError(`method.${missing}`, "is missing. Add it; only hard spheres need none.");
+  return spec as Having<Spec, Key>;
+}
+
 export const updateKey = z.enum(["metropolis", "heat-bath", "cluster"]).default("metropolis");
 
 /** For equilibrium, Metropolis sweeps are damped so that they cannot cycle; `kinetic` asks for the textbook's. */

@@ -32,6 +32,11 @@ import {
   switchingPlots,
   workUnits,
 } from "./phases/switching-keys.js";
+import type { SphereModel } from "../models/spheres/hard-spheres.js";
+import { type Having, having } from "./common-keys.js";
+import { branchPlots } from "./spheres/branches.js";
+import { refuseSphereKeys, sphereKeys } from "./spheres/keys.js";
+import { planFreeEnergy } from "./spheres/free-energy.js";
 import { together } from "./pilots.js";
 import { type Presentation, papers } from "./presentation.js";
 import { type ErrorTargets, type Protocol, tableUnits } from "./protocol.js";
@@ -41,8 +46,8 @@ export const schema = keys({
   type: z.literal("free-energy"),
   /** A solid keeps the structure's sites; a fluid is melted first. */
   phase: z.enum(["solid", "fluid"]),
-  /** Where results are reported. */
-  temperature: temperatures,
+  /** Where results are reported; for hard spheres 1 by default. */
+  temperature: temperatures.optional(),
   /** Pressures to hold. Without any, the cell is fixed. */
   pressure: pressures.optional(),
   /** How the cell follows the pressure. */
@@ -50,13 +55,15 @@ export const schema = keys({
   /** Of the sweep through the temperatures, one way. */
   scalingSteps: stepsKey.optional(),
   ...switchingKeys,
+  ...sphereKeys,
 });
 
-export const needs = ["gradient"];
+export const needs = ["gradient", "hard-spheres"];
 
 export const presentation: Presentation = {
   plots: [
     ...switchingPlots,
+    ...branchPlots,
     { table: "sizes", x: "atoms", y: ["freeEnergy"], apart: true },
     {
       table: "scaling",
@@ -66,11 +73,11 @@ export const presentation: Presentation = {
       scattered: true,
     },
   ],
-  papers: [papers.freitas, papers.paulaLeite],
+  papers: [papers.freitas, papers.paulaLeite, papers.charbonneau],
 };
 
 type StateRow = { temperature: number; targetPressure?: number } & Partial<
-  Record<"freeEnergy" | "gibbsEnergy" | "excessFreeEnergy" | "entropy" | "energy" | "volume" | "pressure", Estimate>
+  Record<"freeEnergy" | "gibbsEnergy" | "excessFreeEnergy" | "entropy" | "energy" | "volume" | "pressure" | "chemicalPotential" | "compressibilityFactor", Estimate>
 >;
 
 /** A state at which the phase did not last has no row, or one without free energies. */
@@ -83,11 +90,13 @@ export type Outcome = {
     works?: Row[];
     springs?: Row[];
     scaling?: Row[];
+    integrand?: Row[];
+    equationOfState?: Row[];
   };
   arrays: ShownArrays;
 };
 
-type Spec = z.output<typeof schema>;
+type Spec = Having<z.output<typeof schema>, "temperature">;
 
 /** Scaling the potential down by more would leave the piston and the time step far from right. */
 const widestSpan = 40;
@@ -188,7 +197,10 @@ function familyTables(
   return [...rows, ...found.flatMap(({ tables }) => tables)];
 }
 
-export async function plan(spec: Spec, model: GradientModel, errors: ErrorTargets): Promise<Protocol> {
+export async function plan(stated: z.output<typeof schema>, model: GradientModel | SphereModel, errors: ErrorTargets): Promise<Protocol> {
+  if (model.capability === "hard-spheres") return planFreeEnergy(stated, model);
+  refuseSphereKeys(stated);
+  const spec = having(stated, ["temperature"]);
   const isSolid = spec.phase === "solid";
   if (!isSolid && spec.barostat === "per-axis")
     throw jobError("method.barostat", 'cannot be "per-axis" for a fluid, which does not keep its shape. Remove it.');

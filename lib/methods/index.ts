@@ -1,7 +1,9 @@
 import * as z from "zod";
 import { jobError } from "../errors.js";
-import { capabilitiesOf, type Model } from "../models/index.js";
+import { capabilitiesOf, type AnyModel } from "../models/index.js";
 import * as bouncyParticle from "./bouncy-particle.js";
+import * as dosPartitioning from "./dos-partitioning.js";
+import * as dosPerturbation from "./dos-perturbation.js";
 import * as dynamics from "./dynamics.js";
 import * as evaluate from "./evaluate.js";
 import * as exact from "./exact.js";
@@ -50,6 +52,8 @@ const methods = [
   transition,
   interfacePinning,
   virialCoefficients,
+  dosPartitioning,
+  dosPerturbation,
   hmc,
   metropolis,
   langevin,
@@ -79,6 +83,8 @@ export interface Outcomes {
   transition: transition.Outcome;
   "interface-pinning": interfacePinning.Outcome;
   "virial-coefficients": virialCoefficients.Outcome;
+  "dos-partitioning": dosPartitioning.Outcome;
+  "dos-perturbation": dosPerturbation.Outcome;
   hmc: hmc.Outcome;
   metropolis: metropolis.Outcome;
   langevin: langevin.Outcome;
@@ -113,11 +119,11 @@ export function requireDeviceSupport(spec: z.output<typeof methodSchema>): void 
     );
 }
 
-type Plan = (spec: z.output<typeof methodSchema>, model: Model, errors: ErrorTargets) => Protocol | Promise<Protocol>;
+type Plan = (spec: z.output<typeof methodSchema>, model: AnyModel, errors: ErrorTargets) => Protocol | Promise<Protocol>;
 
 export function planMethod(
   spec: z.output<typeof methodSchema>,
-  model: Model,
+  model: AnyModel,
   errors: ErrorTargets,
 ): Protocol | Promise<Protocol> {
   const fitting = new Map<string, unknown>(

@@ -56,6 +56,10 @@ export const papers = {
   park: "Park and Atchadé (2020), Markov chain Monte Carlo algorithms with sequential proposals",
   campos: "Campos and Sanz-Serna (2015), Extra chance generalized hybrid Monte Carlo",
   chafai: "Chafaï and Ferré (2019), Simulating Coulomb and log-gases with hybrid Monte Carlo algorithms",
+  charbonneau:
+    "Charbonneau, Gish, Hoy and Morse (2021), Thermodynamic stability of hard sphere crystals in dimensions 3 through 10",
+  do: "Do and Wheatley (2013), Density of states partitioning method for calculating the free energy of solids",
+  persson: "Persson (2012), Perturbation method to calculate the density of states",
   schnabel: "Schnabel and Janke (2022), Distribution of metastable states of Ising spin glasses",
 };
 

@@ -57,6 +57,7 @@ export function staged<Found extends object>(
       const round = protocolOf(tuning).prepare?.(tuning.inner);
       return round && { ...round, review: async (replies) => ({ ...tuning, inner: await round.review(replies) }) };
     },
+    partsAfter: (tuning) => protocolOf(tuning).partsAfter?.(tuning.inner) ?? parts,
     settings: (tuning) => ({ ...prelude.settings(tuning.found), ...protocolOf(tuning).settings(tuning.inner) }),
     block: (tuning, index, part) => protocolOf(tuning).block(tuning.inner, index, part),
     gather: (tuning, replies, index) => protocolOf(tuning).gather(tuning.inner, replies, index),

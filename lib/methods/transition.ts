@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { joinTables, type NumberTables } from "../analysis/tables.js";
 import { jobError } from "../errors.js";
-import { keys, listValues, oneTemperature, pressures } from "../job/fields.js";
+import { keys, listValues, oneTemperature, pressures, suggest } from "../job/fields.js";
 import type { GradientModel } from "../models/gradient-model.js";
 import { latticeNames } from "../models/structures.js";
 import type { Estimate, Row, Warning } from "../result.js";
@@ -28,11 +28,17 @@ import {
   switchingPlots,
 } from "./phases/switching-keys.js";
 import { lostRepeatWarnings } from "./phases/watch.js";
+import type { SphereModel } from "../models/spheres/hard-spheres.js";
+import { type Having, having } from "./common-keys.js";
+import { branchPlots } from "./spheres/branches.js";
+import { refuseSphereKeys, sphereKeys } from "./spheres/keys.js";
+import { type CoexistenceName, planCoexistence } from "./spheres/coexistence.js";
+import { packingNames } from "../models/spheres/packings.js";
 import { together } from "./pilots.js";
 import { type Presentation, papers } from "./presentation.js";
 import { type ErrorTargets, type Protocol, tableUnits } from "./protocol.js";
 
-const phaseKey = z.enum(["fluid", ...latticeNames]);
+const phaseKey = z.enum(["fluid", ...latticeNames, ...packingNames]);
 
 export const schema = keys({
   /** Where the Gibbs energies of two phases cross. */
@@ -41,23 +47,25 @@ export const schema = keys({
   between: z
     .tuple([phaseKey, phaseKey])
     .refine(([first, second]) => first !== second, "must name two different phases"),
-  /** Several give a line. */
-  pressure: pressures,
-  /** Temperatures between which to look first. */
+  /** For atoms. Several give a line. */
+  pressure: pressures.optional(),
+  /** For atoms: temperatures between which to look first. */
   bracket: z
     .tuple([oneTemperature, oneTemperature])
-    .refine(([low, high]) => low < high, "must be a lower and then a higher temperature"),
+    .refine(([low, high]) => low < high, "must be a lower and then a higher temperature").optional(),
   ...switchingKeys,
+  ...sphereKeys,
 });
 
-export const needs = ["gradient"];
+export const needs = ["gradient", "hard-spheres"];
 
 export const presentation: Presentation = {
   plots: [
     ...switchingPlots,
+    ...branchPlots,
     { table: "transition", x: "targetPressure", y: ["transitionTemperature", "latentHeat", "volumeChange"] },
   ],
-  papers: [papers.freitas, papers.paulaLeite],
+  papers: [papers.freitas, papers.paulaLeite, papers.charbonneau],
 };
 
 /** Changes are per atom, on heating through the transition. */
@@ -67,18 +75,20 @@ type Point = Partial<
 
 export type Outcome = {
   /** For one pressure. */
-  values: Point;
+  values: Point & Partial<Record<CoexistenceName, Estimate>>;
   tables: { transition: ({ targetPressure: number } & Point)[] } & Partial<
-    Record<"switching" | "works" | "springs" | "clapeyron" | "lineFit", Row[]>
+    Record<"switching" | "works" | "springs" | "clapeyron" | "lineFit" | "integrand" | "equationOfState", Row[]>
   >;
   arrays: ShownArrays;
 };
 
-type Spec = z.output<typeof schema>;
+type Spec = Having<z.output<typeof schema>, "pressure" | "bracket">;
 
 async function phaseNamed(name: Spec["between"][number], model: GradientModel): Promise<Phase> {
   if (name === "fluid") return { model, isSolid: false, name, barostat: "isotropic" };
-  const crystal = await model.restructure({ lattice: name });
+  const lattice = latticeNames.find((each) => each === name);
+  if (!lattice) throw jobError("method.between", `cannot name "${name}", which is for hard spheres. ${suggest(name, latticeNames)}`);
+  const crystal = await model.restructure({ lattice });
   return { model: crystal, isSolid: true, name: `${name} crystal`, barostat: crystal.barostat };
 }
 
@@ -175,7 +185,10 @@ function unitsOf(model: GradientModel, count: number): Record<string, string> {
   };
 }
 
-export async function plan(spec: Spec, model: GradientModel, errors: ErrorTargets): Promise<Protocol> {
+export async function plan(stated: z.output<typeof schema>, model: GradientModel | SphereModel, errors: ErrorTargets): Promise<Protocol> {
+  if (model.capability === "hard-spheres") return planCoexistence(stated, model);
+  refuseSphereKeys(stated);
+  const spec = having(stated, ["pressure", "bracket"]);
   chooseBarostat(model, spec, "isotropic");
   requirePure(model, spec.type);
   if (model.uhlenbeckFord)

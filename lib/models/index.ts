@@ -3,6 +3,9 @@ import * as atoms from "./atoms.js";
 import * as blumeCapel from "./blume-capel.js";
 import * as edwardsAnderson from "./edwards-anderson.js";
 import type { GradientModel } from "./gradient-model.js";
+import * as hardSpheres from "./spheres/hard-spheres.js";
+import * as rigidMolecules from "./bodies/rigid-molecules.js";
+import * as squareWell from "./bodies/square-well.js";
 import * as ising from "./ising.js";
 import * as lebwohlLasher from "./lebwohl-lasher.js";
 import type { ReadInput } from "./model.js";
@@ -32,6 +35,9 @@ const models = [
   atoms,
   ...molecules.models,
   ...peptides.models,
+  hardSpheres,
+  squareWell,
+  rigidMolecules,
   oscillators,
   alkane,
   beadChain,
@@ -41,7 +47,10 @@ const models = [
   logDensity,
 ] as const;
 
+/** One that has an energy. */
 export type Model = PopulationModel | GradientModel | SurfaceModel;
+
+export type AnyModel = Model | hardSpheres.SphereModel;
 
 type Schema = (typeof models)[number]["schema"];
 
@@ -49,19 +58,21 @@ export const modelSchema = z.discriminatedUnion("type", models.map((model) => mo
 
 export type ModelSpec = z.input<typeof modelSchema>;
 
-type Build = (spec: z.output<typeof modelSchema>, readInput: ReadInput) => Model | Promise<Model>;
+type Build = (spec: z.output<typeof modelSchema>, readInput: ReadInput) => AnyModel | Promise<AnyModel>;
 
-export async function buildModel(spec: z.output<typeof modelSchema>, readInput: ReadInput): Promise<Model> {
+export async function buildModel(spec: z.output<typeof modelSchema>, readInput: ReadInput): Promise<AnyModel> {
   const build = models.find((model) => model.schema.shape.type.value === spec.type)?.build as Build;
   return build(spec, readInput);
 }
 
 /** What a method can ask of a model. */
-export type Capability = "walkers" | "surface" | "tridiagonal" | "gradient" | "spins" | "ising-type";
+export type Capability = "walkers" | "surface" | "tridiagonal" | "gradient" | "spins" | "ising-type" | "hard-spheres" | "bodies";
 
-export function capabilitiesOf(model: Model): Capability[] {
+export function capabilitiesOf(model: AnyModel): Capability[] {
+  if (model.capability === "hard-spheres") return ["hard-spheres"];
   if (model.capability === "gradient") return ["walkers", "surface", "gradient"];
   if (model.capability === "surface")
     return model.isTridiagonal ? ["walkers", "surface", "tridiagonal"] : ["walkers", "surface"];
+  if (model.noun !== "spins") return ["walkers", "bodies"];
   return model.hasWalkersAlone ? ["walkers", "spins"] : ["walkers", "spins", "ising-type"];
 }

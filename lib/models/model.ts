@@ -8,7 +8,7 @@ export interface ModelBase {
   bytes: number;
   /** How many of `noun` it has, which is what extensive columns are divided by. */
   size: number;
-  noun: "spins" | "atoms" | "coordinates";
+  noun: "spins" | "atoms" | "coordinates" | "spheres" | "molecules";
   samples: number;
   warnings: Warning[];
   workUnit: string;

@@ -4,7 +4,7 @@ import type { Cluster } from "../cluster/cluster.js";
 import { InputError } from "../errors.js";
 import { requireMemory, runtimeBytes, spareMemory } from "../machine.js";
 import type { Protocol, TaskPlan } from "../methods/protocol.js";
-import type { Model } from "../models/index.js";
+import type { AnyModel } from "../models/index.js";
 import type { Device } from "../native/devices.js";
 
 /** Blocks are merged into at most this many bins, which bounds checkpoints and the cost of an estimate. */
@@ -13,7 +13,7 @@ export function binLimit(evidenceBytes: number): number {
 }
 
 export interface Workload {
-  model: Model;
+  model: AnyModel;
   protocol: Protocol;
   tuning: unknown;
   /** The largest task of the round or block, and how many it has. */

@@ -1,6 +1,6 @@
 // What a run computes on: the addon's own threads, or those where a user's function can be called.
 import { InputError, jobError } from "../errors.js";
-import type { Model } from "../models/index.js";
+import type { AnyModel } from "../models/index.js";
 import { Engine } from "../native/engine.js";
 import { CallingThreadEngine } from "../native/function-engines.js";
 import type { LogDensity } from "../native/function-host.js";
@@ -8,7 +8,7 @@ import { type EngineRecipe, rawEngine } from "../native/recipes.js";
 import type { Hardware } from "./options.js";
 import type { Setup } from "./setup.js";
 
-export function requireOneFunction(model: Model, logDensity: LogDensity | undefined): void {
+export function requireOneFunction(model: AnyModel, logDensity: LogDensity | undefined): void {
   const foreign = model.capability === "surface" ? model.foreign : undefined;
   const isWanted = foreign !== undefined && foreign.module === undefined;
   if (isWanted && !logDensity)

@@ -1,7 +1,7 @@
 // Opens a model where the run computes. A device must first reproduce the CPU on a small case.
 import { isDeepStrictEqual } from "node:util";
 import type { GradientModel } from "../models/gradient-model.js";
-import type { Model } from "../models/index.js";
+import type { AnyModel } from "../models/index.js";
 import type { Arguments } from "../native/addon.js";
 import { type Device, deviceSettings, labelOf } from "../native/devices.js";
 import type { Blueprint, Engine, NativeObject } from "../native/engine.js";
@@ -120,7 +120,7 @@ async function agreesOnAtoms(engine: Engine, device: Device, model: GradientMode
 
 const provenOnSpins = new Set<string>();
 
-async function requireAgreement(engine: Engine, device: Device, model: Model): Promise<void> {
+async function requireAgreement(engine: Engine, device: Device, model: AnyModel): Promise<void> {
   const dimensions = (model.native.settings.edges as Float64Array | undefined)?.length ?? 3;
   const name = JSON.stringify([deviceSettings(device), device.rank, dimensions]);
   const agrees =
@@ -142,7 +142,7 @@ export interface Workplace {
 }
 
 /** One for each device, or the CPU's alone if there are none. */
-export async function placeModel(engine: Engine, model: Model, devices: readonly Device[]): Promise<Workplace[]> {
+export async function placeModel(engine: Engine, model: AnyModel, devices: readonly Device[]): Promise<Workplace[]> {
   await Promise.all(devices.map((device) => requireAgreement(engine, device, model)));
   const onCpu = await engine.open(model.native);
   if (devices.length === 0) return [{ model: onCpu, open: (other) => engine.open(other) }];

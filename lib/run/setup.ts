@@ -5,7 +5,7 @@ import { listValues } from "../job/fields.js";
 import type { ParsedJob } from "../job/schema.js";
 import { planMethod, requireDeviceSupport } from "../methods/index.js";
 import type { Protocol, TaskPlan } from "../methods/protocol.js";
-import type { Model } from "../models/index.js";
+import type { AnyModel } from "../models/index.js";
 import { buildModel } from "../models/index.js";
 import { version } from "../package.js";
 import { budget, budgetOnRanks, requireHeap } from "./budget.js";
@@ -16,7 +16,7 @@ import type { RunState } from "./state.js";
 import { resolveTargets, type Target } from "./stopping.js";
 
 export interface Setup {
-  model: Model;
+  model: AnyModel;
   protocol: Protocol;
   targets: Target[];
   inputs: Input[];

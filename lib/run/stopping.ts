@@ -39,6 +39,10 @@ const keyColumns = new Set([
   "chance",
   "position",
   "modulus",
+  "coupling",
+  "packingFraction",
+  "numberDensity",
+  "ratios.totalEnergy",
 ]);
 
 /** These always have rows at their ends that were seen only once, or are records and not estimates. */
@@ -58,7 +62,7 @@ const unrefinableTables = new Set([
 export function resolveTargets(until: Until | undefined, units: Record<string, string>): Target[] {
   const known = Object.keys(units).flatMap((path) => {
     const [section, first, second] = path.split(".");
-    const isKey = keyColumns.has(second) || unrefinableTables.has(first);
+    const isKey = keyColumns.has(second) || keyColumns.has(`${first}.${second}`) || unrefinableTables.has(first);
     return section === "arrays" || isKey
       ? []
       : [section === "values" ? { column: first } : { table: first, column: second }];

@@ -46,10 +46,10 @@ export async function createSystem(
   const { replicas, temperature, seed = drawSeed(), directory, ...rest } = parseOptions(optionsSchema, options);
   const { threads, instructionSet, devices } = await chooseHardware(rest);
   const model = await buildModel(spec, inputReader([], directory));
-  if (model.capability === "surface")
+  if (model.capability === "surface" || model.capability === "hard-spheres" || (model.capability === "population" && model.noun !== "spins"))
     throw jobError(
       "model.type",
-      `cannot be "${spec.type}": a system is of spins or atoms. Run the method "evaluate" for an energy and its forces.`,
+      `cannot be "${spec.type}": a system is of spins or atoms. Run ${model.capability === "surface" ? 'the method "evaluate" for an energy and its forces' : "a job on it"}.`,
     );
   if ((model.capability === "gradient" ? replicas : temperature) !== undefined) {
     throw new InputError(

@@ -1,5 +1,6 @@
 #include "binding/services.hpp"
 
+#include "bodies/bodies.hpp"
 #include "gpu/atoms/device_atoms.hpp"
 #include "gpu/drivers.hpp"
 #include "gpu/spins/device_spins.hpp"
@@ -12,6 +13,7 @@
 #include "sampling/annealing.hpp"
 #include "sampling/chains.hpp"
 #include "sampling/system.hpp"
+#include "spheres/chain.hpp"
 #include "spins/enumeration.hpp"
 #include "spins/spread/spread_population.hpp"
 #include "spins/walkers/site_model.hpp"
@@ -27,6 +29,13 @@ template <class Capability> std::shared_ptr<Capability> modelWith(const std::sha
   Arguments::require(model != nullptr, "model");
   return model;
 }
+
+// A model that its tasks' own arguments describe.
+struct Described : Service {
+  explicit Described(Machine where) : machine(where) {}
+  const Machine machine;
+  Reply call(const std::string&, const Arguments&) override { throw std::invalid_argument("the model has no verbs"); }
+};
 
 std::shared_ptr<SurfaceModel> openSurface(Machine machine, const Arguments& arguments) {
   constexpr decltype(&shapeWells) shapes[] = {shapeWells, shapeGas, shapeChain, shapeRegression};
@@ -47,6 +56,7 @@ SharedSurface surfaceOf(const std::shared_ptr<Service>& parent, const Arguments&
 // A task's own arguments say which walkers it wants of its model.
 std::shared_ptr<const WalkerModel> walkersOf(const std::shared_ptr<Service>& parent, const Arguments& arguments) {
   if (auto spins = std::dynamic_pointer_cast<SpinModel>(parent)) return std::make_shared<SiteModel>(spins, arguments);
+  if (auto described = std::dynamic_pointer_cast<Described>(parent)) return bodies::walkersOf(described->machine, arguments);
   if (arguments.has("rule")) return walkersOn(surfaceOf(parent, arguments), arguments);
   return std::make_shared<particles::AtomWalkers>(modelWith<particles::AtomsModel>(parent), arguments);
 }
@@ -66,6 +76,8 @@ std::shared_ptr<Service> openService(const std::string& kind, Machine machine, c
   if (kind == "spins") return std::make_shared<SpinModel>(machine, arguments);
   if (kind == "atoms") return std::make_shared<particles::AtomsModel>(machine, arguments);
   if (kind == "surface") return openSurface(machine, arguments);
+  if (kind == "described") return std::make_shared<Described>(machine);
+  if (kind == "sphere-chain") return spheres::openChain(machine, arguments);
   if (kind == "drivers") return gpu::openDrivers();
   if (kind == "spins-on-device")
     return gpu::openSpins(modelWith<SpinModel>(parent), gpu::Workplace(machine, arguments));
@@ -80,6 +92,8 @@ std::shared_ptr<Service> openService(const std::string& kind, Machine machine, c
   if (kind == "chains") return openChains(machine, *populationsFor(parent, arguments), arguments);
   if (kind == "walk") return openWalk(walkersOf(parent, arguments), arguments);
   if (kind == "cooling") return openCooling(walkersOf(parent, arguments), arguments);
+  if (kind == "partition") return openPartition(walkersOf(parent, arguments), arguments);
+  if (kind == "shells") return openShells(walkersOf(parent, arguments), arguments);
   if (kind == "warm-up") return openWarmUp(surfaceOf(parent, arguments), arguments);
   if (kind == "drawing") return openDrawing(surfaceOf(parent, arguments), arguments);
   if (kind == "gradient-check") return openGradientCheck(surfaceOf(parent, arguments), arguments);

@@ -77,6 +77,13 @@ inline void noteSmoothVisit(const Course& course, const Ensemble& ensemble, cons
   }
 }
 
+inline double roomAt(const Ceiling& ceiling, const Point& point) {
+  return ceiling.roomAtZero - ceiling.perX * point.x - ceiling.perY * point.y;
+}
+
+// Single precision leaves such a change's rounding in a running sum that is so much smaller.
+inline bool swampsSum(double change, double sum, double scale) { return std::abs(change) > 1000 * (std::abs(sum) + scale); }
+
 // Symmetric about 0, within ±1.
 inline double centered(uint32_t noise) { return (int32_t(noise) + 0.5) * 0x1p-31; }
 
@@ -90,6 +97,12 @@ public:
   bool accepts(double x, double y, uint32_t noise, double logBias = 0) {
     const Point trial = pointAt(course, x, y);
     if (course.visits) noteMove(course, ensemble, now, trial);
+    if (ensemble.ceiling.exists) {
+      const double before = roomAt(ensemble.ceiling, now), after = roomAt(ensemble.ceiling, trial);
+      // A walker that starts above the ceiling may only come down.
+      if (!(before > 0 && after > 0)) return after >= before && (now = trial, true);
+      logBias += ensemble.ceiling.exponent * portableLog(after / before);
+    }
     const double rise = tabulatedAt(course, ensemble, trial) - tabulatedAt(course, ensemble, now) +
                         ensemble.beta * (x - now.x) + ensemble.fieldBeta * (y - now.y) - logBias;
     // 1 − r ≤ exp(−r) ≤ 1/(1 + r + r²/2) settles most moves without a logarithm.
@@ -98,6 +111,11 @@ public:
         uniform < 1 - rise || (uniform * (1 + rise + rise * rise / 2) < 1 && portableLog(uniform) < -rise);
     if (isAccepted) now = trial;
     return isAccepted;
+  }
+
+  // For a move that a wall forbids.
+  void refuse() {
+    if (course.visits) noteMove(course, ensemble, now, now);
   }
 
   const Course& course;

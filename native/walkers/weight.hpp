@@ -25,6 +25,12 @@ struct Point {
   double x, y, position[2];
 };
 
+// With momenta and a fixed total energy E, the weight has the factor (E − U)^exponent. `room` is 1 − U/E.
+struct Ceiling {
+  bool exists;
+  double perX, perY, roomAtZero, exponent;
+};
+
 struct Ensemble {
   double beta, fieldBeta;
   // By axis: the first and last bin of the window, and what u gains with each bin below and above it.
@@ -34,6 +40,8 @@ struct Ensemble {
   int32_t tableOffset, ledgerOffset;
   // The sizes of continuous moves.
   double step, volumeStep;
+  // For walkers that ask a `Judge`.
+  Ceiling ceiling;
 };
 
 // What the walkers of a task share. Cells run fastest along the first axis.

@@ -10,6 +10,7 @@ import { configurationUnits, presentConfiguration, structureFiles } from "../ato
 import { type BrokenCell, type DynamicsReply, dynamicsTask } from "../dynamics-task.js";
 import { nextRound, type Pilot, type Piloted } from "../pilots.js";
 import { type Findings, type Protocol, stream, type TaskPlan } from "../protocol.js";
+import { fewBlocks } from "../summed-study.js";
 import type { Phase } from "./phase.js";
 
 export interface Experiment {
@@ -138,12 +139,7 @@ export function studyProtocol<Plan extends object>(
           shifted: study.tables(plan, all, 1),
         },
       );
-      const warnings = study.judge(plan, all, estimates);
-      if (bins.length > 0 && bins.length < 8)
-        warnings.push({
-          code: "few-blocks",
-          message: `The error bars rest on only ${bins.length} of the blocks, so they are themselves uncertain. Run 8 or more.`,
-        });
+      const warnings = [...study.judge(plan, all, estimates), ...fewBlocks(bins.length)];
       const { values: [values = {}] = [], ...tables } = estimates;
       const { phase, start: { cell, positions } = {} } = study.shown(plan) ?? {};
       return {

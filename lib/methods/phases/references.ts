@@ -1,4 +1,5 @@
 // Systems whose free energy is known, and the routes that lead to them. All is per atom, in native units.
+import { logFactorial } from "../../analysis/gamma.js";
 import { sum } from "../../analysis/jackknife.js";
 import { jobError } from "../../errors.js";
 import { volumeOf } from "../../formats/cell-vectors.js";
@@ -24,11 +25,6 @@ function wavelengthSquared({ units: { reducedPlanck } }: GradientModel, mass: nu
 /** In k_B: 3/2 with a physical thermal wavelength, and 0 with one that is 1 at every temperature. */
 export function kineticHeatCapacity({ units }: GradientModel): number {
   return units.reducedPlanck === undefined ? 0 : 1.5;
-}
-
-function logFactorial(n: number): number {
-  if (n < 20) return n < 2 ? 0 : Math.log(n) + logFactorial(n - 1);
-  return n * Math.log(n) - n + Math.log(2 * Math.PI * n) / 2 + 1 / (12 * n) - 1 / (360 * n ** 3);
 }
 
 /** F = k_BT Σ ln[N! (Λ³/V)^N] over the species. */

@@ -1,6 +1,7 @@
 // U = Σ (r² + λ r⁴)
 import * as z from "zod";
 import { keys, real, whole } from "../../job/fields.js";
+import { type BodyModel, bodyPopulation } from "../bodies/body-model.js";
 import { meanColumns, type SurfaceModel, startKey, surfaceModel } from "../surface-model.js";
 import { reducedUnits } from "../units.js";
 
@@ -17,10 +18,27 @@ export const schema = keys({
   start: startKey,
 });
 
-export function build(spec: z.output<typeof schema>): SurfaceModel {
+export interface OscillatorModel extends SurfaceModel {
+  oscillators: Record<"count" | "dimension" | "quartic", number>;
+  /** Moved one at a time, with every coordinate within a wall. Their x is Σr², and y is Σr⁴. */
+  confined(wall: number): BodyModel;
+}
+
+const columns = meanColumns({ secondMoment: "σ²", fourthMoment: "σ⁴" });
+
+function confined({ count, dimension, quartic }: OscillatorModel["oscillators"], wall: number): BodyModel {
+  const population = bodyPopulation({
+    settings: { walkers: "oscillators", count, dimension, wall },
+    ...{ noun: "coordinates", names: reducedUnits.names, freedom: count * dimension, shape: [count, dimension], columns },
+    ...{ field: quartic, moveSeconds: 15e-9 + 2e-9 * dimension, steps: { stepSize: wall / 4, largestStep: wall }, hot: 1 },
+  });
+  return { ...population, ideal: { logPartitionAt: () => count * dimension * Math.log(2 * wall), kineticCapacity: 0 } };
+}
+
+export function build(spec: z.output<typeof schema>): OscillatorModel {
   const { count, dimension, quartic } = spec;
   const scale = (1 + quartic) ** -0.25;
-  return surfaceModel(spec, {
+  const surface = surfaceModel(spec, {
     settings: { function: "wells", stiffness: new Float64Array(count).fill(1), quartic },
     center: new Float64Array(count * dimension),
     spread: scale / 2,
@@ -28,6 +46,7 @@ export function build(spec: z.output<typeof schema>): SurfaceModel {
     gradientSeconds: 10e-9 + 0.6e-9 * count * dimension,
     names: reducedUnits.names,
     shape: [count, dimension],
-    columns: meanColumns({ secondMoment: "σ²", fourthMoment: "σ⁴" }),
+    columns,
   });
+  return { ...surface, oscillators: spec, confined: (wall) => confined(spec, wall) };
 }

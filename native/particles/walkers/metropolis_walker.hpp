@@ -54,6 +54,7 @@ public:
     readArrangement(*model.atoms, model.structure, atoms.cell,
                     model.structure.bins > 0 ? atoms.positions() : std::vector<double>(), now.virial, readings);
     readings[kKineticEnergy] = 0, readings[kConcerns] = now.hasExtrapolated;
+    if (model.cage) readings[model.readingCount - 1] = model.cage->isTouched(atoms.fractions);
   }
 
   void copy(uint32_t, Pack& source, uint32_t) override {
@@ -70,7 +71,10 @@ public:
     order.recount(atoms.fractions);
     archive.numbers(x);
     archive.list(memory);
-    Archive::require(faultOfCell() == kSound && memory.size() == (std::is_same_v<Potential, LocalPairs> ? 0 : count));
+    Archive::require(faultOfCell() == kSound);
+    if (!archive.loading() || std::is_same_v<Potential, LocalPairs>) return;
+    total(spare);
+    Archive::require(memory.size() == spare.size());
   }
 
 private:
@@ -96,6 +100,10 @@ private:
       if (atom % 1024 == 0) model.machine.pool.gate();
       Fractions to = atoms.fractions[atom];
       for (int edge = 0; edge < 3; edge++) to[edge] += uint32_t(int64_t(centered(nextOf(&noise)) * reach[edge]));
+      if (model.cage && !model.cage->allows(atoms.fractions, atom, to)) {
+        judge.refuse();
+        continue;
+      }
       const double change = potential.change(atoms, memory, atom, to) * perEnergy;
       const double trialY = order.exists() ? order.after(atoms.fractions[atom], to) : judge.now.y;
       if (!judge.accepts(judge.now.x + change, trialY, nextOf(&noise))) continue;
@@ -104,6 +112,9 @@ private:
       potential.accept(memory);
       acceptance.accepted++;
       largest = std::max(largest, std::abs(change));
+      if (!swampsSum(change, judge.now.x, count / model.steps.beta)) continue;
+      judge.now = pointAt(judge.course, freshX(memory), judge.now.y);
+      atoms.sort(potential.fit(atoms.cell), step);
     }
     acceptance.moves += count;
     return largest * model.steps.beta > kLargeChange;

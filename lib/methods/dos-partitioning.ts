@@ -1,0 +1,139 @@
+// Absolute free energies by halving the density of states, in a cage for a crystal (Do and Wheatley 2013).
+import * as z from "zod";
+import { sum } from "../analysis/jackknife.js";
+import { type EstimateTables, joinTables, type NumberTables } from "../analysis/tables.js";
+import { jobError } from "../errors.js";
+import { keys, listValues, temperatures, whole } from "../job/fields.js";
+import type { Model } from "../models/index.js";
+import type { OscillatorModel } from "../models/surfaces/oscillators.js";
+import type { Estimate, None, ThermodynamicsRow, Warning } from "../result.js";
+import { cageConstants, cageValueNames } from "./dos/cage-constant.js";
+import { type Descent, Level, type Levels, levelCount, partitionOf, partitionTask, poolDescents, search, tallyOf } from "./dos/descent.js";
+import { lagWarnings } from "./dos/hysteresis.js";
+import { densityRows, thermalRows, thermalUnits } from "./dos/partition-tables.js";
+import { densitiesKey, type LineColumn, lineTables, lineUnits, lineWarnings } from "./dos/phase-lines.js";
+import { type Request, subjectOf, usualCone, type Work, workOn } from "./dos/subjects.js";
+import { together } from "./pilots.js";
+import { type Presentation, papers } from "./presentation.js";
+import { type Protocol, tableUnits } from "./protocol.js";
+import { withSampler } from "./sampler.js";
+import { refuseKeys } from "./samplers/keys.js";
+import { type Sums, summedStudy } from "./summed-study.js";
+
+const usualLimit = 0.75;
+
+export const schema = keys({
+  /** Halves the states again and again, from infinite temperature down. */
+  type: z.literal("dos-partitioning"),
+  /** Where results are reported. */
+  temperature: temperatures,
+  /** Keeps a crystal: no vector between neighbours changes by more than this share of its length. `true` is 0.75. */
+  cage: z.union([z.boolean(), z.number().min(0.1).max(1)], { error: "true, false or a number from 0.1 to 1" }).optional(),
+  /** How the cage's own constant is found; by default through the Wigner-Seitz cells of a lattice. */
+  cageRoute: z.enum(["cells", "direct", "both"]).optional(),
+  /** For molecules in a cage: how far they may turn, in degrees; by default 40. */
+  cone: z.number().min(1).max(90).optional(),
+  /** By phase, in place of the model's own. They give the lines where phases coexist. */
+  densities: densitiesKey.optional(),
+  /** What keeps walkers near the lowest boundary: a slope, or a factor of 4 at each. */
+  weight: z.enum(["continuous", "stepwise"]).default("continuous"),
+  /** At each level, on the way down and again on the way up. */
+  sweeps: whole(8, 2 ** 30).optional(),
+});
+
+export const needs = ["walkers"];
+
+export const presentation: Presentation = {
+  plots: [
+    { table: "densityOfStates", x: "upperEnergy", y: [] },
+    { table: "coexistence", x: "temperature" },
+  ],
+  papers: [papers.do],
+};
+
+type Place = { phase?: number; numberDensity?: number };
+
+export type Outcome = {
+  values: Partial<Record<`log${"CageFraction" | "CageFractionDirect" | "CagedCells" | "CelledCage"}` | `triple${"Temperature" | "Pressure"}`, Estimate>>;
+  tables: {
+    thermodynamics: (ThermodynamicsRow & Place & { hysteresis: Estimate; excessFreeEnergy?: Estimate; cageContact?: Estimate })[];
+    densityOfStates?: { totalEnergy: number; upperEnergy?: number; logCount: Estimate }[];
+    coexistence?: ({ temperature: number } & Partial<Record<LineColumn, Estimate>>)[];
+  };
+  arrays: None;
+};
+
+function cageWarnings({ thermodynamics }: EstimateTables): Warning[] {
+  const pressed = thermodynamics.find(({ cageContact }) => typeof cageContact === "object" && cageContact.value > 0.05);
+  if (!pressed) return [];
+  const message = `At temperature ${pressed.temperature}${pressed.phase ? ` and density ${pressed.numberDensity}` : ""} the crystal presses on its cage, so it has melted or its free energy is too high. Lower the temperature, or raise method.cage or method.cone.`;
+  return [{ code: "phase-changed", message }];
+}
+
+function stuckWarnings(descents: readonly Descent[], found: readonly Levels[]): Warning[] {
+  const isShort = ({ floor }: Descent, k: number): boolean =>
+    floor === undefined ? found[k].isLost > 0 : found[k].levels[(levelCount(found[k]) - 2) * Level.width + Level.nextBoundary] > floor;
+  const message = "The walkers got stuck before the lowest levels were found, so the results may be wrong. Raise method.sweeps.";
+  return descents.some(isShort) ? [{ code: "not-equilibrated", message }] : [];
+}
+
+function protocolOf({ subjects, cage, pressureUnit = 1 }: Work, request: Request): Protocol {
+  const { densities, limit } = request;
+  const descents = [...subjects, ...(cage?.descents ?? [])];
+  const { model } = subjects[0];
+  const { energy } = model.names;
+  const sizings = descents.map((descent) => partitionTask(descent, 100, undefined, {}));
+  const volume = model.walkers.observablesAt(model.walkers.field).units.volume;
+
+  function tables(found: Levels[], sums: Sums): NumberTables {
+    const constants = cage && cageConstants(model.size, cage.route, sums.slice(subjects.length));
+    const partitions = subjects.map((_, k) => partitionOf(sums[k]));
+    const thermodynamics = subjects.flatMap((subject, k) =>
+      thermalRows(subject, partitions[k], subject.logOrientations === undefined ? 0 : constants?.logCageFraction).map((row) => ({ ...subject.place, ...row })),
+    );
+    const { values = [], ...more } = densities ? lineTables(densities, thermodynamics, model.boltzmann, pressureUnit) : { densityOfStates: densityRows(subjects[0], found[0], partitions[0]) };
+    return joinTables([{ thermodynamics, values: [{ ...constants, ...values[0] }] }, more]);
+  }
+
+  return summedStudy<Levels[]>({
+    units: {
+      ...tableUnits("thermodynamics", Object.assign(densities ? { phase: "1", numberDensity: `1/(${volume})` } : {}, ...subjects.map(thermalUnits))),
+      ...(densities ? lineUnits(densities, model) : tableUnits("densityOfStates", { totalEnergy: energy, upperEnergy: energy, logCount: "1" })),
+      ...Object.fromEntries((cage ? cageValueNames(cage.route) : []).map((name) => [`values.${name}`, "1"])),
+    },
+    ...{ workUnit: model.workUnit, sizing: sizings[0], expectedSeconds: 2 * sum(sizings.map(({ seconds }) => seconds)) },
+    memoryAdvice: "Choose a smaller model, or fewer temperatures.",
+    keyColumns: ["temperature", "phase", "numberDensity", "totalEnergy", "upperEnergy"],
+    pilot: () => together(descents.map(search)),
+    tallies: (found) => descents.map((descent, k) => tallyOf(descent, found[k])),
+    pool: poolDescents,
+    tables,
+    judge: (found, estimates) => [
+      ...stuckWarnings(descents, found),
+      ...lagWarnings(estimates.thermodynamics, (row) => (model.boltzmann * Number(row.temperature)) / model.size, model.walkers.freedom, "temperature"),
+      ...cageWarnings(estimates),
+      ...(densities ? lineWarnings(densities, estimates) : []),
+      ...model.warningsAt(Math.min(...request.temperatures)),
+    ],
+    settings: (found) => ({
+      ...(cage && { cage: limit, cageRoute: cage.route }),
+      ...(cage && model.noun === "molecules" && { cone: request.cone ?? usualCone }),
+      ...(found.length === 1 && { sweeps: found[0].sweeps }),
+    }),
+  });
+}
+
+export async function plan(spec: z.output<typeof schema>, model: Model | OscillatorModel): Promise<Protocol> {
+  const { cage = spec.densities?.solid !== undefined, densities } = spec;
+  if (densities && Boolean(cage) !== (densities.solid !== undefined))
+    throw jobError("method.cage", "goes with method.densities.solid, and only with it. Remove it.");
+  if (!cage) refuseKeys(spec, ["cageRoute", "cone"], "needs method.cage");
+  if (model.samples > 1)
+    throw jobError("model.samples", "must be 1 for dos-partitioning, whose levels are those of one sample. Scan model.disorderSeed.");
+  const request = { ...spec, temperatures: [...new Set(listValues(spec.temperature))], limit: cage === true ? usualLimit : cage || undefined };
+  if (model.capability !== "surface" || "oscillators" in model) return protocolOf(await workOn(model, request), request);
+  refuseKeys(spec, ["cage", "densities"], "is for atoms and rigid molecules");
+  return withSampler(model, { temperature: spec.temperature, sampler: "monte-carlo" }, {}, (sampled) => {
+    return protocolOf({ subjects: [subjectOf(sampled, request)] }, request);
+  });
+}
