@@ -3,6 +3,9 @@ import { run } from "../dist/index.js";
 import { madeUpCases } from "./samplers.mjs";
 import { buildPeer, inTurn, numberFrom, report } from "./tools.mjs";
 
+/** With the textbook's step. It measures nothing, and these runs measure the pressure. */
+const sphereMoves = { type: "monte-carlo", moves: "metropolis", stepSize: 0.08, sweepsPerMeasurement: 10 };
+
 const workloadsWith = (file) => ({
   "flat-histogram-potts": {
     peer: ["walker_baselines", "potts"],
@@ -13,6 +16,16 @@ const workloadsWith = (file) => ({
     peer: ["walker_baselines", "liquid"],
     model: { type: "atoms", structure: { count: 500, density: 0.8 }, potential: { type: "lennard-jones", cutoff: 3 } },
     method: { type: "monte-carlo", temperature: 1, sweeps: 200 },
+  },
+  "hard-spheres-fcc": {
+    peer: ["sphere_baseline", "fcc"],
+    model: { type: "hard-spheres", dimension: 3, packingFraction: 0.545, count: 864, lattice: "fcc" },
+    method: { ...sphereMoves, sweeps: 2000 },
+  },
+  "hard-spheres-d5": {
+    peer: ["sphere_baseline", "d5"],
+    model: { type: "hard-spheres", dimension: 5, packingFraction: 0.21, count: 3888, lattice: "d5" },
+    method: { ...sphereMoves, sweeps: 400 },
   },
   "gradients-ginibre": {
     peer: ["sampler_baselines", "ginibre"],

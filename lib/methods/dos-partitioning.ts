@@ -8,7 +8,17 @@ import type { Model } from "../models/index.js";
 import type { OscillatorModel } from "../models/surfaces/oscillators.js";
 import type { Estimate, None, ThermodynamicsRow, Warning } from "../result.js";
 import { cageConstants, cageValueNames } from "./dos/cage-constant.js";
-import { type Descent, Level, type Levels, levelCount, partitionOf, partitionTask, poolDescents, search, tallyOf } from "./dos/descent.js";
+import {
+  type Descent,
+  Level,
+  type Levels,
+  levelCount,
+  partitionOf,
+  partitionTask,
+  poolDescents,
+  search,
+  tallyOf,
+} from "./dos/descent.js";
 import { lagWarnings } from "./dos/hysteresis.js";
 import { densityRows, thermalRows, thermalUnits } from "./dos/partition-tables.js";
 import { densitiesKey, type LineColumn, lineTables, lineUnits, lineWarnings } from "./dos/phase-lines.js";
@@ -28,7 +38,9 @@ export const schema = keys({
   /** Where results are reported. */
   temperature: temperatures,
   /** Keeps a crystal: no vector between neighbours changes by more than this share of its length. `true` is 0.75. */
-  cage: z.union([z.boolean(), z.number().min(0.1).max(1)], { error: "true, false or a number from 0.1 to 1" }).optional(),
+  cage: z
+    .union([z.boolean(), z.number().min(0.1).max(1)], { error: "true, false or a number from 0.1 to 1" })
+    .optional(),
   /** How the cage's own constant is found; by default through the Wigner-Seitz cells of a lattice. */
   cageRoute: z.enum(["cells", "direct", "both"]).optional(),
   /** For molecules in a cage: how far they may turn, in degrees; by default 40. */
@@ -54,9 +66,16 @@ export const presentation: Presentation = {
 type Place = { phase?: number; numberDensity?: number };
 
 export type Outcome = {
-  values: Partial<Record<`log${"CageFraction" | "CageFractionDirect" | "CagedCells" | "CelledCage"}` | `triple${"Temperature" | "Pressure"}`, Estimate>>;
+  values: Partial<
+    Record<
+      | `log${"CageFraction" | "CageFractionDirect" | "CagedCells" | "CelledCage"}`
+      | `triple${"Temperature" | "Pressure"}`,
+      Estimate
+    >
+  >;
   tables: {
-    thermodynamics: (ThermodynamicsRow & Place & { hysteresis: Estimate; excessFreeEnergy?: Estimate; cageContact?: Estimate })[];
+    thermodynamics: (ThermodynamicsRow &
+      Place & { hysteresis: Estimate; excessFreeEnergy?: Estimate; cageContact?: Estimate })[];
     densityOfStates?: { totalEnergy: number; upperEnergy?: number; logCount: Estimate }[];
     coexistence?: ({ temperature: number } & Partial<Record<LineColumn, Estimate>>)[];
   };
@@ -72,8 +91,11 @@ function cageWarnings({ thermodynamics }: EstimateTables): Warning[] {
 
 function stuckWarnings(descents: readonly Descent[], found: readonly Levels[]): Warning[] {
   const isShort = ({ floor }: Descent, k: number): boolean =>
-    floor === undefined ? found[k].isLost > 0 : found[k].levels[(levelCount(found[k]) - 2) * Level.width + Level.nextBoundary] > floor;
-  const message = "The walkers got stuck before the lowest levels were found, so the results may be wrong. Raise method.sweeps.";
+    floor === undefined
+      ? found[k].isLost > 0
+      : found[k].levels[(levelCount(found[k]) - 2) * Level.width + Level.nextBoundary] > floor;
+  const message =
+    "The walkers got stuck before the lowest levels were found, so the results may be wrong. Raise method.sweeps.";
   return descents.some(isShort) ? [{ code: "not-equilibrated", message }] : [];
 }
 
@@ -89,19 +111,32 @@ function protocolOf({ subjects, cage, pressureUnit = 1 }: Work, request: Request
     const constants = cage && cageConstants(model.size, cage.route, sums.slice(subjects.length));
     const partitions = subjects.map((_, k) => partitionOf(sums[k]));
     const thermodynamics = subjects.flatMap((subject, k) =>
-      thermalRows(subject, partitions[k], subject.logOrientations === undefined ? 0 : constants?.logCageFraction).map((row) => ({ ...subject.place, ...row })),
+      thermalRows(subject, partitions[k], subject.logOrientations === undefined ? 0 : constants?.logCageFraction).map(
+        (row) => ({ ...subject.place, ...row }),
+      ),
     );
-    const { values = [], ...more } = densities ? lineTables(densities, thermodynamics, model.boltzmann, pressureUnit) : { densityOfStates: densityRows(subjects[0], found[0], partitions[0]) };
+    const { values = [], ...more } = densities
+      ? lineTables(densities, thermodynamics, model.boltzmann, pressureUnit)
+      : { densityOfStates: densityRows(subjects[0], found[0], partitions[0]) };
     return joinTables([{ thermodynamics, values: [{ ...constants, ...values[0] }] }, more]);
   }
 
   return summedStudy<Levels[]>({
     units: {
-      ...tableUnits("thermodynamics", Object.assign(densities ? { phase: "1", numberDensity: `1/(${volume})` } : {}, ...subjects.map(thermalUnits))),
-      ...(densities ? lineUnits(densities, model) : tableUnits("densityOfStates", { totalEnergy: energy, upperEnergy: energy, logCount: "1" })),
+      ...tableUnits(
+        "thermodynamics",
+        Object.assign(densities ? { phase: "1", numberDensity: `1/(${volume})` } : {}, ...subjects.map(thermalUnits)),
+      ),
+      ...(densities
+        ? lineUnits(densities, model)
+        : tableUnits("densityOfStates", { totalEnergy: energy, upperEnergy: energy, logCount: "1" })),
       ...Object.fromEntries((cage ? cageValueNames(cage.route) : []).map((name) => [`values.${name}`, "1"])),
     },
-    ...{ workUnit: model.workUnit, sizing: sizings[0], expectedSeconds: 2 * sum(sizings.map(({ seconds }) => seconds)) },
+    ...{
+      workUnit: model.workUnit,
+      sizing: sizings[0],
+      expectedSeconds: 2 * sum(sizings.map(({ seconds }) => seconds)),
+    },
     memoryAdvice: "Choose a smaller model, or fewer temperatures.",
     keyColumns: ["temperature", "phase", "numberDensity", "totalEnergy", "upperEnergy"],
     pilot: () => together(descents.map(search)),
@@ -110,7 +145,13 @@ function protocolOf({ subjects, cage, pressureUnit = 1 }: Work, request: Request
     tables,
     judge: (found, estimates) => [
       ...stuckWarnings(descents, found),
-      ...lagWarnings(estimates.thermodynamics, (row) => (model.boltzmann * Number(row.temperature)) / model.size, model.walkers.freedom, "temperature"),
+      ...lagWarnings(
+        estimates.thermodynamics,
+        (row) => (model.boltzmann * Number(row.temperature)) / model.size,
+        model.walkers.freedom,
+        "temperature",
+        "sweeps",
+      ),
       ...cageWarnings(estimates),
       ...(densities ? lineWarnings(densities, estimates) : []),
       ...model.warningsAt(Math.min(...request.temperatures)),
@@ -129,9 +170,17 @@ export async function plan(spec: z.output<typeof schema>, model: Model | Oscilla
     throw jobError("method.cage", "goes with method.densities.solid, and only with it. Remove it.");
   if (!cage) refuseKeys(spec, ["cageRoute", "cone"], "needs method.cage");
   if (model.samples > 1)
-    throw jobError("model.samples", "must be 1 for dos-partitioning, whose levels are those of one sample. Scan model.disorderSeed.");
-  const request = { ...spec, temperatures: [...new Set(listValues(spec.temperature))], limit: cage === true ? usualLimit : cage || undefined };
-  if (model.capability !== "surface" || "oscillators" in model) return protocolOf(await workOn(model, request), request);
+    throw jobError(
+      "model.samples",
+      "must be 1 for dos-partitioning, whose levels are those of one sample. Scan model.disorderSeed.",
+    );
+  const request = {
+    ...spec,
+    temperatures: [...new Set(listValues(spec.temperature))],
+    limit: cage === true ? usualLimit : cage || undefined,
+  };
+  if (model.capability !== "surface" || "oscillators" in model)
+    return protocolOf(await workOn(model, request), request);
   refuseKeys(spec, ["cage", "densities"], "is for atoms and rigid molecules");
   return withSampler(model, { temperature: spec.temperature, sampler: "monte-carlo" }, {}, (sampled) => {
     return protocolOf({ subjects: [subjectOf(sampled, request)] }, request);

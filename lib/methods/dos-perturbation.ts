@@ -1,5 +1,6 @@
 // Densities of states as ratios to a reference's, by microcanonical acceptance ratios (Persson 2012).
 import * as z from "zod";
+import { logFactorial } from "../analysis/gamma.js";
 import type { NumberTables } from "../analysis/tables.js";
 import { jobError } from "../errors.js";
 import { keys, listValues, real, temperatures, whole } from "../job/fields.js";
@@ -25,7 +26,11 @@ export const schema = keys({
   /** What energies are measured from; by default the lowest that annealing finds. */
   groundEnergy: real.optional(),
   /** For an ideal gas: the λ at the lowest energy below which a geometric series stands for the chain. By default there is none. */
-  smallestCoupling: z.number().min(1e-30).max(1 / 128).optional(),
+  smallestCoupling: z
+    .number()
+    .min(1e-30)
+    .max(1 / 128)
+    .optional(),
   /** Samples at each λ, on the way from the reference and again on the way back. */
   samples: whole(8, 2 ** 20).optional(),
 });
@@ -43,8 +48,9 @@ export type Outcome = {
   values: Partial<Record<"incrementRatio" | "extrapolatedShare", Estimate>>;
   tables: {
     ratios: { totalEnergy: number; logRatio: Estimate; hysteresis: Estimate }[];
-    chain: { coupling: number; logRatio: Estimate }[];
-    thermodynamics?: ({ temperature: number } & Record<"energy" | "heatCapacity" | "perturbationFreeEnergy", Estimate> & Partial<Record<Optional, Estimate>>)[];
+    chain: { coupling: number; logRatio: Estimate; hysteresis: Estimate }[];
+    thermodynamics?: ({ temperature: number } & Record<"energy" | "heatCapacity" | "perturbationFreeEnergy", Estimate> &
+      Partial<Record<Optional, Estimate>>)[];
   };
   arrays: None;
 };
@@ -78,7 +84,12 @@ function thermalUnits({ model: { names, walkers }, reference, logPartitionAt }: 
   };
 }
 
-function thermalRows(system: System, { ground, nodes }: Plan, logRatios: number[], reported: readonly number[]): NumberTables[string] {
+function thermalRows(
+  system: System,
+  { ground, nodes }: Plan,
+  logRatios: number[],
+  reported: readonly number[],
+): NumberTables[string] {
   const { model, reference, logPartitionAt } = system;
   const { size, boltzmann, walkers, ideal, pressureUnit = 1 } = model;
   const transform = laplaceTransform(system.pathFrom(ground), nodes, logRatios);
@@ -88,13 +99,23 @@ function thermalRows(system: System, { ground, nodes }: Plan, logRatios: number[
     const gain = ground - temperature * logRatio;
     const free = logPartitionAt && gain - temperature * logPartitionAt(temperature);
     // The vapour is an ideal gas with μ = k_BT ln(ρV/z), and the condensed phase has μ = F/N.
-    const logVaporDensity = Math.log(Number(ideal.density)) + (gain / temperature + logFactorial(size)) / size - Math.log(size);
+    const logVaporDensity =
+      Math.log(Number(ideal.density)) + (gain / temperature + logFactorial(size)) / size - Math.log(size);
     return {
-      ...{ temperature, energy: (boltzmann * energy) / size, heatCapacity: (variance / temperature ** 2 - walkers.freedom / 2) / size },
+      ...{
+        temperature,
+        energy: (boltzmann * energy) / size,
+        heatCapacity: (variance / temperature ** 2 - walkers.freedom / 2) / size,
+      },
       perturbationFreeEnergy: (boltzmann * gain) / size,
-      ...(free !== undefined && { freeEnergy: (boltzmann * free) / size, entropy: ((energy - free) / temperature + ideal.kineticCapacity) / size }),
+      ...(free !== undefined && {
+        freeEnergy: (boltzmann * free) / size,
+        entropy: ((energy - free) / temperature + ideal.kineticCapacity) / size,
+      }),
       ...(reference === "harmonic" && { vaporPressureRatio: Math.exp((3 * gain) / (walkers.freedom * temperature)) }),
-      ...(reference === "ideal-gas" && { vaporPressure: (boltzmann * temperature * Math.exp(logVaporDensity)) / pressureUnit }),
+      ...(reference === "ideal-gas" && {
+        vaporPressure: (boltzmann * temperature * Math.exp(logVaporDensity)) / pressureUnit,
+      }),
     };
   });
 }
@@ -108,10 +129,19 @@ export function plan(spec: Spec, given: Model): Protocol {
   if (reference === "harmonic") refuseKeys(spec, ["groundEnergy"], "is 0 for oscillators");
   if (reference !== "ideal-gas") refuseKeys(spec, ["smallestCoupling"], "is for a chain from the ideal gas");
   const { couplingAt } = system.pathFrom(0);
-  const [wanted, unit] = [energies.map((energy) => couplingAt(energy / boltzmann)), couplingAt(Math.min(...energies) / boltzmann) || 1];
-  const halved = spec.smallestCoupling === undefined ? [] : Array.from({ length: halvings + 1 }, (_, k) => unit * Number(spec.smallestCoupling) * 2 ** k);
+  const [wanted, unit] = [
+    energies.map((energy) => couplingAt(energy / boltzmann)),
+    couplingAt(Math.min(...energies) / boltzmann) || 1,
+  ];
+  const halved =
+    spec.smallestCoupling === undefined
+      ? []
+      : Array.from({ length: halvings + 1 }, (_, k) => unit * Number(spec.smallestCoupling) * 2 ** k);
   if (halved[0] > Math.min(...wanted, couplingAt(10 * walkers.freedom * Math.max(0, ...reported))))
-    throw jobError("method.smallestCoupling", "is too large to reach the highest of the energies and temperatures. Lower it.");
+    throw jobError(
+      "method.smallestCoupling",
+      "is too large to reach the highest of the energies and temperatures. Lower it.",
+    );
   const couplings = [...new Set([halved[0] ?? 0, ...halved, ...wanted])].sort((a, b) => a - b);
   const stopsOf = ({ ground, nodes }: Plan): number => spec.samples ?? usualStops(system.pathFrom(ground), nodes);
 
@@ -122,15 +152,27 @@ export function plan(spec: Spec, given: Model): Protocol {
     const series = halved.length > 0 ? seriesOf(halved.map((coupling) => chained[placeOf(coupling)])) : undefined;
     const logRatios = chained.map((log) => log + (series ? series.rest + doubts * series.doubt : 0));
     return {
-      values: series ? [{ incrementRatio: series.ratio, extrapolatedShare: logRatios[0] / logRatios[placeOf(unit)] }] : [],
-      ratios: energies.map((totalEnergy, k) => ({ totalEnergy, logRatio: logRatios[placeOf(wanted[k])], hysteresis: lags[placeOf(wanted[k])] })),
-      chain: nodes.map(({ coupling }, k) => ({ coupling: coupling / unit, logRatio: logRatios[k], hysteresis: lags[k] })).filter(({ coupling }) => coupling > 0),
+      values: series
+        ? [{ incrementRatio: series.ratio, extrapolatedShare: logRatios[0] / logRatios[placeOf(unit)] }]
+        : [],
+      ratios: energies.map((totalEnergy, k) => ({
+        totalEnergy,
+        logRatio: logRatios[placeOf(wanted[k])],
+        hysteresis: lags[placeOf(wanted[k])],
+      })),
+      chain: nodes
+        .map(({ coupling }, k) => ({ coupling: coupling / unit, logRatio: logRatios[k], hysteresis: lags[k] }))
+        .filter(({ coupling }) => coupling > 0),
       thermodynamics: thermalRows(system, found, logRatios, reported),
     };
   }
 
   const sample = { coupling: 0, stepSize: 1, stride: 1, shift: 0 };
-  const sizing = chainTally(system.pathFrom(0), Array(Math.ceil(6 * Math.sqrt(walkers.freedom))).fill(sample), spec.samples ?? 64).task({});
+  const sizing = chainTally(
+    system.pathFrom(0),
+    Array(Math.ceil(6 * Math.sqrt(walkers.freedom))).fill(sample),
+    spec.samples ?? 64,
+  ).task({});
   const columns = { logRatio: "1", hysteresis: "1" };
   return summedStudy<Plan>({
     units: {
@@ -139,7 +181,12 @@ export function plan(spec: Spec, given: Model): Protocol {
       ...(reported.length > 0 && tableUnits("thermodynamics", thermalUnits(system))),
       ...(halved.length > 0 && { "values.incrementRatio": "1", "values.extrapolatedShare": "1" }),
     },
-    ...{ workUnit: model.workUnit, sizing, expectedSeconds: sizing.seconds, memoryAdvice: "Lower method.samples, or choose a smaller model." },
+    ...{
+      workUnit: model.workUnit,
+      sizing,
+      expectedSeconds: sizing.seconds,
+      memoryAdvice: "Lower method.samples, or choose a smaller model.",
+    },
     keyColumns: ["temperature", "totalEnergy", "coupling"],
     *pilot() {
       const ground = spec.groundEnergy === undefined ? yield* findGround(system) : spec.groundEnergy / boltzmann;
@@ -149,6 +196,9 @@ export function plan(spec: Spec, given: Model): Protocol {
     tables,
     shiftedTables: (found, sums) => tables(found, sums, 1),
     judge: (_, { chain }) => lagWarnings(chain, () => 1, walkers.freedom, "coupling", "samples"),
-    settings: (found) => ({ samples: stopsOf(found), ...(reference !== "harmonic" && { groundEnergy: boltzmann * found.ground }) }),
+    settings: (found) => ({
+      samples: stopsOf(found),
+      ...(reference !== "harmonic" && { groundEnergy: boltzmann * found.ground }),
+    }),
   });
 }

@@ -9,6 +9,8 @@ export interface Restructuring {
   lattice?: LatticeName;
   /** About how many atoms. */
   count?: number;
+  /** In place of either. */
+  density?: number;
 }
 
 /** @param atoms and `density` are those that the structure has now */
@@ -16,8 +18,14 @@ export function restructured(
   spec: Spec,
   atoms: number,
   density: number,
-  { lattice, count = atoms }: Restructuring,
+  { lattice, count = atoms, density: other }: Restructuring,
 ): Spec {
+  if (other !== undefined && spec.file !== undefined)
+    throw jobError(
+      "model.structure",
+      "must be a lattice or a count, so that it can be built at other densities; it is a file.",
+    );
+  if (other !== undefined) return { ...spec, density: other, latticeConstant: undefined };
   const scaled = (counts: Spec["cells"] = 1): [number, number, number] => {
     const [a, b, c] = tripleOf(counts).map((each) => Math.max(Math.round(each * Math.cbrt(count / atoms)), 1));
     return [a, b, c];

@@ -19,14 +19,23 @@ export function atomBodies(model: GradientModel, hottest: number): BodyModel {
   const sampling = { radialRange: model.cutoff, radialBins: 0, hasKineticEnergy: false, hottest, warnings: [] };
   return {
     ...atomPopulation(model, sampling),
+    pressureUnit: units.pressure,
     ideal: {
-      logPartitionAt: (temperature) => (-size * idealGas(model, units.boltzmann * temperature, volume)) / (units.boltzmann * temperature),
+      logPartitionAt: (temperature) =>
+        (-size * idealGas(model, units.boltzmann * temperature, volume)) / (units.boltzmann * temperature),
       kineticCapacity: size * kineticHeatCapacity(model),
       density: 1 / volume,
     },
     caging:
       positions && model.species.length === 1
-        ? { sites: { cell, positions, bondLength, cellReach: lattice === undefined ? undefined : cellReach * Math.cbrt(volume) } }
+        ? {
+            sites: {
+              cell,
+              positions,
+              bondLength,
+              cellReach: lattice === undefined ? undefined : cellReach * Math.cbrt(volume),
+            },
+          }
         : undefined,
   };
 }

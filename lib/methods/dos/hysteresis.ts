@@ -9,12 +9,18 @@ type Row = EstimateTables[string][0];
  *
  * @param unitOf a row's `hysteresis` for a gap of 1
  */
-export function lagWarnings(rows: readonly Row[], unitOf: (row: Row) => number, freedom: number, key: string): Warning[] {
+export function lagWarnings(
+  rows: readonly Row[],
+  unitOf: (row: Row) => number,
+  freedom: number,
+  key: string,
+  remedy: string,
+): Warning[] {
   const lagging = rows.find((row) => {
     const { value = 0, error = 0 } = typeof row.hysteresis === "object" ? row.hysteresis : {};
     return Math.abs(value) - 3 * error > unitOf(row) * Math.max(0.5, Math.sqrt(freedom) / 4);
   });
   if (!lagging) return [];
-  const message = `At ${key} ${lagging[key]}, the ways down and up disagree, as when a liquid freezes or the walkers lag. Raise method.sweeps.`;
+  const message = `At ${key} ${Number(Number(lagging[key]).toPrecision(4))}, the ways down and up disagree, as when a liquid freezes or the walkers lag. Raise method.${remedy}.`;
   return [{ code: "not-equilibrated", message }];
 }

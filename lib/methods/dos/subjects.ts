@@ -1,6 +1,6 @@
 // What a job of partitioning works on: one model, or one for each density of each phase.
 import { jobError } from "../../errors.js";
-import type { BodyModel } from "../../models/bodies/body-model.js";
+import { type BodyModel, type IdealState, isOfBodies } from "../../models/bodies/body-model.js";
 import { cageSettings } from "../../models/cage.js";
 import type { GradientModel } from "../../models/gradient-model.js";
 import type { PopulationModel } from "../../models/population-model.js";
@@ -30,15 +30,29 @@ export interface Work {
 export const usualCone = 40;
 
 export function subjectOf(model: PopulationModel | BodyModel, { weight, sweeps, temperatures }: Request): Subject {
-  const counted = model.isAnchored ? { logPartitionAt: () => model.logStateCount, kineticCapacity: 0 } : undefined;
-  const ideal = "ideal" in model ? model.ideal : counted;
+  const counted: IdealState | undefined = model.isAnchored
+    ? { logPartitionAt: () => model.logStateCount, kineticCapacity: 0 }
+    : undefined;
+  const ideal = isOfBodies(model) ? model.ideal : counted;
   const readings = model.walkers.observablesAt(model.walkers.field).sumCount;
-  return { model, ideal, settings: ideal?.settings, weight, sweeps, temperatures, readings, baseBeta: ideal ? 0 : 1 / Math.max(...temperatures) };
+  return {
+    model,
+    ideal,
+    settings: ideal?.settings,
+    weight,
+    sweeps,
+    temperatures,
+    readings,
+    baseBeta: ideal ? 0 : 1 / Math.max(...temperatures),
+  };
 }
 
 function caged(model: BodyModel, request: Request, limit: number): Required<Pick<Work, "cage">> & { subject: Subject } {
   if (!model.caging)
-    throw jobError("method.cage", "needs the sites of a crystal of one species: a lattice or a file of atoms, or linear rigid molecules.");
+    throw jobError(
+      "method.cage",
+      "needs the sites of a crystal of one species: a lattice or a file of atoms, or linear rigid molecules.",
+    );
   const { sites, cone } = model.caging;
   const { cageRoute: route = sites.cellReach ? "cells" : "direct", weight, sweeps } = request;
   if (route !== "direct" && !sites.cellReach)
@@ -49,7 +63,12 @@ function caged(model: BodyModel, request: Request, limit: number): Required<Pick
   const free = subjectOf(model, request);
   const readings = free.readings + 1;
   return {
-    subject: { ...free, readings, settings: { ...cage, ...turning?.settings, readings }, logOrientations: turning?.logShare ?? 0 },
+    subject: {
+      ...free,
+      readings,
+      settings: { ...cage, ...turning?.settings, readings },
+      logOrientations: turning?.logShare ?? 0,
+    },
     cage: { route, descents: cageDescents(sites, cage, route, { weight, sweeps }) },
   };
 }
@@ -60,22 +79,35 @@ function wallOf({ oscillators: { quartic, dimension } }: OscillatorModel, hottes
   return Math.sqrt((2 * energy) / (1 + Math.sqrt(1 + 4 * quartic * energy)));
 }
 
-export async function workOn(model: GradientModel | OscillatorModel | PopulationModel | BodyModel, request: Request): Promise<Work> {
+export async function workOn(
+  model: GradientModel | OscillatorModel | PopulationModel | BodyModel,
+  request: Request,
+): Promise<Work> {
   const { limit, densities, temperatures } = request;
   const hottest = Math.max(...temperatures);
-  const own = model.capability === "gradient" ? atomBodies(model, hottest) : model.capability === "surface" ? model.confined(wallOf(model, hottest)) : model;
+  const own =
+    model.capability === "gradient"
+      ? atomBodies(model, hottest)
+      : model.capability === "surface"
+        ? model.confined(wallOf(model, hottest))
+        : model;
   if (limit === undefined && !densities) return { subjects: [subjectOf(own, request)] };
-  if (!("ideal" in own) || own.ideal.density === undefined)
+  if (!isOfBodies(own) || own.ideal.density === undefined)
     throw jobError(densities ? "method.densities" : "method.cage", "is for atoms and rigid molecules. Remove it.");
 
   const at = async (density: number, isCrystal: boolean): Promise<BodyModel> =>
-    model.capability === "gradient" && densities ? atomBodies(await model.restructure({ density }), hottest) : (own.rebuilt?.(density, isCrystal) ?? own);
-  const work: Work = { subjects: [], pressureUnit: model.capability === "gradient" ? model.units.pressure : own.pressureUnit };
-  const lists = densities ?? { solid: [own.ideal.density] };
+    model.capability === "gradient" && densities
+      ? atomBodies(await model.restructure({ density }), hottest)
+      : (own.rebuilt?.(density, isCrystal) ?? own);
+  const work: Work = { subjects: [], pressureUnit: own.pressureUnit };
+  const lists: Densities = densities ?? { solid: [own.ideal.density] };
   for (const [phase, name] of phaseNames.entries())
     for (const numberDensity of lists[name] ?? []) {
       const bodies = await at(numberDensity, name === "solid");
-      const { subject, cage } = name === "solid" && limit ? caged(bodies, request, limit) : { subject: subjectOf(bodies, request), cage: undefined };
+      const { subject, cage } =
+        name === "solid" && limit
+          ? caged(bodies, request, limit)
+          : { subject: subjectOf(bodies, request), cage: undefined };
       work.cage ??= cage;
       work.subjects.push({ ...subject, place: densities && { phase, numberDensity } });
     }

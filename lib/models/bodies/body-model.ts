@@ -30,9 +30,13 @@ export interface BodyModel extends PopulationModel {
   /** With them, scaling the energy to nothing leaves hard spheres. */
   hasHardCores?: boolean;
   caging?: Caging;
+  /** In energy per volume. */
+  pressureUnit?: number;
   /** The same bodies at a density, as a crystal or as a fluid. */
   rebuilt?(density: number, isCrystal: boolean): BodyModel;
 }
+
+export const isOfBodies = (model: PopulationModel): model is BodyModel => "ideal" in model;
 
 export interface BodyDescription extends Pick<PopulationModel, "noun" | "names">, Pick<Walkers, "freedom"> {
   settings: Arguments & { walkers: string; count: number };
@@ -58,10 +62,25 @@ export function bodyPopulation(description: BodyDescription): PopulationModel {
   const steps = { ...description.steps, volumeStep: 0 };
   const observables = observablesOf(2, columns);
   const pairs = (settings.count * (settings.count - 1)) / 2;
-  const bounds = spacing ? { lowest: -spacing * pairs, highest: 0, spacing } : { lowest: Number.NEGATIVE_INFINITY, highest: Number.POSITIVE_INFINITY };
+  const bounds = spacing
+    ? { lowest: -spacing * pairs, highest: 0, spacing }
+    : { lowest: Number.NEGATIVE_INFINITY, highest: Number.POSITIVE_INFINITY };
   const walkers: Walkers = {
-    settings: { ...settings, ...steps, stepBeta: 1 / hot, field, secondsPerSweep: sweepSeconds, readings: 2, stateBytes },
-    ...{ lanes: 1, sweepSeconds, readingSeconds: 0.6 * sweepSeconds, bytes: 4 * stateBytes + 100 * settings.count + 1e4 },
+    settings: {
+      ...settings,
+      ...steps,
+      stepBeta: 1 / hot,
+      field,
+      secondsPerSweep: sweepSeconds,
+      readings: 2,
+      stateBytes,
+    },
+    ...{
+      lanes: 1,
+      sweepSeconds,
+      readingSeconds: 0.6 * sweepSeconds,
+      bytes: 4 * stateBytes + 100 * settings.count + 1e4,
+    },
     ...{ isSmooth: false, field, x: bounds, energy: bounds, freedom, steps, variables: [], largestJump: 6 * hot },
     ...{ meanEnergy: Number.POSITIVE_INFINITY, energyVariance: Number.POSITIVE_INFINITY },
     observablesAt: () => observables,
@@ -70,7 +89,14 @@ export function bodyPopulation(description: BodyDescription): PopulationModel {
   return {
     ...{ capability: "population", native: { kind: "described", settings: {} }, bytes: 0, samples: 1, warnings: [] },
     ...{ noun, names, boltzmann, walkers, stateBytes, size: names.item ? settings.count : 1, workUnit: "moves" },
-    ...{ energyOffset: 0, logStateCount: 0, costs: walkerCosts(walkers), hasWalkersAlone: true, isAnchored: false, isIsobaric: false },
+    ...{
+      energyOffset: 0,
+      logStateCount: 0,
+      costs: walkerCosts(walkers),
+      hasWalkersAlone: true,
+      isAnchored: false,
+      isIsobaric: false,
+    },
     arrayUnits: { "arrays.positions": lengthUnit, ...(cell && { "arrays.cell": lengthUnit }) },
     energyTolerance: spacing ? spacing / 4 : 1e-5 * hot * settings.count,
     hotTemperature: 0,
