@@ -142,7 +142,8 @@ test("a trajectory follows its folder when they are copied together, and stays w
 test.each([
   ["out1/structure.xyz", /one of the run's own output files/],
   ["run.xyz.gz", /cannot be a \.gz file/],
-  ["run.dcd", /cannot be a \.dcd file/],
+  ["run.xtc", /cannot be a \.xtc file/],
+  ["run.pdb", /cannot be a \.pdb file/],
 ])("a trajectory named %s is refused", (trajectory, message) =>
   expect(inFolder(scratch(), 1, { trajectory }).result).rejects.toThrow(message),
 );

@@ -34,3 +34,8 @@ export function symbolInAnyCase(word: string): string | undefined {
   const symbol = word.slice(0, 1).toUpperCase() + word.slice(1).toLowerCase();
   return masses.has(symbol) ? symbol : undefined;
 }
+
+export function elementNearMass(mass: number): string {
+  const gap = (symbol: string): number => Math.abs((masses.get(symbol) ?? 0) - mass);
+  return symbols.reduce((best, symbol) => (gap(symbol) < gap(best) ? symbol : best));
+}

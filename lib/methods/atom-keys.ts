@@ -3,7 +3,9 @@ import * as z from "zod";
 import { jobError } from "../errors.js";
 import { dataFileLines, extendedXyzLines } from "../formats/write-structure.js";
 import { concernWarnings } from "../models/concerns.js";
-import type { Barostat, GradientModel, NativeConfiguration } from "../models/gradient-model.js";
+import { type Barostat, extentOf, type GradientModel, type NativeConfiguration } from "../models/gradient-model.js";
+import type { EnergyPart } from "../models/molecules/force-field.js";
+import { perItem } from "../models/units.js";
 import type { Estimate, Measurements, NumericArray } from "../result.js";
 import type { Findings } from "./protocol.js";
 
@@ -24,7 +26,13 @@ export function chooseBarostat(
   return spec.barostat ?? fallback;
 }
 
-export const structureFiles = ["structure.data", "structure.xyz"];
+const atomFiles = { "structure.data": dataFileLines, "structure.xyz": extendedXyzLines };
+
+export const structureFiles = Object.keys(atomFiles);
+
+export function structureFilesOf({ molecular }: GradientModel): string[] {
+  return molecular ? Object.keys(molecular.files) : structureFiles;
+}
 
 export function configurationUnits({ units: { names } }: GradientModel): Record<string, string> {
   return { "arrays.positions": names.length, "arrays.cell": names.length };
@@ -43,7 +51,9 @@ export function presentConfiguration(
   };
   return {
     arrays: Object.fromEntries(Object.entries(arrays).filter(([, array]) => array)),
-    files: { [structureFiles[0]]: () => dataFileLines(frame), [structureFiles[1]]: () => extendedXyzLines(frame) },
+    files: Object.fromEntries(
+      Object.entries(model.molecular?.files ?? atomFiles).map(([name, linesOf]) => [name, () => linesOf(frame)]),
+    ),
   };
 }
 
@@ -55,6 +65,8 @@ export interface Evaluation extends NativeConfiguration {
   volume: number;
   forces: Float64Array;
   concerns: number;
+  /** Of a molecule's energy. */
+  parts?: Float64Array;
 }
 
 export type EvaluationOutcome = {
@@ -64,7 +76,7 @@ export type EvaluationOutcome = {
     atomCount: Estimate;
     totalVolume?: Estimate;
     virialPressure?: Estimate;
-  };
+  } & Partial<Record<EnergyPart, Estimate>>;
   arrays: { forces: NumericArray; positions: NumericArray; stress?: NumericArray; cell?: NumericArray };
 };
 
@@ -72,7 +84,8 @@ export function evaluationUnits(model: GradientModel): Record<string, string> {
   const { energy, length, pressure } = model.units.names;
   return {
     "values.totalEnergy": energy,
-    "values.energy": `${energy}/atom`,
+    "values.energy": perItem(energy, extentOf(model)),
+    ...Object.fromEntries(model.molecular?.parts.flatMap((name) => (name ? [[`values.${name}`, energy]] : [])) ?? []),
     "values.atomCount": "1",
     "values.totalVolume": `${length}³`,
     "values.virialPressure": pressure,
@@ -96,6 +109,7 @@ export function stressOf(
 export function presentEvaluation(model: GradientModel, evaluation: Evaluation): Findings {
   const { arrays, files } = presentConfiguration(model, evaluation);
   const stress = stressOf(model, evaluation);
+  const parts = model.molecular?.parts.flatMap((name, k) => (name ? [[name, { value: evaluation.parts?.[k] }]] : []));
   const ofCell: Pick<Measurements, "values" | "arrays"> = model.hasCell
     ? {
         values: {
@@ -108,7 +122,8 @@ export function presentEvaluation(model: GradientModel, evaluation: Evaluation):
   return {
     values: {
       totalEnergy: { value: evaluation.energy },
-      energy: { value: evaluation.energy / model.size },
+      energy: { value: evaluation.energy / extentOf(model).size },
+      ...Object.fromEntries(parts ?? []),
       atomCount: { value: model.size },
       ...ofCell.values,
     },
@@ -127,6 +142,7 @@ export function singleEvaluation<Reply extends Evaluation>(
   defaultBlocks: number;
   exhaustive: true;
   files: string[];
+  deviceObstacle?: string;
   memoryAdvice: string;
   initialTuning: null;
   gather(tuning: null, replies: Reply[]): Reply;
@@ -137,7 +153,8 @@ export function singleEvaluation<Reply extends Evaluation>(
     parts: 1,
     defaultBlocks: 1,
     exhaustive: true,
-    files: structureFiles,
+    files: structureFilesOf(model),
+    deviceObstacle: model.deviceObstacle,
     memoryAdvice: "Choose fewer atoms, or a shorter cutoff.",
     initialTuning: null,
     gather: (_, [reply]) => reply,

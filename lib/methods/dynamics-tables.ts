@@ -2,7 +2,8 @@
 import { ratioEstimate } from "../analysis/jackknife.js";
 import { coarsen, judgeSeries, seriesEstimates } from "../analysis/series.js";
 import { driftLimit } from "../analysis/stationarity.js";
-import type { GradientModel } from "../models/gradient-model.js";
+import { extentOf, type GradientModel } from "../models/gradient-model.js";
+import { perItem } from "../models/units.js";
 import type { Estimate, Row, Warning } from "../result.js";
 import { Sum } from "./dynamics-task.js";
 import { type State, slowSeries, stateText } from "./dynamics-tuning.js";
@@ -40,16 +41,19 @@ interface Column {
 }
 
 export function dynamicsColumns(model: GradientModel, { thermostat, barostat }: Omit<State, "temperature">): Column[] {
-  const { size, units } = model;
+  const { units } = model;
+  const extent = extentOf(model);
+  const { size } = extent;
+  const freedom = 3 * model.size - 3 - (model.molecular?.constraints ?? 0);
   const { energy, length, pressure, temperature } = units.names;
   const perAtom = (name: string, unit: string, index: number): Column => ({
     name,
-    unit: `${unit}/atom`,
+    unit: perItem(unit, extent),
     of: (mean) => mean(index) / size,
   });
   const heatCapacity: Column = {
     name: "heatCapacity",
-    unit: "k_B/atom",
+    unit: perItem("k_B", extent),
     of: (mean, at) => (mean(Sum.enthalpySquared) - mean(Sum.enthalpy) ** 2) / (units.boltzmann * at) ** 2 / size,
   };
   const ofCell: Column[] = [
@@ -75,7 +79,7 @@ export function dynamicsColumns(model: GradientModel, { thermostat, barostat }: 
     {
       name: "kineticTemperature",
       unit: temperature,
-      of: (mean) => (2 * mean(Sum.kineticEnergy)) / (3 * size - 3) / units.boltzmann,
+      of: (mean) => (2 * mean(Sum.kineticEnergy)) / freedom / units.boltzmann,
     },
     // Atoms with no periodic edge do not stay in their cell.
     ...(model.periodic.includes(true) ? ofCell : []),
@@ -103,7 +107,7 @@ function energyDrift(model: GradientModel, trajectories: readonly Float64Array[]
 
 export interface StateFindings {
   thermodynamics: Record<string, Estimate>;
-  /** By bin of distance. */
+  /** By bin of distance, or of a molecule's map. */
   pairCorrelation: Estimate[];
   warnings: Warning[];
 }
@@ -154,7 +158,11 @@ export function estimateState(
           indices.map((index) => sums[index] / sums[Sum.structures]),
         )
       : [];
-  if (steinhardtQ4) Object.assign(thermodynamics, { steinhardtQ4, steinhardtQ6 });
+  if (steinhardtQ4)
+    Object.assign(
+      thermodynamics,
+      model.molecular ? { radiusOfGyration: steinhardtQ6 } : { steinhardtQ4, steinhardtQ6 },
+    );
 
   const warnings = warningsOf(state, trajectories, estimates[0].independent);
   if (!state.thermostat) {
@@ -162,7 +170,8 @@ export function estimateState(
     const [first, last] = [trajectories[0][0], trajectories[0][trajectories[0].length - 1]].map(
       (sums) => sums[Sum.time] / sums[Sum.measurements],
     );
-    const share = Math.abs(thermodynamics.energyDrift.value * (last - first)) / thermodynamics.kineticEnergy.value;
+    const kineticPerAtom = thermodynamics.kineticEnergy.value * (extentOf(model).size / model.size);
+    const share = Math.abs(thermodynamics.energyDrift.value * (last - first)) / kineticPerAtom;
     const message = `The total energy ${stateText(state)} drifted by ${(100 * share).toPrecision(2)}% of the kinetic energy. Lower method.timestep.`;
     if (share > 0.02) warnings.push({ code: "energy-drift", message });
   }

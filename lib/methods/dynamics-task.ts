@@ -46,11 +46,25 @@ export function bathTimes({
   };
 }
 
+/** Molecules change their shape too slowly under the friction that suits a solid. */
+export function withModelsBath<Own extends Omit<Conditions, "temperature">>(
+  { molecular }: GradientModel,
+  conditions: Own,
+): Own {
+  const usual = molecular && Math.max(molecular.thermostatTime, 5 * conditions.timestep);
+  return { ...conditions, thermostatTime: conditions.thermostatTime ?? usual };
+}
+
 export function requireMovable(model: GradientModel, thermostat: Conditions["thermostat"]): void {
   if (model.size < 2)
     throw jobError(
       "model.structure",
       "has one atom, which cannot move against its own centre of mass. Repeat the cell.",
+    );
+  if (model.molecular?.particles === 1)
+    throw jobError(
+      "model.constraints",
+      'make all the atoms one rigid body, which has nothing to sample. Set them to "none".',
     );
   if (thermostat && thermostat !== "langevin" && model.periodic.filter(Boolean).length < 2) {
     throw jobError(
@@ -60,7 +74,8 @@ export function requireMovable(model: GradientModel, thermostat: Conditions["the
   }
 }
 
-export function nativeConditions({ units }: GradientModel, conditions: Conditions): Arguments {
+export function nativeConditions(model: GradientModel, conditions: Conditions): Arguments {
+  const { units } = model;
   const { temperature, timestep, thermostat = "none", pressure = 0, barostat = "none" } = conditions;
   return {
     temperature: units.boltzmann * temperature,
@@ -68,7 +83,7 @@ export function nativeConditions({ units }: GradientModel, conditions: Condition
     thermostat,
     pressure: units.pressure * pressure,
     barostat,
-    ...bathTimes(conditions),
+    ...bathTimes(withModelsBath(model, conditions)),
   };
 }
 

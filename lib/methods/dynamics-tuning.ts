@@ -26,6 +26,14 @@ export function roundDown(value: number): number {
   return Number((Math.floor(value / unit) * unit).toPrecision(2));
 }
 
+/** Of a model that needs no pilot run. */
+export function knownTimestep({ molecular, units }: GradientModel, states: readonly State[]): number | undefined {
+  return (
+    molecular &&
+    roundDown(Math.min(...states.map(({ temperature }) => molecular.timestep(units.boltzmann * temperature))))
+  );
+}
+
 export function cautiousTimestep(model: GradientModel, states: readonly State[]): number {
   return roundDown(
     Math.min(...states.map(({ temperature }) => model.cautiousTimestep(model.units.boltzmann * temperature))),

@@ -5,10 +5,16 @@ import { breathe } from "../breathe.js";
 import { jobError } from "../errors.js";
 import { keys, listValues, pressures, temperatures, whole } from "../job/fields.js";
 import { concernWarnings } from "../models/concerns.js";
-import type { GradientModel, NativeConfiguration } from "../models/gradient-model.js";
+import { type GradientModel, mapBinsOf, type NativeConfiguration } from "../models/gradient-model.js";
 import { length } from "../models/structures.js";
 import type { Estimate, NumericArray, Row, Warning } from "../result.js";
-import { barostatKey, chooseBarostat, configurationUnits, presentConfiguration, structureFiles } from "./atom-keys.js";
+import {
+  barostatKey,
+  chooseBarostat,
+  configurationUnits,
+  presentConfiguration,
+  structureFilesOf,
+} from "./atom-keys.js";
 import {
   displacementRows,
   dynamicsColumns,
@@ -27,16 +33,20 @@ import {
   segmentTimes,
   thermostatKey,
   timeKey,
+  withModelsBath,
 } from "./dynamics-task.js";
 import {
   cautiousTimestep,
   type DynamicsTuning,
   equilibrationRound,
+  knownTimestep,
   type State,
   timestepRound,
 } from "./dynamics-tuning.js";
 import type { Presentation } from "./presentation.js";
 import { type Bin, type Findings, type Protocol, type Round, stream, type TaskPlan, tableUnits } from "./protocol.js";
+import { type Ramachandran, type RamachandranRow, ramachandranRows, ramachandranUnits } from "./ramachandran.js";
+import { refuseKeys } from "./samplers/keys.js";
 import { frameText, type TrajectorySettings, trajectoryFile, trajectoryKey, trajectorySettings } from "./trajectory.js";
 
 const stepCount = whole(1, 2 ** 32);
@@ -68,7 +78,7 @@ export const schema = keys({
   replicas: whole(1, 4096).optional(),
   /** Between measurements of the energy and the pressure. */
   stepsPerMeasurement: stepCount.default(10),
-  /** Between measurements of g(r) and bond order; 0 for none. */
+  /** Between measurements of g(r) and bond order, or of a molecule's shape; 0 for none. */
   stepsPerStructure: whole(0, 2 ** 32).optional(),
   /** Of g(r); by default the cutoff. */
   radialRange: length.optional(),
@@ -98,6 +108,7 @@ type OptionalColumns =
   | `pressure${"XX" | "YY" | "ZZ" | "XY" | "XZ" | "YZ"}`
   | `edge${"A" | "B" | "C"}`
   | `steinhardtQ${4 | 6}`
+  | "radiusOfGyration"
   | "energyDrift";
 
 export type Outcome = {
@@ -107,6 +118,7 @@ export type Outcome = {
       Record<"energy" | "kineticEnergy" | "kineticTemperature", Estimate> &
       Partial<Record<OptionalColumns, Estimate>>)[];
     radialDistribution?: (StateKeys & { distance: number; pairCorrelation: Estimate })[];
+    ramachandran?: RamachandranRow[];
     displacement: (StateKeys & { time: number; meanSquareDisplacement: Estimate })[];
   };
   arrays: { positions: NumericArray; velocities: NumericArray; cell?: NumericArray };
@@ -151,7 +163,8 @@ function statesOf(spec: Spec, model: GradientModel): State[] {
 
 class Dynamics implements Protocol<DynamicsTuning, Evidence, DynamicsReply> {
   readonly chained = true;
-  readonly files = structureFiles;
+  readonly files: string[];
+  readonly deviceObstacle: string | undefined;
   readonly memoryAdvice = "Choose fewer atoms, method.replicas, temperatures or pressures.";
   readonly parts: number;
   readonly defaultBlocks: number;
@@ -168,6 +181,8 @@ class Dynamics implements Protocol<DynamicsTuning, Evidence, DynamicsReply> {
     private readonly spec: Spec,
     private readonly model: GradientModel,
   ) {
+    this.files = structureFilesOf(model);
+    this.deviceObstacle = model.deviceObstacle;
     this.states = statesOf(spec, model);
     // A small system is one domain, which one thread computes, so replicas fill the other cores.
     const fillsCores = model.size < 3600 && this.states[0].thermostat !== undefined && spec.steps === undefined;
@@ -177,7 +192,7 @@ class Dynamics implements Protocol<DynamicsTuning, Evidence, DynamicsReply> {
     // A block's own segments give error bars, so a stated length is the whole run.
     this.defaultBlocks = spec.steps === undefined ? 16 : 1;
     this.structure = this.structureSettings();
-    const trajectory = spec.trajectory === undefined ? undefined : trajectorySettings(spec.trajectory);
+    const trajectory = spec.trajectory === undefined ? undefined : trajectorySettings(spec.trajectory, model);
     this.trajectory = trajectory;
     this.streams =
       trajectory &&
@@ -185,10 +200,10 @@ class Dynamics implements Protocol<DynamicsTuning, Evidence, DynamicsReply> {
         part % this.replicas === 0 ? trajectoryFile(trajectory.file, this.states, state) : undefined,
       );
     this.units = this.unitsOfResult();
-    const timestep = spec.timestep ?? cautiousTimestep(model, this.states);
+    const timestep = spec.timestep ?? knownTimestep(model, this.states);
     this.initialTuning = {
-      timestep,
-      hasTimestep: spec.timestep !== undefined,
+      timestep: timestep ?? cautiousTimestep(model, this.states),
+      hasTimestep: timestep !== undefined,
       elapsed: 0,
       frozen: spec.equilibrationSteps === 0,
     };
@@ -210,8 +225,11 @@ class Dynamics implements Protocol<DynamicsTuning, Evidence, DynamicsReply> {
       barostat,
       replicas: this.replicas,
       trajectory: this.trajectory,
-      ...this.structure,
-      ...(tuning.hasTimestep && { timestep, ...bathTimes({ ...this.states[0], timestep }) }),
+      ...(!this.model.molecular && this.structure),
+      ...(tuning.hasTimestep && {
+        timestep,
+        ...bathTimes(withModelsBath(this.model, { ...this.states[0], timestep })),
+      }),
       ...(tuning.frozen && { equilibrationSteps: elapsed, ...this.lengths(tuning) }),
     };
   }
@@ -274,7 +292,13 @@ class Dynamics implements Protocol<DynamicsTuning, Evidence, DynamicsReply> {
     const times = segmentTimes(0, this.lengths(tuning).steps, segmentsPerBin)
       .slice(1)
       .map((step) => Number((step * tuning.timestep).toPrecision(12)));
-    const tables = { thermodynamics: [] as Row[], radialDistribution: [] as Row[], displacement: [] as Row[] };
+    const tables = {
+      thermodynamics: [] as Row[],
+      radialDistribution: [] as Row[],
+      ramachandran: [] as Row[],
+      displacement: [] as Row[],
+    };
+    const map = this.map();
     const message = `After ${tuning.elapsed} steps of equilibration, ${tuning.complaint}. Raise method.equilibrationSteps.`;
     const warnings: Warning[] = tuning.complaint ? [{ code: "not-equilibrated", message }] : [];
     const drifts: Estimate[] = [];
@@ -287,8 +311,12 @@ class Dynamics implements Protocol<DynamicsTuning, Evidence, DynamicsReply> {
       const stateKeys = { temperature: state.temperature, targetPressure: state.pressure };
       const distanceOf = (bin: number): number => Number((((bin + 0.5) * radialRange) / radialBins).toPrecision(12));
       tables.thermodynamics.push({ ...stateKeys, ...found.thermodynamics });
+      if (map)
+        tables.ramachandran.push(
+          ...ramachandranRows(map, state.temperature, found.pairCorrelation).map((row) => ({ ...stateKeys, ...row })),
+        );
       tables.radialDistribution.push(
-        ...found.pairCorrelation.map((pairCorrelation, bin) => ({
+        ...(this.model.molecular ? [] : found.pairCorrelation).map((pairCorrelation, bin) => ({
           ...stateKeys,
           distance: distanceOf(bin),
           pairCorrelation,
@@ -321,13 +349,28 @@ class Dynamics implements Protocol<DynamicsTuning, Evidence, DynamicsReply> {
   private lengths({ elapsed }: DynamicsTuning): { steps: number; stepsPerStructure: number } {
     // The last round of equilibration, half of the whole, was many autocorrelation times long.
     const steps = this.spec.steps ?? 160 * Math.ceil(Math.max(elapsed / 4, 640, 0.004 / this.model.stepSeconds) / 160);
-    // One such measurement costs about five steps.
-    return { steps, stepsPerStructure: this.spec.stepsPerStructure ?? Math.min(steps, 160) };
+    // One such measurement of atoms costs about five steps, and one of a molecule less than one.
+    const usual = this.model.molecular ? (this.structure.radialBins > 0 ? 20 : 0) : 160;
+    return { steps, stepsPerStructure: this.spec.stepsPerStructure ?? Math.min(steps, usual) };
+  }
+
+  private map(): Ramachandran | undefined {
+    const { molecular: { mapSide: side = 0 } = {}, units } = this.model;
+    return side > 1 && this.spec.stepsPerStructure !== 0 ? { side, units } : undefined;
   }
 
   private structureSettings(): Dynamics["structure"] {
-    const { cutoff, bondLength, periodic } = this.model;
+    const { cutoff, bondLength, periodic, molecular } = this.model;
     const { spec } = this;
+    if (molecular) {
+      refuseKeys(spec, ["radialRange", "radialBins", "bondLength"], "is for atoms without bonds");
+      if (molecular.mapSide === undefined && spec.stepsPerStructure)
+        throw jobError(
+          "method.stepsPerStructure",
+          "must be 0, since the model has only water and ions, and no shape to measure.",
+        );
+      return { radialRange: cutoff, radialBins: mapBinsOf(molecular), bondLength };
+    }
     if (spec.radialBins && periodic.includes(false))
       throw jobError(
         "method.radialBins",
@@ -350,15 +393,20 @@ class Dynamics implements Protocol<DynamicsTuning, Evidence, DynamicsReply> {
     const stateKeys = { temperature, ...(state.barostat && { targetPressure: pressure }) };
     const drift: Record<string, string> = state.thermostat ? {} : { energyDrift: `${energy}/(atom·${time})` };
     const columns = Object.fromEntries(dynamicsColumns(this.model, state).map(({ name, unit }) => [name, unit]));
-    const hasStructure = this.spec.stepsPerStructure !== 0;
+    const { molecular } = this.model;
+    const hasStructure = this.spec.stepsPerStructure !== 0 && !molecular;
+    const hasShape = this.spec.stepsPerStructure !== 0 && molecular?.mapSide !== undefined;
+    const map = this.map();
     return {
       ...(drift.energyDrift && { "values.energyDrift": drift.energyDrift }),
       ...tableUnits("thermodynamics", {
         ...stateKeys,
         ...columns,
         ...(hasStructure && { steinhardtQ4: "1", steinhardtQ6: "1" }),
+        ...(hasShape && { radiusOfGyration: distance }),
         ...drift,
       }),
+      ...(map && { ...ramachandranUnits(map), ...tableUnits("ramachandran", stateKeys) }),
       ...(hasStructure &&
         this.structure.radialBins > 0 &&
         tableUnits("radialDistribution", { ...stateKeys, distance, pairCorrelation: "1" })),

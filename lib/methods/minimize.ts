@@ -51,7 +51,10 @@ interface Minimum extends Evaluation {
 function planAtoms(spec: z.output<typeof schema>, model: GradientModel): Protocol<null, Minimum, Minimum> {
   const barostat = chooseBarostat(model, spec, "per-axis");
   const { names } = model.units;
-  const forceTolerance = spec.forceTolerance ?? Number(((1e-6 * model.energy) / model.length).toPrecision(1));
+  const forceTolerance =
+    spec.forceTolerance ??
+    model.molecular?.forceTolerance ??
+    Number(((1e-6 * model.energy) / model.length).toPrecision(1));
   const settings = {
     ...stream(0, 0, 0),
     barostat: barostat ?? "none",

@@ -1,6 +1,7 @@
 // What a method tells the run loop. A protocol only describes work and interprets what comes back:
 // it holds no state, so the loop can spread, save and resume every method in the same way.
 import type { BoundedEstimate } from "../analysis/jackknife.js";
+import type { BinaryPiece } from "../formats/dcd.js";
 import type { Arguments } from "../native/addon.js";
 import type { Blueprint } from "../native/engine.js";
 import type { Draws, Measurements, Warning } from "../result.js";
@@ -40,7 +41,7 @@ export interface TaskPlan extends Blueprint {
   /** The reply that stands for a failure of the task, if that failure is itself a finding. */
   recover?(error: unknown): object | undefined;
   /** What a slice of this task adds to its part's file in `Protocol.streams`. */
-  streamedText?(slice: unknown): Iterable<string>;
+  streamedText?(slice: unknown): Iterable<string> | Iterable<BinaryPiece>;
 }
 
 /** Names the random stream of a task. Stage 0 is the one whose results count. */

@@ -6,7 +6,7 @@ import type { PopulationModel } from "../models/population-model.js";
 import type { Surface } from "../models/surface-model.js";
 import type { Warning } from "../result.js";
 import type { Conditions, DynamicsReply } from "./dynamics-task.js";
-import { cautiousTimestep, roundDown, safeTimestep, timestepRound } from "./dynamics-tuning.js";
+import { cautiousTimestep, knownTimestep, roundDown, safeTimestep, timestepRound } from "./dynamics-tuning.js";
 import { type Round, stream } from "./protocol.js";
 import { gradientCheck } from "./samplers/gradient-check.js";
 import type { SurfaceMoves, Warming } from "./samplers/walkers.js";
@@ -133,10 +133,11 @@ function settlingRound(plan: SamplerPlan, moves: Moves): Round<Moves, CoolingRep
 export function movesPrelude(plan: SamplerPlan, given: Given): Prelude<Moves> {
   const { atoms, dynamics, barostat, anneals } = plan;
   const { stepSize, volumeStep } = given;
-  const timestep = given.timestep ?? (atoms ? cautiousTimestep(atoms, [{ temperature: plan.hottest }]) : 1);
-  const areTuned = dynamics
-    ? given.timestep !== undefined
-    : stepSize !== undefined && (!barostat || volumeStep !== undefined);
+  const known =
+    given.timestep ??
+    (atoms && knownTimestep(atoms, [{ temperature: dynamics?.keepsBath ? plan.coldest : plan.hottest }]));
+  const timestep = known ?? (atoms ? cautiousTimestep(atoms, [{ temperature: plan.hottest }]) : 1);
+  const areTuned = dynamics ? known !== undefined : stepSize !== undefined && (!barostat || volumeStep !== undefined);
   return {
     initial: {
       stepSize,

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { jobError } from "../errors.js";
 import { listValues, pressures, type temperatures, whole } from "../job/fields.js";
 import { atomPopulation, isManyBody } from "../models/atom-population.js";
-import type { Barostat, GradientModel } from "../models/gradient-model.js";
+import { type Barostat, type GradientModel, mapBinsOf } from "../models/gradient-model.js";
 import type { Model } from "../models/index.js";
 import type { PopulationModel } from "../models/population-model.js";
 import { length } from "../models/structures.js";
@@ -53,7 +53,7 @@ const metricKeys = {
 export const movesOnlyKeys = { ...atomMoveKeys, ...metricKeys };
 
 export const samplerKeys = {
-  /** What moves the model: by default `hmc` for coordinates, and `dynamics` for many-body potentials and open edges. Their sweeps are one trajectory, and ten steps. */
+  /** What moves the model: by default `hmc` for coordinates, and `dynamics` for molecules, many-body potentials and open edges. Their sweeps are one trajectory, and ten steps. */
   sampler: z.enum(["monte-carlo", "dynamics", "hmc"]).optional(),
   ...moveKeys,
   ...metricKeys,
@@ -108,7 +108,8 @@ function chooseSampler(
   needs: SamplerNeeds,
 ): Pick<SamplerPlan, "dynamics"> & { barostat?: Barostat } {
   const isOpen = model.periodic.includes(false);
-  const wantsDynamics = spec.massScaling || spec.timestep !== undefined || spec.thermostat !== undefined;
+  const wantsDynamics =
+    model.molecular || spec.massScaling || spec.timestep !== undefined || spec.thermostat !== undefined;
   const prefersMoves = spec.stepSize !== undefined || spec.volumeStep !== undefined;
   const sampler =
     spec.sampler ?? (wantsDynamics || isOpen || (isManyBody(model) && !prefersMoves) ? "dynamics" : "monte-carlo");
@@ -137,6 +138,10 @@ function chooseSampler(
 
 function structureOf(model: GradientModel, spec: SamplerSpec): { radialRange: number; radialBins: number } {
   const { radialBins = 0, radialRange = model.cutoff } = spec;
+  if (model.molecular) {
+    refuseKeys(spec, ["radialBins", "radialRange"], "is for atoms without bonds");
+    return { radialRange, radialBins: mapBinsOf(model.molecular) };
+  }
   const most = Math.max(2 * model.cutoff, 12 * model.length);
   if (radialRange > most) throw jobError("method.radialRange", `must be at most ${most}; got ${radialRange}.`);
   if (radialBins > 0 && model.periodic.includes(false))
@@ -188,7 +193,11 @@ function surfacePlan(
   const { sampler = "hmc" } = spec;
   if (sampler === "dynamics") throw jobError("method.sampler", 'cannot be "dynamics", which is for atoms. Use "hmc".');
   if (model.capability === "surface") refuseKeys(spec, atomKeyNames, "is for atoms");
-  refuseKeys(spec, ["pressure", "barostat", "volumeStep"], 'is not for the sampler "hmc", which keeps the cell');
+  refuseKeys(
+    spec,
+    ["pressure", "barostat", "volumeStep"],
+    `is not for the sampler "${sampler}", which keeps this model's cell`,
+  );
   refuseKeys(spec, ["timestep", "thermostat", "massScaling"], 'is for the sampler "dynamics"');
   const surface = surfaceOf(model, model.capability === "gradient" ? structureOf(model, spec) : undefined);
   const isForeign = model.capability === "surface" && model.foreign !== undefined;
@@ -227,13 +236,15 @@ export function withSampler(
 ): Protocol {
   const all = [...listValues(spec.temperature), ...(needs.otherTemperatures ?? [])];
   const range = { coldest: Math.min(...all), hottest: Math.max(...all) };
-  if (model.capability !== "surface" && spec.sampler !== "hmc")
+  // Molecules have no moves of one atom at a time, so their Metropolis moves are those of any surface.
+  const isOnSurface = spec.sampler === "hmc" || (spec.sampler === "monte-carlo" && "molecular" in model);
+  if (model.capability !== "surface" && !isOnSurface)
     refuseKeys(spec, [...hmcKeyNames, "metric"], 'is for the sampler "hmc"');
   if (model.capability === "population" && !checkedForSpins(model, spec).walkers.steps) return plan(model);
   const sampler: SamplerPlan =
     model.capability === "population"
       ? { ...range, modelWith: () => model }
-      : model.capability === "surface" || spec.sampler === "hmc"
+      : model.capability === "surface" || isOnSurface
         ? surfacePlan(model, spec, needs, range)
         : atomPlan(model, spec, needs, range, pressure);
   const protocol = staged(movesPrelude(sampler, spec), (moves) => plan(withSteps(sampler, moves))) as Protocol;

@@ -7,6 +7,7 @@ import type { Observables, PopulationModel } from "../models/population-model.js
 import { perItem } from "../models/units.js";
 import type { Estimate, Warning } from "../result.js";
 import { type Bin, type Findings, tableUnits } from "./protocol.js";
+import { ramachandranRows, ramachandranUnits } from "./ramachandran.js";
 
 /** In the order of `energyColumns`. Without a known count of states, the last two have an arbitrary constant. */
 export function energyUnits({ names, isAnchored, isIsobaric }: PopulationModel): Record<string, string> {
@@ -54,7 +55,7 @@ export class ThermalTables {
 
   units(): Record<string, string> {
     const { temperature } = this.model.names;
-    const { radialBins, coordinates } = this.observables;
+    const { radialBins, coordinates, ramachandran } = this.observables;
     const columns = { temperature, ...this.columnUnits };
     const distribution = { temperature, overlap: "1", probability: "1", density: "1" };
     return {
@@ -63,6 +64,7 @@ export class ThermalTables {
       ...(this.observables.overlapBins.length > 0 && tableUnits("overlapDistribution", distribution)),
       ...(radialBins &&
         tableUnits("radialDistribution", { temperature, distance: radialBins.unit, pairCorrelation: "1" })),
+      ...(ramachandran && ramachandranUnits(ramachandran)),
       ...(coordinates &&
         tableUnits("summary", { temperature, index: "1", mean: coordinates.unit, deviation: coordinates.unit })),
     };
@@ -165,7 +167,8 @@ export class ThermalTables {
     const overlapDistribution = [];
     const radialDistribution = [];
     const summary = [];
-    const { radialBins, coordinates, concern } = this.observables;
+    const ramachandran = [];
+    const { radialBins, coordinates, concern, ramachandran: map } = this.observables;
     const samples: Record<string, number | Estimate>[][] = [];
     for (const temperature of temperatures) {
       const row = await this.estimateRow(bins, rowOf(temperature), temperature, detailed);
@@ -181,6 +184,7 @@ export class ThermalTables {
       }
       for (const [bin, distance] of detailed && radialBins ? radialBins.distances.entries() : [])
         radialDistribution.push({ temperature, distance, pairCorrelation: row.binned[bin] });
+      if (detailed && map) ramachandran.push(...ramachandranRows(map, temperature, row.binned));
       for (let index = 0; coordinates && index < coordinates.count; index++)
         summary.push({ temperature, index, mean: row.binned[2 * index], deviation: row.binned[2 * index + 1] });
     }
@@ -189,7 +193,14 @@ export class ThermalTables {
       bins.some(({ evidence }) => evidence.cells.some((value, k) => k % this.cellWidth === concern.sum && value > 0));
     return {
       values: {},
-      tables: { thermodynamics, samples: samples.flat(), overlapDistribution, radialDistribution, summary },
+      tables: {
+        thermodynamics,
+        samples: samples.flat(),
+        overlapDistribution,
+        radialDistribution,
+        ramachandran,
+        summary,
+      },
       warnings: [...this.warnings(bins.length), ...(isConcerned ? [concern.warning] : [])],
     };
   }
@@ -202,6 +213,7 @@ export class ThermalTables {
         this.columns.length +
         this.observables.overlapBins.length +
         (this.observables.radialBins?.distances.length ?? 0) +
+        (this.observables.ramachandran?.side ?? 0) ** 2 +
         2 * (this.observables.coordinates?.count ?? 0),
       thermal: (cell, out) =>
         this.observables.thermal(cell, temperature, energyAverages(cell, temperature, this.model, out)),

@@ -2,8 +2,9 @@
 import { Cell } from "../analysis/cells.js";
 import { type Column, observablesOf } from "./columns.js";
 import { outsideTable } from "./concerns.js";
-import type { GradientModel } from "./gradient-model.js";
+import { extentOf, type GradientModel } from "./gradient-model.js";
 import type { Observables } from "./population-model.js";
+import { perItem } from "./units.js";
 
 const Reading = {
   volume: 0,
@@ -23,12 +24,33 @@ export interface AtomReadings {
   radialBins: number;
 }
 
+/** A molecule has its radius of gyration in place of Q6, and its map in place of g(r). */
+function molecularObservables({ units }: GradientModel, columns: readonly Column[], bins: number): Observables {
+  if (bins === 0) return observablesOf(Reading.order6, columns);
+  const radius: Column = { name: "radiusOfGyration", unit: units.names.length, of: (mean) => mean[Reading.order6] };
+  const shares = Array.from(
+    { length: bins > 1 ? bins : 0 },
+    (_, bin): Column["of"] =>
+      (mean) =>
+        mean[Reading.radial + bin],
+  );
+  const own = observablesOf(Reading.radial + bins, [radius, ...columns], shares);
+  return {
+    ...own,
+    probes: [...own.probes, { sum: Cell.modelSums + Reading.order6, count: Cell.weight }],
+    ...(bins > 1 && { ramachandran: { side: Math.sqrt(bins), units } }),
+  };
+}
+
 export function atomObservables(
   model: GradientModel,
   { pressure, hasKineticEnergy, radialRange, radialBins }: AtomReadings,
 ): Observables {
-  const { size, units } = model;
-  const perAtom = `${units.names.energy}/atom`;
+  const { units, molecular } = model;
+  const extent = extentOf(model);
+  const { size } = extent;
+  const particles = molecular?.particles ?? size;
+  const perAtom = perItem(units.names.energy, extent);
   const columns: Column[] = [];
   if (!model.periodic.includes(false))
     columns.push(
@@ -36,10 +58,10 @@ export function atomObservables(
         name: "pressure",
         unit: units.names.pressure,
         of: (mean, temperature) =>
-          (size * units.boltzmann * temperature * mean[Reading.inverseVolume] + mean[Reading.virialPressure]) /
+          (particles * units.boltzmann * temperature * mean[Reading.inverseVolume] + mean[Reading.virialPressure]) /
           units.pressure,
       },
-      { name: "volume", unit: `${units.names.length}³/atom`, of: (mean) => mean[Reading.volume] / size },
+      { name: "volume", unit: perItem(`${units.names.length}³`, extent), of: (mean) => mean[Reading.volume] / size },
     );
   if (pressure !== undefined)
     columns.push(
@@ -52,6 +74,7 @@ export function atomObservables(
       unit: perAtom,
       of: (mean, temperature) => (units.boltzmann * temperature * mean[Reading.kineticEnergy]) / size,
     });
+  if (molecular) return molecularObservables(model, columns, radialBins);
   if (radialBins > 0) columns.push({ name: "steinhardtQ6", unit: "1", of: (mean) => mean[Reading.order6] });
   const width = radialRange / radialBins;
   const bins = Array.from({ length: radialBins }, (_, bin) => bin);

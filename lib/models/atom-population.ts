@@ -4,7 +4,7 @@ import type { Arguments } from "../native/addon.js";
 import type { Warning } from "../result.js";
 import { type AtomReadings, atomObservables } from "./atom-observables.js";
 import { braggWaves } from "./bragg-waves.js";
-import type { Barostat, GradientModel } from "./gradient-model.js";
+import { type Barostat, extentOf, type GradientModel } from "./gradient-model.js";
 import type { PopulationModel } from "./population-model.js";
 import { walkerCosts } from "./walker-costs.js";
 import type { Variable, Walkers } from "./walkers.js";
@@ -43,6 +43,7 @@ function moveSeconds(model: GradientModel): number {
     !native.settings.double &&
     !native.settings["term0.shiftsForce"];
   if (isTuned) return search;
+  if (kindOf(model) === "ions") return 0.4e-6 + size * (native.settings.double ? 50e-9 : 2e-9);
   return kindOf(model) === "stillinger-weber"
     ? 8 * search + 1e-6
     : search + neighbors * (kindOf(model) === "lennard-jones" ? 8e-9 : 20e-9);
@@ -99,7 +100,8 @@ function atomWalkers(model: GradientModel, sampling: AtomSampling): Walkers {
     lanes: 1,
     sweepSeconds,
     readingSeconds:
-      (dynamics ? 0.1 * model.stepSeconds : 0.6 * moving) + (radialBins > 0 ? size * model.neighbors * 10e-9 : 0),
+      (dynamics ? 0.1 * model.stepSeconds : 0.6 * moving) +
+      (model.molecular ? 2e-9 * radialBins : radialBins > 0 ? size * model.neighbors * 10e-9 : 0),
     bytes: dynamics ? model.systemBytes + 1e5 : 80 * size + 1e4,
     isSmooth: dynamics !== undefined,
     field,
@@ -109,8 +111,8 @@ function atomWalkers(model: GradientModel, sampling: AtomSampling): Walkers {
     meanEnergy: Number.POSITIVE_INFINITY,
     energyVariance: Number.POSITIVE_INFINITY,
     largestJump: 6 * sampling.hottest,
-    freedom: 3 * size,
-    density: barostat && size / volumeOf(model.cell),
+    freedom: 3 * size - (model.molecular?.constraints ?? 0),
+    density: barostat && (model.molecular?.particles ?? size) / volumeOf(model.cell),
     variables: [...(barostat ? [volume] : []), ...(dynamics ? [] : [crystallinity])],
     steps: dynamics ? undefined : steps,
     observablesAt: (own) => atomObservables(model, { ...sampling, pressure: barostat && own * units.boltzmann }),
@@ -125,7 +127,7 @@ export function atomPopulation(model: GradientModel, sampling: AtomSampling): Po
   return {
     native,
     bytes,
-    size,
+    size: extentOf(model).size,
     noun,
     samples,
     warnings,
@@ -137,7 +139,7 @@ export function atomPopulation(model: GradientModel, sampling: AtomSampling): Po
     costs: walkerCosts(walkers),
     walkers,
     hasWalkersAlone: true,
-    names: { energy: units.names.energy, temperature: units.names.temperature, item: "atom" },
+    names: { energy: units.names.energy, temperature: units.names.temperature, item: extentOf(model).item },
     isAnchored: false,
     isIsobaric: sampling.barostat !== undefined,
     stateBytes: 8 * (9 + 3 * size),

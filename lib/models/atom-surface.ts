@@ -1,10 +1,18 @@
 // Atoms in their fixed cell as a surface.
+import { jobError } from "../errors.js";
 import { atomObservables } from "./atom-observables.js";
-import type { GradientModel } from "./gradient-model.js";
+import { extentOf, type GradientModel, mapBinsOf } from "./gradient-model.js";
 import type { Surface } from "./surface-model.js";
 
-export function atomSurface(model: GradientModel, { radialRange = model.cutoff, radialBins = 0 } = {}): Surface {
-  const { size, units, length, origin, cell } = model;
+export function atomSurface(model: GradientModel, structure?: { radialRange: number; radialBins: number }): Surface {
+  const { size, units, length, origin, cell, molecular } = model;
+  if (molecular?.constraints)
+    throw jobError(
+      "model.constraints",
+      'hold some bonds rigid, which dynamics and minimize can follow but this method or sampler cannot. Use the sampler "dynamics", or set the constraints to "none".',
+    );
+  const { radialRange = model.cutoff, radialBins = molecular ? mapBinsOf(molecular, false) : 0 } = structure ?? {};
+  const extent = extentOf(model);
   const { boltzmann, names } = units;
   // Each chain scatters the atoms itself.
   const zeros = new Float64Array(3 * size);
@@ -17,13 +25,13 @@ export function atomSurface(model: GradientModel, { radialRange = model.cutoff, 
       ...{ center: zeros, scatter: zeros, secondsPerGradient: gradientSeconds, boltzmann, radialRange, radialBins },
       bondLength: Math.min(model.bondLength, 12 * length),
     },
-    ...{ dimension: 3 * size, size, boltzmann, gradientSeconds, bytes: model.systemBytes + 1e5, shift },
-    names: { ...names, item: "atom" },
+    ...{ dimension: 3 * size, size: extent.size, boltzmann, gradientSeconds, bytes: model.systemBytes + 1e5, shift },
+    names: { ...names, item: extent.item },
     masses: zeros.map((_, k) => model.species[model.speciesOf[Math.floor(k / 3)]].mass / boltzmann),
     firstStep: 2 * model.cautiousTimestep(model.energy),
     longestStride: length,
     metric: "unit",
-    watchedReadings: 0,
+    watchedReadings: molecular?.mapSide === undefined ? 0 : 1,
     observables: atomObservables(model, { hasKineticEnergy: false, radialRange, radialBins }),
     hop: { stepSize: 0.36 * length, temperature: (0.8 * model.energy) / boltzmann, longestMove: 0.4 * length },
     shape: [size, 3],

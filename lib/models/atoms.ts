@@ -190,7 +190,7 @@ export async function build(spec: Spec, readInput: ReadInput): Promise<GradientM
   const cell = sites.cell ?? boxCell([1, 1, 1]);
   const { present, speciesOf } = presentSpecies(sites);
   const periodicWidths = widthsOf(cell).filter((_, edge) => periodic[edge]);
-  const potential = await buildPotential(spec.potential, { species: present, periodicWidths, readInput });
+  const potential = await buildPotential(spec.potential, { species: present, speciesOf, periodicWidths, readInput });
   const { units, cutoff, energy, length: bond } = potential;
   const { species, types, warnings } = namedMasses(spec, sites, present, potential);
   requireUsableCell(cell, sites, potential, "model.structure");
@@ -260,6 +260,7 @@ export async function build(spec: Spec, readInput: ReadInput): Promise<GradientM
     lattice: spec.structure.lattice,
     barostat: spec.structure.lattice === "hcp" ? "per-axis" : "isotropic",
     barostatObstacle: periodic.includes(false) ? "the structure has an open edge" : potential.barostatObstacle,
+    deviceObstacle: potential.deviceObstacle,
     motionWarnings: potential.motionWarnings ?? [],
     systemBytes: size * (systemBytesPerAtom + potential.costs.bytes * neighbors),
     stepSeconds: 2e-6 + size * potential.costs.seconds * neighbors * (spec.precision === "double" ? 1.8 : 1),

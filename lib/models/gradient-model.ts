@@ -1,7 +1,9 @@
 // What methods know of a model that has energy, forces and virial.
+import type { PdbLabel } from "../formats/pdb.js";
 import type { Frame } from "../formats/structure.js";
 import type { Warning } from "../result.js";
 import type { ModelBase } from "./model.js";
+import type { EnergyPart } from "./molecules/force-field.js";
 import type { Potential } from "./potentials/potential.js";
 import type { Restructuring } from "./restructure.js";
 import type { UnitSystem } from "./units.js";
@@ -15,10 +17,29 @@ export interface NativeConfiguration {
   velocities?: Float64Array;
 }
 
+/** What atoms have when bonds make molecules of them. Extensive columns are then totals. */
+export interface Molecular {
+  /** By native part of the energy: its name, if the model has it. */
+  parts: (EnergyPart | undefined)[];
+  /** The bonds of fixed length; and the particles of the ideal pressure, where a rigid group is one. */
+  constraints: number;
+  particles: number;
+  /** If there is a molecule whose shape is measured: the bins along each angle of its Ramachandran map, or 0. */
+  mapSide?: number;
+  /** What its vibrations allow at this k_B T, which needs no pilot run. */
+  timestep(thermalEnergy: number): number;
+  thermostatTime: number;
+  forceTolerance: number;
+  labels: PdbLabel[];
+  /** By name. */
+  files: Record<string, (frame: Frame) => Iterable<string>>;
+}
+
 export interface GradientModel
   extends ModelBase,
-    Pick<Potential, "isSoft" | "uhlenbeckFord" | "omittedPressure" | "cutoffFollowsCell"> {
+    Pick<Potential, "isSoft" | "uhlenbeckFord" | "omittedPressure" | "cutoffFollowsCell" | "deviceObstacle"> {
   capability: "gradient";
+  molecular?: Molecular;
   units: UnitSystem;
   periodic: readonly boolean[];
   /** False for a cluster that came without a cell. */
@@ -59,4 +80,14 @@ export interface GradientModel
   restructure(change: Restructuring): Promise<GradientModel>;
   /** A configuration in the user's own frame, with the species and the ids. */
   frame(configuration: NativeConfiguration): Frame;
+}
+
+/** What extensive columns are divided by, and what they are then given for. */
+export function extentOf({ molecular, size }: GradientModel): { size: number; item?: string } {
+  return molecular ? { size: 1 } : { size, item: "atom" };
+}
+
+/** The native histogram of a molecule, which stands in place of g(r). With one bin it is only measured, not mapped. */
+export function mapBinsOf({ mapSide }: Molecular, isMapped = true): number {
+  return mapSide === undefined ? 0 : isMapped ? Math.max(mapSide ** 2, 1) : 1;
 }

@@ -3,6 +3,7 @@ import type { Extent } from "../analysis/cells.js";
 import type { Arguments } from "../native/addon.js";
 import type { Measurements, Warning } from "../result.js";
 import type { ModelBase } from "./model.js";
+import type { UnitSystem } from "./units.js";
 import type { Walkers } from "./walkers.js";
 
 export type Update = "damped-metropolis" | "metropolis" | "heat-bath" | "cluster";
@@ -32,6 +33,8 @@ export interface Observables {
   overlapBins: { center: number; width: number }[];
   /** Where the bins of g(r) are, which `derive` writes last. */
   radialBins?: { distances: number[]; unit: string };
+  /** The bins of a Ramachandran map, whose probabilities `derive` writes last. */
+  ramachandran?: { side: number; units: UnitSystem };
   /** The coordinates whose means and deviations `derive` writes last, in pairs. */
   coordinates?: { count: number; unit: string };
   /** Where a cell has a sum that is 0 unless the warning holds. */

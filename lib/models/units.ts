@@ -29,4 +29,14 @@ export const metalUnits: UnitSystem = {
   names: { energy: "eV", length: "Å", time: "ps", temperature: "K", pressure: "bar" },
 };
 
+const kilocaloriePerMole = 4184 / avogadro;
+
+/** kcal/mol, Å, ps, K, bar and g/mol. */
+export const molecularUnits: UnitSystem = {
+  boltzmann: 1.380649e-23 / kilocaloriePerMole,
+  pressure: (1e5 * 1e-30) / kilocaloriePerMole,
+  mass: ((1e-3 / avogadro) * (1e-10 / 1e-12) ** 2) / kilocaloriePerMole,
+  names: { energy: "kcal/mol", length: "Å", time: "ps", temperature: "K", pressure: "bar" },
+};
+
 export const perItem = (unit: string, { item }: { item?: string }): string => (item ? `${unit}/${item}` : unit);

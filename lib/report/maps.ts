@@ -8,6 +8,9 @@ import { html, type Markup } from "./markup.js";
 
 const [mostMaps, mostAlongEdge, shades] = [4, 64, 12];
 
+/** The column to colour, of the maps that a model brings to any method. */
+const modelMaps: Record<string, string | undefined> = { ramachandran: "relativeFreeEnergy" };
+
 type Place = { x: number; y: number; value: number };
 
 /** Each patch shows the largest value of the places that fall in it. */
@@ -63,12 +66,12 @@ function mapFigure(places: readonly Place[], [xLabel, yLabel, label]: readonly s
   return html`<figure>${svg}<figcaption>${subject}${label}, from ${from} in violet to ${to} in yellow.</figcaption></figure>`;
 }
 
-/** Undefined unless the table's method declares it to be a map. */
+/** Undefined unless the table is a map, by its model or as its method declares. */
 export function mapFigures(table: string, runs: readonly NamedRun[]): Markup[] | undefined {
   const plans = runs.flatMap(({ result }) =>
     typesOf(result.job, "method").flatMap((type) => presentationOf(type).plots),
   );
-  const column = plans.find((plan) => plan.table === table && plan.colored)?.colored;
+  const column = modelMaps[table] ?? plans.find((plan) => plan.table === table && plan.colored)?.colored;
   if (!column) return undefined;
   const maps = runs.flatMap(({ name, result: { tables, units, job } }) => {
     const rows = tables[table] ?? [];

@@ -3,7 +3,7 @@
 import { type FileHandle, mkdir, open, rm } from "node:fs/promises";
 import { dirname, relative, resolve } from "node:path";
 import { InputError, messageOf, systemCode } from "../errors.js";
-import { batched } from "../formats/text.js";
+import type { BinaryPiece } from "../formats/dcd.js";
 import type { Folder } from "./folder.js";
 import type { RunState, StreamMark } from "./state.js";
 
@@ -26,6 +26,19 @@ async function markAt(handle: FileHandle, length: number): Promise<StreamMark> {
   return { length, fingerprint: ending.toString("base64") };
 }
 
+/** Joins small pieces of text into ones that are worth a write. */
+function* writesOf(pieces: Iterable<string | BinaryPiece>): Generator<BinaryPiece> {
+  let text = "";
+  for (const piece of pieces) {
+    if (typeof piece === "string") text += piece;
+    else yield piece;
+    if (text.length < 65536) continue;
+    yield { bytes: Buffer.from(text) };
+    text = "";
+  }
+  yield { bytes: Buffer.from(text) };
+}
+
 function unwritable(path: string, error: unknown): InputError {
   return new InputError(
     "unwritable-folder",
@@ -36,7 +49,7 @@ function unwritable(path: string, error: unknown): InputError {
 async function createFile(path: string): Promise<OpenFile> {
   try {
     await mkdir(dirname(path), { recursive: true });
-    const handle = await open(path, "ax+");
+    const handle = await open(path, "wx+");
     return { path, handle, mark: await markAt(handle, 0) };
   } catch (error) {
     if (systemCode(error) !== "EEXIST") throw unwritable(path, error);
@@ -131,16 +144,15 @@ export class Streams {
     file.mark = await markAt(file.handle, length);
   }
 
-  async append(part: number, pieces: Iterable<string>): Promise<void> {
+  async append(part: number, pieces: Iterable<string> | Iterable<BinaryPiece>): Promise<void> {
     const file = this.files.get(part);
     if (!file) return;
     try {
       let { length } = file.mark;
-      for (const text of batched(pieces)) {
-        const bytes = Buffer.from(text);
+      for (const { bytes, at = length } of writesOf(pieces)) {
         for (let done = 0; done < bytes.length; )
-          done += (await file.handle.write(bytes, done, bytes.length - done, length + done)).bytesWritten;
-        length += bytes.length;
+          done += (await file.handle.write(bytes, done, bytes.length - done, at + done)).bytesWritten;
+        length = Math.max(length, at + bytes.length);
       }
       if (length > file.mark.length) file.mark = await markAt(file.handle, length);
     } catch (cause) {

@@ -80,6 +80,7 @@ void report(ForceReading reading, Reply& reply) {
     throw std::runtime_error("The energy is not finite: some atoms are on top of each other. Check the positions.");
   reply["energy"] = reading.sums.energy;
   reply["virial"] = std::vector<double>(reading.sums.virial, reading.sums.virial + 6);
+  if (!reading.parts.empty()) reply["parts"] = std::move(reading.parts);
   reply["volume"] = reading.volume;
   reply["forces"] = std::move(reading.forces);
 }

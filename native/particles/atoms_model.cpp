@@ -51,6 +51,7 @@ AtomsModel::AtomsModel(Machine where, const Arguments& arguments)
   cell.setEdges(arguments.numbers("cell"));
   for (size_t edge = 0; edge < 3; edge++) cell.periodic[edge] = periodic[edge] == 1;
   Arguments::require(cell.volume() > 0 && length > 0, "cell");
+  conformation = molecules::Conformation::of(arguments, composition);
 }
 
 Reply AtomsModel::call(const std::string&, const Arguments&) {
@@ -75,6 +76,11 @@ void ParticleSystem::place(const Configuration& configuration) {
   atoms.setById(atoms.velocity, configuration.velocities);
   std::ranges::fill(atoms.imageOf, std::array<int32_t, 3>{});
   neighborhood.rebuild();
+}
+
+ForceReading ParticleSystem::forces() const {
+  return {hamiltonian.sums(), atoms.cell.volume(), atoms.byId(atoms.force),
+          hamiltonian.terms[0].term->parts(neighborhood)};
 }
 
 // Coordinates are measured from a domain's centre. At this size, single precision rounds them to 10⁻⁴ of a bond.

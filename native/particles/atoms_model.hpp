@@ -1,5 +1,6 @@
 #pragma once
 
+#include "molecules/conformation.hpp"
 #include "particles/hamiltonian.hpp"
 #include "particles/trajectories.hpp"
 
@@ -36,6 +37,8 @@ public:
   int kinds;
   // About the distance between bonded atoms.
   double length;
+  // Null unless the atoms are molecules.
+  std::shared_ptr<const molecules::Conformation> conformation;
 };
 
 // Atoms on the CPU, with their Hamiltonian. It holds no lists until it is placed, or until a snapshot is loaded.
@@ -44,7 +47,7 @@ struct ParticleSystem {
 
   void place(const Configuration& configuration);
   // The forces and the Hamiltonian's sums must be up to date.
-  ForceReading forces() const { return {hamiltonian.sums(), atoms.cell.volume(), atoms.byId(atoms.force)}; }
+  ForceReading forces() const;
   uint32_t concerns() const;
 
   const std::shared_ptr<const AtomsModel> model;

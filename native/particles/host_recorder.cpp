@@ -26,9 +26,15 @@ public:
 
   void measure(uint32_t segment) override {
     if (integrator.conditions.thermostat == kNoThermostat) integrator.synchronize();
-    const Moment now{atoms.cell.box(), system.hamiltonian.sums(), system.hamiltonian.readings(), integrator.moments(),
-                     integrator.steps()};
-    requireSound(addMeasurement(sumsOf(segment), &kept.enthalpyOrigin, segment, integrator.conditions, count,
+    Moment now{atoms.cell.box(), integrator.particleSums(), system.hamiltonian.readings(), integrator.moments(),
+               integrator.steps()};
+    const double particles = integrator.particles().count;
+    // Without a bath the ideal pressure comes from the velocities, and the turning of a rigid group adds none.
+    if (integrator.conditions.thermostat == kNoThermostat && particles < count) {
+      const Sums within = integrator.internalKinetic();
+      for (int k = 0; k < 6; k++) now.potential.virial[k] -= within.virial[k] * particles / (particles - 1);
+    }
+    requireSound(addMeasurement(sumsOf(segment), &kept.enthalpyOrigin, segment, integrator.conditions, particles,
                                 system.model->cell.box(), now),
                  now.step);
   }
@@ -44,9 +50,13 @@ public:
   }
 
   void addStructure(uint32_t segment) override {
-    const StructureReading reading = measureStructure(system.neighborhood, structure);
     double* own = sumsOf(segment);
     own[kStructures] += 1;
+    if (const auto& conformation = system.model->conformation) {
+      own[kOrder6] += conformation->measure(atoms.unwrappedById(), {own + kDynamicsSums, structure.bins});
+      return;
+    }
+    const StructureReading reading = measureStructure(system.neighborhood, structure);
     own[kOrder4] += reading.order4;
     own[kOrder6] += reading.order6;
     for (uint32_t bin = 0; bin < structure.bins; bin++)

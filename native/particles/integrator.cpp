@@ -25,11 +25,12 @@ Integrator::Integrator(std::shared_ptr<const AtomsModel> model, Key noiseKey)
       atoms(system.atoms),
       neighborhood(system.neighborhood),
       kernels(system.toolkit.kernels.motion),
+      constraints(molecules::Constraints::of(system.model->description, neighborhood, false)),
       key(noiseKey) {}
 
 void Integrator::setConfiguration(size_t, Configuration configuration) {
   owedKick = 0;
-  hasForces = false;
+  hasForces = isSettled = false;
   baths = {};
   system.place(configuration);
 }
@@ -47,12 +48,14 @@ Conditions Integrator::scaledConditions() const {
 
 Configuration Integrator::configuration(size_t) {
   synchronize();
-  return {atoms.cell, atoms.unwrappedById(), atoms.byId(atoms.velocity)};
+  return {atoms.cell, atoms.unwrappedById(), atoms.byId(allowedVelocities())};
 }
 
 ForceReading Integrator::forces(size_t) {
   refresh();
-  return system.forces();
+  ForceReading reading = system.forces();
+  reading.sums = particleSums();
+  return reading;
 }
 
 double Integrator::kineticEnergy(size_t) {
@@ -65,10 +68,47 @@ void Integrator::retire() {
   for (auto& column : atoms.force) column.release();
 }
 
-Moments Integrator::moments() const {
+const Columns& Integrator::allowedVelocities() {
+  if (!constraints) return atoms.velocity;
+  for (size_t axis = 0; axis < 3; axis++)
+    std::copy_n(atoms.velocity[axis].data(), atoms.places, projected[axis].fit(atoms.places));
+  constraints->project(projected);
+  return projected;
+}
+
+void Integrator::settle() {
+  if (!std::exchange(isSettled, true) && constraints && constraints->settle()) hasForces = false;
+}
+
+Bulk Integrator::particles() const {
+  return constraints ? Bulk{double(constraints->groupCount), system.model->bulk.totalMass} : system.model->bulk;
+}
+
+Sums Integrator::particleSums() {
+  if (!constraints) return system.hamiltonian.sums();
+  if (groupSums) return *groupSums;
+  neighborhood.forDomains(4e-9, [this](const Domain& domain) { system.hamiltonian.collectForces(domain); });
+  const Sums within = constraints->internalVirial();
+  groupSums = system.hamiltonian.sums();
+  for (int k = 0; k < 6; k++) groupSums->virial[k] -= within.virial[k];
+  return *groupSums;
+}
+
+Sums Integrator::internalKinetic() { return constraints ? constraints->internalKinetic(allowedVelocities()) : Sums{}; }
+
+void Integrator::evaluate(bool withSums) {
+  system.hamiltonian.evaluate(withSums);
+  groupSums.reset();
+}
+
+Moments Integrator::moments() { return momentsOf(allowedVelocities()); }
+
+Moments Integrator::momentsOf(const Columns& velocities) const {
+  AtomView view = atoms.view();
+  for (size_t axis = 0; axis < 3; axis++) view.velocity[axis] = velocities[axis].data();
   std::vector<Moments> parts(neighborhood.domains.size());
   neighborhood.forDomains(2e-9, [&](const Domain& domain) {
-    parts[neighborhood.indexOf(domain)] = kernels.moments(atoms.view(), domain.firstPlace(), domain.endPlace());
+    parts[neighborhood.indexOf(domain)] = kernels.moments(view, domain.firstPlace(), domain.endPlace());
   });
   return total(parts);
 }
@@ -77,6 +117,7 @@ void Integrator::refresh() {
   synchronize();
   if (hasForces && hasSums) return;
   system.hamiltonian.computeForces(true);
+  groupSums.reset();
   pressureScale = nextPressureScale;
   hasForces = hasSums = true;
 }
@@ -112,9 +153,15 @@ void Integrator::drawImpulses(const Domain& domain, uint64_t step) {
                        impulseTotals[neighborhood.indexOf(domain)].data());
 }
 
-// A thermostat that scales velocities needs those after the kick, so then this does the kick too.
+void Integrator::kickAlongConstraints() {
+  neighborhood.forDomains(5e-9, [this](const Domain& domain) { kickDomain(domain, conditions.timestep / 2); });
+  constraints->project(atoms.velocity);
+}
+
+// Constraints, and a thermostat that scales velocities, need those after the kick, so then this does the kick too.
 BathInput Integrator::bathInput() {
-  BathInput input{{}, {}, system.hamiltonian.sums(), atoms.cell.volume()};
+  BathInput input{{}, {}, conditions.barostat == kFixedCell ? Sums{} : particleSums(), atoms.cell.volume()};
+  if (constraints) kickAlongConstraints();
   if (conditions.thermostat == kLangevin) {
     if (impulseStep != stepCount || impulseBuild != neighborhood.builds) {
       for (auto& column : impulses) column.fit(atoms.places);
@@ -123,6 +170,8 @@ BathInput Integrator::bathInput() {
     }
     for (const Vector3& part : impulseTotals)
       for (int axis = 0; axis < 3; axis++) input.totalImpulse[axis] += part[axis];
+  } else if (scalesVelocities(conditions) && constraints) {
+    input.moments = momentsOf(atoms.velocity);
   } else if (scalesVelocities(conditions)) {
     std::vector<Moments> parts(neighborhood.domains.size());
     neighborhood.forDomains(6e-9, [&](const Domain& domain) {
@@ -132,6 +181,20 @@ BathInput Integrator::bathInput() {
     input.moments = total(parts);
   }
   return input;
+}
+
+// With constraints, the thermostat counts what freedom is left, and the piston counts the groups.
+Motion Integrator::plan() {
+  const BathInput input = bathInput();
+  Bulk bulk = system.model->bulk;
+  if (!constraints) return planMotion(&baths, scaledConditions(), bulk, input, key, stepCount);
+  Conditions ofThermostat = conditions, ofPiston = scaledConditions();
+  ofThermostat.barostat = kFixedCell, ofPiston.thermostat = kNoThermostat;
+  bulk.count -= double(constraints->bondCount) / 3;
+  Motion motion = planMotion(&baths, ofThermostat, bulk, input, key, stepCount);
+  const Motion ofCell = planMotion(&baths, ofPiston, particles(), input, key, stepCount);
+  std::ranges::copy(ofCell.scale, motion.scale), std::ranges::copy(ofCell.stride, motion.stride);
+  return motion;
 }
 
 // Before this step no atom had moved over half the skin, so any more is one step's doing.
@@ -145,20 +208,22 @@ void Integrator::requireSoundMoves(const std::vector<double>& squaredMoves) cons
 
 void Integrator::calibratePistons() {
   synchronize();
+  settle();
   const Cell original = atoms.cell;
   const auto sumsAfterStretching = [&](double factor, bool restoresCell) {
     for (auto& column : atoms.position)
       for (size_t place = 0; place < atoms.places; place++) column[place] *= factor;
     neighborhood.stretch({factor, factor, factor});
+    if (constraints) constraints->unstretch({factor, factor, factor});
     // An edge that no barostat moves must keep its last bit.
     if (restoresCell) atoms.cell = original;
     neighborhood.rebuild();
-    system.hamiltonian.evaluate(true);
-    return system.hamiltonian.sums();
+    evaluate(true);
+    return particleSums();
   };
   const Sums squeezed = sumsAfterStretching(1 - TRIAL_STRAIN, false);
   const Sums sums = sumsAfterStretching(1 / (1 - TRIAL_STRAIN), true);
-  calibratePiston(&baths, conditions, system.model->bulk, squeezed, sums, atoms.cell.volume());
+  calibratePiston(&baths, conditions, particles(), squeezed, sums, atoms.cell.volume());
   hasForces = false;
 }
 
@@ -167,17 +232,18 @@ void Integrator::step(bool withSums) {
   const double half = conditions.timestep / 2;
   const bool hasPiston = conditions.barostat != kFixedCell, isLangevin = conditions.thermostat == kLangevin;
   if (owedKick != half) synchronize();
+  settle();
   if (hasPiston && baths.stiffness == 0) calibratePistons();
   if (!hasForces || (hasPiston && !hasSums)) refresh();
 
-  Drift drift{planMotion(&baths, scaledConditions(), model.bulk, bathInput(), key, stepCount), {}, {}};
+  Drift drift{plan(), {}, {}};
   for (int axis = 0; isLangevin && axis < 3; axis++) drift.impulse[axis] = impulses[axis].data();
   if (hasPiston) neighborhood.stretch({drift.scale[0], drift.scale[1], drift.scale[2]});
   std::ranges::copy(neighborhood.stretchSinceBuild, drift.scaleSinceBuild);
 
   std::vector<double> squaredMoves(neighborhood.domains.size());
   neighborhood.forDomains(8e-9, [&](const Domain& domain) {
-    if (!scalesVelocities(conditions)) kickDomain(domain, half);
+    if (!scalesVelocities(conditions) && !constraints) kickDomain(domain, half);
     squaredMoves[neighborhood.indexOf(domain)] =
         kernels.drift(atoms.view(), domain.firstPlace(), domain.endPlace(), drift);
     if (isLangevin) drawImpulses(domain, stepCount + 1);
@@ -186,16 +252,21 @@ void Integrator::step(bool withSums) {
   owedKick = 0;
   hasForces = false;
   requireSoundMoves(squaredMoves);
+  if (constraints) {
+    squaredMoves = {
+        constraints->restore(conditions.timestep, std::bit_cast<Vector3>(drift.scale), std::ranges::max(squaredMoves))};
+    requireSoundMoves(squaredMoves);
+  }
   if (hasPiston)
     requireSound(cellFault(atoms.cell.box(), model.cell.volume(), model.bulk.count, model.length), stepCount + 1);
   neighborhood.update(std::ranges::max(squaredMoves));
 
   hasSums = withSums || hasPiston;
-  system.hamiltonian.evaluate(hasSums);
+  evaluate(hasSums);
   pressureScale = nextPressureScale;
   hasForces = true;
   owedKick = half;
-  if (hasPiston) kickPiston(&baths, scaledConditions(), model.bulk, system.hamiltonian.sums(), atoms.cell.volume());
+  if (hasPiston) kickPiston(&baths, scaledConditions(), particles(), particleSums(), atoms.cell.volume());
   stepCount++;
 }
 
@@ -203,7 +274,7 @@ void Integrator::transfer(size_t, Archive& archive) {
   synchronize();
   neighborhood.transfer(archive);
   transferBaths(archive, baths, stepCount);
-  if (archive.loading()) hasForces = false;
+  if (archive.loading()) hasForces = isSettled = false;
 }
 
 }  // namespace ergodic::particles

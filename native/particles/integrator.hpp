@@ -1,6 +1,9 @@
 // One trajectory on the CPU.
 #pragma once
 
+#include <optional>
+
+#include "molecules/constraints.hpp"
 #include "particles/atoms_model.hpp"
 
 namespace ergodic::particles {
@@ -29,7 +32,14 @@ public:
 
   // Changes no bit of what follows.
   void synchronize();
-  Moments moments() const;
+  Moments moments();
+  // Gives a new configuration the lengths of its constrained bonds. A step does so itself.
+  void settle();
+  // The particles of the pressure, which are rigid groups where there are any, and the last sums with their virial.
+  Bulk particles() const;
+  Sums particleSums();
+  // Σ m v ⊗ v within those groups, in place of a virial.
+  Sums internalKinetic();
   // Takes the bath to this k_B T, and the velocities of the atoms and the piston with it.
   void heatTo(double temperature);
   // The number of a step keys its noise.
@@ -44,12 +54,22 @@ private:
   void kickDomain(const Domain& domain, double time) const;
   void drawImpulses(const Domain& domain, uint64_t step);
   Conditions scaledConditions() const;
+  void evaluate(bool withSums);
+  const Columns& allowedVelocities();
+  Moments momentsOf(const Columns& velocities) const;
+  void kickAlongConstraints();
+  Motion plan();
   BathInput bathInput();
   void requireSoundMoves(const std::vector<double>& squaredMoves) const;
 
   Atoms& atoms;
   Neighborhood& neighborhood;
   const MotionKernels& kernels;
+  // Velocities are made to obey them once in a step, before the drift. Those who look get a copy that does.
+  const std::unique_ptr<molecules::Constraints> constraints;
+  Columns projected;
+  std::optional<Sums> groupSums;
+  bool isSettled = false;
   Key key;
   uint64_t stepCount = 0;
   Baths baths{};

@@ -16,10 +16,15 @@ public:
         mostSteps(arguments.whole("steps", 0, kLargestWhole)),
         motion(cellMotionOf(arguments)),
         system(model.shared_from_this(), true),
-        minimizer(system.hamiltonian, {model.length, motion, arguments.number("pressure")}) {}
+        constraints(molecules::Constraints::of(model.description, system.neighborhood, true)),
+        minimizer(system.hamiltonian, {model.length, motion, arguments.number("pressure")}, constraints.get()) {}
 
 private:
-  void begin(const Arguments&) override { system.place(startingConfiguration(*system.model, key)); }
+  void begin(const Arguments&) override {
+    system.place(startingConfiguration(*system.model, key));
+    if (constraints) constraints->settle();
+  }
+
   bool finished() const override { return converged || steps > mostSteps; }
   double fraction() const override { return double(steps) / double(mostSteps + 1); }
 
@@ -44,7 +49,10 @@ private:
     Reply reply{{"converged", double(converged)}, {"steps", double(steps - 1)}, {"largestForce", residual.force}};
     system.hamiltonian.computeForces(true);
     reply["concerns"] = double(system.concerns());
-    report(system.forces(), reply);
+    ForceReading reading = system.forces();
+    const Sums within = constraints ? constraints->internalVirial() : Sums{};
+    for (int k = 0; k < 6; k++) reading.sums.virial[k] -= within.virial[k];
+    report(std::move(reading), reply);
     report({system.atoms.cell, system.atoms.unwrappedById(), {}}, reply);
     return reply;
   }
@@ -54,6 +62,7 @@ private:
   const uint64_t mostSteps;
   const CellMotion motion;
   ParticleSystem system;
+  const std::unique_ptr<molecules::Constraints> constraints;
   Minimizer minimizer;
   Minimizer::Residual residual{};
   uint64_t steps = 0;

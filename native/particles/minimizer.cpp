@@ -10,19 +10,27 @@ constexpr double kFirstMixing = 0.2;
 
 }  // namespace
 
-Minimizer::Minimizer(Hamiltonian& source, Settings wanted)
+Minimizer::Minimizer(Hamiltonian& source, Settings wanted, molecules::Constraints* rigid)
     : hamiltonian(source),
       neighborhood(source.neighborhood),
       atoms(neighborhood.atoms),
       settings(wanted),
+      constraints(rigid),
       cellLength(settings.length * std::sqrt(double(atoms.composition.count()))) {}
 
 Minimizer::Residual Minimizer::evaluate() {
   const bool movesCell = settings.motion != kFixedCell;
   hamiltonian.evaluate(movesCell);
+  Sums sums = hamiltonian.sums();
+  if (constraints) {
+    neighborhood.forDomains(4e-9, [this](const Domain& domain) { hamiltonian.collectForces(domain); });
+    const Sums within = movesCell ? constraints->internalVirial() : Sums{};
+    for (int axis = 0; axis < 3; axis++) sums.virial[axis] -= within.virial[axis];
+    constraints->project(atoms.force), constraints->project(atoms.velocity);
+  }
   std::vector<Totals> parts(neighborhood.domains.size());
   neighborhood.forDomains(8e-9, [&](const Domain& domain) {
-    hamiltonian.collectForces(domain);
+    if (!constraints) hamiltonian.collectForces(domain);
     Totals own{};
     for (size_t place = domain.firstPlace(); place < domain.endPlace(); place++) {
       const Vector3 force = atoms.at(atoms.force, place), velocity = atoms.at(atoms.velocity, place);
@@ -33,7 +41,6 @@ Minimizer::Residual Minimizer::evaluate() {
     parts[neighborhood.indexOf(domain)] = own;
   });
 
-  const Sums sums = hamiltonian.sums();
   const double volume = atoms.cell.volume(), load = settings.pressure * volume;
   Vector3 imbalance{sums.virial[0] - load, sums.virial[1] - load, sums.virial[2] - load};
   keepAllowedPart(settings.motion, imbalance.data());
@@ -85,7 +92,11 @@ void Minimizer::move() {
     moves[neighborhood.indexOf(domain)] =
         neighborhood.toolkit.kernels.motion.drift(atoms.view(), domain.firstPlace(), domain.endPlace(), drift);
   });
-  neighborhood.update(std::ranges::max(moves));
+  const double drifted = std::ranges::max(moves),
+               moved = constraints ? constraints->restore(timestep, factors, drifted) : drifted;
+  if (constraints && std::isnan(moved))
+    throw std::runtime_error("The descent broke a constrained bond. Minimize with model.constraints set to \"none\".");
+  neighborhood.update(moved);
 }
 
 void Minimizer::transfer(Archive& archive) {

@@ -2,6 +2,7 @@
 // energies, so a potential with a step at its cutoff does not stop it.
 #pragma once
 
+#include "molecules/constraints.hpp"
 #include "particles/hamiltonian.hpp"
 #include "shared/baths.h"
 
@@ -21,8 +22,8 @@ public:
     double force, pressure;
   };
 
-  // Uses the atoms' velocities, which must start at zero.
-  Minimizer(Hamiltonian& hamiltonian, Settings settings);
+  // Uses the atoms' velocities, which must start at zero. The constraints are for unit masses.
+  Minimizer(Hamiltonian& hamiltonian, Settings settings, molecules::Constraints* constraints = nullptr);
 
   // Call the two in turn.
   Residual evaluate();
@@ -38,6 +39,7 @@ private:
   Neighborhood& neighborhood;
   Atoms& atoms;
   Settings settings;
+  molecules::Constraints* constraints;
   Totals totals{};
   // The cell's coordinates are its strains times this length, which makes it about as stiff as an atom.
   double cellLength;

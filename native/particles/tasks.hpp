@@ -15,7 +15,7 @@ std::shared_ptr<Service> openMinimization(const AtomsModel& model, const Argumen
 // evaluating the model, which one "advance" finishes.
 std::shared_ptr<Service> openAtomSystem(const TrajectoryModel& model, const Arguments& arguments);
 
-// Sets "energy", "virial", "volume" and "forces".
+// Sets "energy", "virial", "volume" and "forces", and "parts" if it has any.
 void report(ForceReading reading, Reply& reply);
 // Sets "cell" and "positions", and "velocities" if it has any.
 void report(Configuration configuration, Reply& reply);

@@ -39,6 +39,8 @@ public:
   virtual void evaluate(const Evaluation& evaluation) = 0;
   // What is recorded of an evaluation that gave this energy.
   virtual double reading(double energy) const { return energy; }
+  // The last energy that was summed, by the parts that the term tells apart, if any.
+  virtual std::vector<double> parts(const Neighborhood&) { return {}; }
   // Whether any evaluation so far has needed the term beyond what defines it.
   virtual bool hasExtrapolated() const { return false; }
   virtual void forgetExtrapolation() {}

@@ -6,12 +6,12 @@
 
 namespace ergodic::particles {
 
-enum class TermKind { LennardJones, StillingerWeber, Eam, SoftCore, Springs, DensityWave };
+enum class TermKind { LennardJones, StillingerWeber, Eam, SoftCore, Springs, DensityWave, ForceField, Ions };
 
 // `prefix` starts the names of the term's arguments.
 inline TermKind termKindOf(const Arguments& arguments, const std::string& prefix) {
-  return TermKind(arguments.choice(
-      prefix + "kind", {"lennard-jones", "stillinger-weber", "eam", "soft-core", "springs", "density-wave"}));
+  return TermKind(arguments.choice(prefix + "kind", {"lennard-jones", "stillinger-weber", "eam", "soft-core", "springs",
+                                                     "density-wave", "force-field", "ions"}));
 }
 
 inline SoftCore softCoreOf(const Arguments& arguments, const std::string& prefix) {

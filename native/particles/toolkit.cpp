@@ -6,6 +6,7 @@ namespace ergodic::particles {
 
 Toolkit::Toolkit(Machine machine, bool wantsDouble)
     : pool(machine.pool),
+      instructionSet(machine.instructionSet),
       kernels(ERGODIC_TUNED(machine.instructionSet, particleKernels)),
       isDouble(wantsDouble || machine.instructionSet == InstructionSet::Plain),
       forces(isDouble ? kernels.full : kernels.mixed) {}

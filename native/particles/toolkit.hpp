@@ -42,6 +42,7 @@ struct Toolkit {
   static std::byte* scratch(size_t bytes);
 
   ThreadPool& pool;
+  InstructionSet instructionSet;
   const Kernels& kernels;
   bool isDouble;
   const ForceKernels& forces;

@@ -20,8 +20,11 @@ struct ForceReading {
   Sums sums;
   double volume;
   std::vector<double> forces;
+  // Of the first term's energy.
+  std::vector<double> parts{};
 };
 
+// A molecule has its radius of gyration in place of Q6, and the bins of its map over φ and ψ in place of g(r).
 struct StructureRequest {
   // The histogram of distances has `bins` equal bins up to `range`.
   double range;

@@ -1,1 +1,3 @@
-export const models = [] as const;
+import * as molecule from "./molecule.js";
+
+export const models = [molecule] as const;

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import * as buckinghamCoulomb from "./buckingham-coulomb.js";
 import * as eam from "./eam.js";
 import * as lennardJones from "./lennard-jones.js";
 import type { Potential, Setting } from "./potential.js";
@@ -11,6 +12,7 @@ export const potentialSchema = z.discriminatedUnion("type", [
   eam.schema,
   suttonChen.schema,
   stillingerWeber.schema,
+  buckinghamCoulomb.schema,
   softCores.uhlenbeckFordSchema,
   softCores.gaussianCoreSchema,
 ]);
@@ -20,6 +22,7 @@ export function buildPotential(
   setting: Setting,
 ): Potential | Promise<Potential> {
   if (spec.type === "lennard-jones") return lennardJones.build(spec, setting);
+  if (spec.type === "buckingham-coulomb") return buckinghamCoulomb.build(spec, setting);
   if (spec.type === "eam") return eam.build(spec, setting);
   if (spec.type === "sutton-chen") return suttonChen.build(spec, setting);
   return spec.type === "stillinger-weber" ? stillingerWeber.build(spec, setting) : softCores.build(spec, setting);

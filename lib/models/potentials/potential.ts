@@ -1,4 +1,5 @@
 // What the atoms model needs of a potential.
+import * as z from "zod";
 import { InputError, jobError } from "../../errors.js";
 import type { Arguments } from "../../native/addon.js";
 import type { Warning } from "../../result.js";
@@ -15,6 +16,8 @@ export interface PresentSpecies {
 
 export interface Setting {
   species: readonly PresentSpecies[];
+  /** By atom, its place among them. */
+  speciesOf: Uint16Array;
   /** Between opposite faces of the cell, along the periodic edges. */
   periodicWidths: readonly number[];
   readInput: ReadInput;
@@ -40,6 +43,8 @@ export interface Potential {
   warnings: Warning[];
   motionWarnings?: Warning[];
   barostatObstacle?: string;
+  /** Why a device cannot compute it, if so. */
+  deviceObstacle?: string;
   /** Every cutoff is half the cell, which Metropolis moves can follow as the cell changes. */
   cutoffFollowsCell?: boolean;
   /** Atoms can pass through each other. */
@@ -48,6 +53,18 @@ export interface Potential {
   uhlenbeckFord?: { p: number; sigma: number };
   /** What a uniform medium beyond the cutoff would add to the pressure, times the squared volume per atom. */
   omittedPressure?: number;
+}
+
+export const ewaldToleranceKey = z.number().min(1e-10).max(1e-3);
+export const usualEwaldTolerance = 1e-5;
+export const noDeviceKernels = "a device has no kernels for molecules or Ewald sums";
+
+/** @param net in e */
+export function chargedCell(net: number): Warning {
+  return {
+    code: "inconsistent",
+    message: `The cell has a net charge of ${net.toPrecision(3)} e, which a uniform background cancels. Energies and pressures then depend on its size. Check the ions, or add counterions.`,
+  };
 }
 
 /** Maps the species onto the elements of a file. The kinds are the elements that occur, in their first order. */

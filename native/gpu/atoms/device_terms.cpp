@@ -147,6 +147,9 @@ std::unique_ptr<DeviceTerm> termOfKind(BatchState& state, const Arguments& argum
     case TermKind::Eam: return std::make_unique<Eam>(state, arguments, prefix, kinds);
     case TermKind::SoftCore: return std::make_unique<SoftCores>(particles::softCoreOf(arguments, prefix));
     case TermKind::Springs: return std::make_unique<Springs>(state, arguments, prefix);
+    case TermKind::ForceField:
+    case TermKind::Ions:
+      throw Refusal("invalid-job", "A device has no kernels for molecules or Ewald sums. Use the device \"cpu\".");
     default: return std::make_unique<DensityWave>(particles::waveBiasOf(arguments, prefix));
   }
 }

@@ -28,6 +28,7 @@ public:
   // Everything below holds until an atom has gone further than `step` from where this found it.
   void sort(double cutoff, double step);
   void move(uint32_t atom, const Fractions& to);
+  uint32_t atomInSlot(uint32_t slot) const { return atomIn[slot]; }
 
   // Calls visit(scan) with the atoms near this one, for each image that can be within the cutoff.
   template <class Visit> void forScans(uint32_t atom, Visit visit) {

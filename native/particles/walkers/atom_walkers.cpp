@@ -43,6 +43,11 @@ void readArrangement(const AtomsModel& atoms, const StructureRequest& structure,
   const double volume = cell.volume();
   readings[kVolume] = volume, readings[kInverseVolume] = 1 / volume, readings[kVirialPressure] = virial / (3 * volume);
   if (structure.bins == 0) return;
+  if (atoms.conformation) {
+    std::fill_n(readings + kAtomReadings + 1, structure.bins, 0.0);
+    readings[kAtomReadings] = atoms.conformation->measure(positions, {readings + kAtomReadings + 1, structure.bins});
+    return;
+  }
   const Toolkit toolkit(atoms.machine, false);
   Atoms copy(atoms.composition, cell);
   copy.setById(copy.position, positions);

@@ -22,6 +22,7 @@ public:
     Configuration configuration = startingConfiguration(*model.atoms, key);
     configuration.velocities = drawVelocities(*model.atoms, integrator.conditions.temperature, key);
     integrator.setConfiguration(0, std::move(configuration));
+    integrator.settle();
     integrator.refresh();
     x = integrator.system.hamiltonian.sums().energy / model.boltzmann;
   }
@@ -52,7 +53,7 @@ public:
     const Atoms& atoms = integrator.system.atoms;
     readArrangement(*model.atoms, model.structure, atoms.cell,
                     model.structure.bins > 0 ? atoms.unwrappedById() : std::vector<double>(),
-                    3 * meanVirialOf(integrator.system.hamiltonian.sums()), readings);
+                    3 * meanVirialOf(integrator.particleSums()), readings);
     // In units of the bath's k_B T.
     readings[kKineticEnergy] = integrator.kineticEnergy(0) / integrator.conditions.temperature;
     readings[kConcerns] = integrator.concerns(0) & 1;

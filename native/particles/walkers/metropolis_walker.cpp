@@ -1,11 +1,14 @@
 #include "particles/walkers/metropolis_walker.hpp"
 
+#include "molecules/local_ions.hpp"
+
 namespace ergodic::particles {
 
 std::unique_ptr<Pack> newMetropolisWalker(const AtomWalkers& model, Key key) {
   switch (termKindOf(model.atoms->description, "term0.")) {
     case TermKind::Eam: return std::make_unique<MetropolisWalker<LocalEam>>(model, key);
     case TermKind::StillingerWeber: return std::make_unique<MetropolisWalker<LocalStillingerWeber>>(model, key);
+    case TermKind::Ions: return std::make_unique<MetropolisWalker<molecules::LocalIons>>(model, key);
     default: return std::make_unique<MetropolisWalker<LocalPairs>>(model, key);
   }
 }
