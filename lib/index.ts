@@ -1,9 +1,15 @@
 // The whole public surface.
+export { findContacts } from "./analysis/structures/contacts.js";
+export type { Frames } from "./analysis/structures/frames.js";
+export { dihedralAngles, fittedRmsd, radiusOfGyration } from "./analysis/structures/geometry.js";
+export { principalComponents } from "./analysis/structures/principal-components.js";
 export { extrapolate, findPeak } from "./analysis/user/curves.js";
+export { countPassages } from "./analysis/user/passages.js";
 export { freeEnergyMap, mbar, reweight, wham } from "./analysis/user/samples.js";
 export { findTransition } from "./analysis/user/transition.js";
 export { InputError } from "./errors.js";
 export type { Job } from "./job/schema.js";
+export { readFrames } from "./models/read-frames.js";
 export type { Estimate, Warning } from "./result.js";
 export type { AtomSystem } from "./run/atom-system.js";
 export type { SimulationEvent } from "./run/events.js";

@@ -53,10 +53,10 @@ export function learnerOf(
 }
 
 export function plan(spec: z.output<typeof schema>, model: Model): Protocol {
-  // The recursion is slow to spread over a plane.
-  const { weights = Array.isArray(spec.flatIn) ? "wang-landau" : "recursion" } = spec;
   return withSampler(model, spec, { isWeighted: true }, (sampled) => {
     const ground = groundOf(sampled, spec);
+    // The recursion is slow to spread over a plane, or to where no survey has been.
+    const { weights = Array.isArray(spec.flatIn) || ground.variable?.flatRange ? "wang-landau" : "recursion" } = spec;
     if (weights === "remuca" || weights === "mucarem") requireEnergyAlone(ground, "method.weights", `"${weights}"`);
     return new FlatWalk(spec, { ...ground, learner: learnerOf(sampled, { ...spec, weights }), settings: { weights } });
   });

@@ -30,6 +30,8 @@ export interface Surface extends Pick<Extent, "size" | "boltzmann"> {
   readingSeconds?: number;
   /** It has cheap moves of one coordinate, and a sweep of them over all takes this long. */
   singleMoves?: { sweepSeconds: number };
+  /** As for its walkers. */
+  patienceSeconds?: number;
   /** Its coordinates are angles in degrees. By coordinate, the least turn that keeps the structure. */
   periods?: Float64Array;
   /** `item` is what extensive columns are divided by, unless they are totals. */

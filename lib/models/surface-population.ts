@@ -68,6 +68,7 @@ export function surfacePopulation(base: ModelBase, surface: Surface, sampling: S
     energyVariance: Number.POSITIVE_INFINITY,
     largestJump: 6 * hottest,
     freedom: dimension,
+    patienceSeconds: surface.patienceSeconds,
     variables: surface.periods ? [overlapVariable(surface.periods, followsGradient)] : [],
     steps,
     observablesAt: () => observables,

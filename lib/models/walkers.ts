@@ -66,6 +66,8 @@ export interface Walkers {
   largestJump: number;
   /** Coordinates, or spins. */
   freedom: number;
+  /** What learning a weight may take on one core, if the surface is too rugged for its size to say. */
+  patienceSeconds?: number;
   /** Of atoms in a free cell, at the start. */
   density?: number;
   /** Of the two interfaces that coexisting phases have. */

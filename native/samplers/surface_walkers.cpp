@@ -130,8 +130,8 @@ private:
   ReferenceDistance distance() const { return {model.references, model.surface->periods, chain.state.position()}; }
 
   // Moves are step × u³ with u uniform in ±1. Most are then short enough to be taken in a tight place, and some long
-  // enough to reach another well. The energy is computed afresh after each sweep, so rounding cannot pile up and the
-  // coordinates are all that must be saved.
+  // enough to reach another well. The energy is computed afresh after each sweep, so rounding cannot pile up, the
+  // coordinates are all that must be saved, and a fault in the changes cannot pass unseen.
   Acceptance sweepSingly(uint64_t number) {
     Noise& noise = chain.flow.noise;
     double* x = chain.state.position();
@@ -140,6 +140,7 @@ private:
     noise.seek(kForSweep, number);
     ReferenceDistance now = distance();
     Judge judge(*course, *ensemble, chain.state.height.energy, now.value());
+    double largest = std::abs(judge.now.x);
     Acceptance acceptance{.moves = double(chain.flow.dimension)};
     for (size_t k = 0; k < chain.flow.dimension; k++) {
       const double share = noise.centered(), shifted = x[k] + ensemble->step * share * share * share;
@@ -148,11 +149,13 @@ private:
       const double energy = judge.now.x + singleMoves->propose(k, value);
       if (!judge.accepts(energy, next.value(), uint32_t(noise.uniform() * 0x1p32))) continue;
       singleMoves->accept();
-      x[k] = value, now = next;
+      x[k] = value, now = next, largest = std::max(largest, std::abs(energy));
       acceptance.accepted++;
     }
     chain.state.height.energy = singleMoves->settle(x);
     isSettled = true;
+    if (std::abs(chain.state.height.energy - judge.now.x) > 1e-6 * (1 + largest))
+      throw std::logic_error("the changes of energy in a sweep do not add up");
     return acceptance;
   }
 

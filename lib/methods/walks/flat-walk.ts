@@ -31,7 +31,8 @@ export interface Scheme extends Ground {
 type Tuning = (Learning | null)[];
 
 /** In estimated seconds of one core, for each sample. What a small system has not learnt soon, it never will. */
-const patienceFor = ({ walkers }: PopulationModel): number => Math.min(Math.max((walkers.freedom / 12) ** 2, 3), 400);
+const patienceFor = ({ walkers }: PopulationModel): number =>
+  walkers.patienceSeconds ?? Math.min(Math.max((walkers.freedom / 12) ** 2, 3), 400);
 const shortestBlock = 0.02;
 /** Groups of walkers keep histograms of their own, for the errors, as long as a team's stay under this. */
 const mostHistogramBytes = 2 ** 23;

@@ -201,7 +201,8 @@ export function overVariable(model: PopulationModel, coverage: Coverage, fields:
       const spread = spreadOf(terrain.survey, 0, 1);
       const { flatRange = [spread.low - spread.lowDeviation, spread.high + spread.highDeviation] } = variable;
       const [first, last] = flatRange.map((value) => binOf(terrain.grid[0], value));
-      const [low, high] = snapped(knownBins(terrain), first, last);
+      // Its own range is kept even where nobody has been yet, so that only journeys over all of it count.
+      const [low, high] = variable.flatRange ? [first, last] : snapped(knownBins(terrain), first, last);
       return {
         grid: terrain.grid,
         table: terrain.entropy,

@@ -134,6 +134,7 @@ export async function build(spec: Spec, readInput: ReadInput): Promise<SurfaceMo
       gradientSeconds: costs.gradient,
       readingSeconds: costs.reading,
       singleMoves: { sweepSeconds: costs.sweep },
+      patienceSeconds: Math.min(Math.max(0.025 * free.length ** 3, 10), 2000),
       bytes: 8 * atoms ** 2 + 600 * atoms + 4000,
       // A unit of time then turns a dihedral by about 10° at room temperature.
       masses: periods.map(() => 3),
