@@ -4,18 +4,31 @@ import * as z from "zod";
 import type { Frames } from "../analysis/structures/frames.js";
 import { dataError, parseData, series } from "../analysis/user/data.js";
 import { breathe } from "../breathe.js";
-import { readBytes } from "../formats/text.js";
+import { readAmberCoordinates } from "../formats/amber-coordinates.js";
+import { readAmberTopology } from "../formats/amber-topology.js";
+import { type DcdFrame, dcdFrames, isDcd } from "../formats/dcd.js";
+import { fileError, readBytes } from "../formats/text.js";
+import { cellOfBox } from "../formats/topology.js";
 import { keys } from "../job/fields.js";
+import { requireMemory } from "../machine.js";
 import type { ReadInput } from "./model.js";
+import { BondGraph } from "./molecules/bond-graph.js";
+import * as molecule from "./molecules/keys.js";
 import { anglesOf } from "./peptides/angles.js";
 import { conformationOf } from "./peptides/chain.js";
 import * as peptide from "./peptides/peptide.js";
 
 const schema = keys({
-  model: z.discriminatedUnion("type", [peptide.schema]),
+  model: z.discriminatedUnion("type", [peptide.schema, molecule.schema]),
   dihedrals: series().optional(),
+  trajectory: z.string().min(1).optional(),
   directory: z.string().default("."),
 });
+
+function roomFor(frames: number, atoms: number): Float64Array {
+  requireMemory(24 * frames * atoms, "Read fewer frames at a time.");
+  return new Float64Array(3 * frames * atoms);
+}
 
 async function peptideFrames(
   model: z.output<typeof peptide.schema>,
@@ -27,7 +40,7 @@ async function peptideFrames(
   const count = dihedrals.length / free.length;
   if (!Number.isInteger(count))
     throw dataError("dihedrals", `must have ${free.length} angles for each frame; got ${dihedrals.length}.`);
-  const positions = new Float64Array(count * 3 * elements.length);
+  const positions = roomFor(count, elements.length);
   for (let frame = 0; frame < count; frame++) {
     await breathe();
     const own = conformationOf(chain, free, dihedrals.subarray(frame * free.length));
@@ -42,9 +55,61 @@ async function peptideFrames(
   return { atoms, positions };
 }
 
-/** The atoms of a `peptide` at any number of sets of `dihedrals`; without any, at the model's start. */
+/** The model's own coordinates are one frame, even if their file has more. */
+async function storedFrames(
+  { coordinates }: molecule.Spec,
+  trajectory: string | undefined,
+  atoms: number,
+  readInput: ReadInput,
+): Promise<DcdFrame[]> {
+  const file = trajectory ?? coordinates;
+  const bytes = await readInput(file, trajectory ? "trajectory" : "model.coordinates");
+  if (!trajectory && !isDcd(bytes)) return [await readAmberCoordinates(bytes, file, atoms)];
+  requireMemory(4 * bytes.length, "Read a shorter trajectory.");
+  const frames: DcdFrame[] = [];
+  for (const frame of dcdFrames(bytes, file)) {
+    await breathe();
+    frames.push(frame);
+  }
+  if (frames[0]?.positions.length === 3 * atoms) return trajectory ? frames : frames.slice(-1);
+  const found = frames[0] ? `${frames[0].positions.length / 3} atoms, and the topology has ${atoms}` : "no frames";
+  throw fileError(file, undefined, `it has ${found}. Name a trajectory of this topology.`);
+}
+
+async function moleculeFrames(
+  model: molecule.Spec,
+  trajectory: string | undefined,
+  readInput: ReadInput,
+): Promise<Frames> {
+  const topology = await readAmberTopology(await readInput(model.topology, "model.topology"), model.topology);
+  const { labels } = topology;
+  const graph = new BondGraph(topology);
+  const frames = await storedFrames(model, trajectory, labels.length, readInput);
+  const positions = roomFor(frames.length, labels.length);
+  for (const [index, frame] of frames.entries()) {
+    await breathe();
+    if (frame.box) graph.makeWhole(frame.positions, cellOfBox(frame.box));
+    positions.set(frame.positions, 3 * labels.length * index);
+  }
+  const atoms = labels.map(({ name, element, residue, residueNumber }) => ({
+    name,
+    element,
+    residue: residueNumber,
+    residueName: residue,
+  }));
+  return { atoms, positions };
+}
+
+/**
+ * The atoms of a `peptide` at any number of sets of `dihedrals`, or of a `molecule` in the frames of a DCD `trajectory`.
+ * Without either, the one frame that the model starts from.
+ */
 export async function readFrames(data: z.input<typeof schema>): Promise<Frames> {
-  const { model, dihedrals, directory } = parseData(schema, data);
+  const { model, dihedrals, trajectory, directory } = parseData(schema, data);
   const readInput: ReadInput = (file, key) => readBytes(resolve(directory, file), key);
-  return peptideFrames(model, dihedrals, readInput);
+  if (model.type === "peptide" && trajectory) throw dataError("trajectory", "is for a molecule. Give dihedrals.");
+  if (model.type === "molecule" && dihedrals) throw dataError("dihedrals", "is for a peptide. Give a trajectory.");
+  return model.type === "peptide"
+    ? peptideFrames(model, dihedrals, readInput)
+    : moleculeFrames(model, trajectory, readInput);
 }

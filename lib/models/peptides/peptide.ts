@@ -8,6 +8,7 @@ import { keys } from "../../job/fields.js";
 import type { Arguments } from "../../native/addon.js";
 import type { ReadInput } from "../model.js";
 import { type SurfaceModel, surfaceModel } from "../surface-model.js";
+import { molecularUnits } from "../units.js";
 import { anglesKey, anglesOf } from "./angles.js";
 import { type Chain, chainOf, conformationOf, type Dihedral, nearPairsOf } from "./chain.js";
 import { atomTypes, coulombFactor, pairLaw, typeCount } from "./ecepp.js";
@@ -36,8 +37,7 @@ export const schema = keys({
 
 type Spec = z.output<typeof schema>;
 
-/** In kcal/(mol K). */
-const boltzmann = (1.380649e-23 * 6.02214076e23) / 4184;
+const { boltzmann } = molecularUnits;
 
 /** Bondi's (1964), in Å. */
 const radii: Record<string, number> = { H: 1.2, C: 1.7, N: 1.55, O: 1.52, S: 1.8 };
