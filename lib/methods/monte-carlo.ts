@@ -21,7 +21,7 @@ export const schema = keys({
   ...chainKeys,
   /** Where results are reported; for hard spheres 1 by default. */
   temperature: temperatures.optional(),
-  /** For hard spheres: by default event chains for a fluid in a box, where they are faster. */
+  /** For hard spheres: by default event chains in a box, where they are faster. */
   moves: movesKey.optional(),
   ...isobaricKeys,
   ...movesOnlyKeys,

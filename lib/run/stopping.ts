@@ -55,7 +55,8 @@ const unrefinableTables = new Set([
   "histogram",
   "minima",
   "reweighting",
-  "walk",
+    "walk",
+  "chain",
 ]);
 
 /** @param units names every value and column that the run can give */

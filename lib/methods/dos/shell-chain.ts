@@ -148,8 +148,11 @@ export function* layNodes(path: Path, { couplings, temperatures }: Aims): Pilot<
 /** By node, on the way there and then back: the samples, and their mean acceptances of a switch to either side. */
 const Sum = { samples: 0, forward: 1, backward: 2, width: 3 } as const;
 
-export const usualStops = (path: Path, nodes: readonly Node[]): number =>
-  Math.min(Math.max(Math.ceil(0.01 / shellsTask(path, nodes, 1, {}).seconds), 64), 2 ** 16);
+/** The weight of a single coordinate is infinite at its turning points, where a walker stays for long. */
+export function usualStops(path: Path, nodes: readonly Node[]): number {
+  const least = path.model.walkers.freedom === 1 ? 4096 : 64;
+  return Math.min(Math.max(Math.ceil(0.01 / shellsTask(path, nodes, 1, {}).seconds), least), 2 ** 16);
+}
 
 export function chainTally(path: Path, nodes: readonly Node[], stops: number): Tally {
   const order = [...nodes.keys(), ...[...nodes.keys()].reverse()];

@@ -111,15 +111,15 @@ export function crystalBranch(model: SphereModel, crystal: Crystal, keys: Sphere
     ? -logWell(field, dimension, strongest)
     : (dimension / 2) * Math.log(strongest / Math.PI) + (Math.log(density) - (dimension / 2) * Math.log((size * strongest) / Math.PI)) / size;
   const fractions = (span > 0 ? [0, -1, -0.5, 0.5, 1] : [0]).map((share) => own * (1 + share * span));
-  const crystalKeys = { ...keys, moves: undefined };
+  
   const free = fractions.map((packingFraction, k): SphereChain => ({
-    ...{ model: model.changed({ packingFraction }), keys: crystalKeys },
+    ...{ model: model.changed({ packingFraction }), keys },
     ...(k === 0 && hasField && { hasField, umbrella: weakest }),
   }));
   const freeVolume = (fraction: number): number => 1 / (1 - (fraction / crystal.closePacking) ** (1 / dimension));
   return {
     model,
-    chains: [...free, ...nodes.map(({ strength }) => ({ model, keys: crystalKeys, strength, hasField }))],
+    chains: [...free, ...nodes.map(({ strength }) => ({ model, keys, strength, hasField }))],
     weights: [...free.map(() => 0), ...nodes.map(({ weight }) => weight)],
     solve(sums, isRough) {
       const energies = nodes.map((_, k) => meanOf(sums[free.length + k], Sum.referenceEnergy));

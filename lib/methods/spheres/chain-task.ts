@@ -48,21 +48,22 @@ export function usesEventChains({ model, keys: { moves, stepSize }, strength }: 
   const isBox = model.torus.cell === "box";
   if (moves === "event-chain" && !isBox && strength === undefined)
     throw jobError("method.moves", `cannot be "event-chain" in a ${model.torus.cell} cell. Remove it, or set model.cell to "box".`);
-  return strength === undefined && (moves ? moves === "event-chain" : isBox && !model.crystal && stepSize === undefined);
+  return strength === undefined && (moves ? moves === "event-chain" : isBox && stepSize === undefined);
 }
 
-/** How far a sphere may stray before it gets a new list: longer lists against more of them. */
-function leashOf({ model, strength = 0 }: SphereChain): number {
-  const { crystal, dimension, packingFraction, torus } = model;
-  const widest = Math.min(...torus.edges) / 4;
-  if (process.env.LEASH) return Number(process.env.LEASH);
-  if (!crystal) {
-    const listed = 26 * 1.6 ** (dimension - 3);
-    return Math.min(Math.max(((listed / packingFraction) ** (1 / dimension) / 2 - 1) / 2, 0.15), widest);
-  }
-  const rattle = (1.35 * (crystal.spacing - 1)) ** -2 + (2 * strength) / dimension;
-  // Up to the second shell, at √2 spacings, a longer leash costs nothing.
-  return Math.min(Math.max((Math.SQRT2 * crystal.spacing - 1.12) / 2, 1.5 / Math.sqrt(rattle)), widest);
+/** Of the pairs that give the contact value. g(r) changes over about 1/Z, and a quartic follows it that far. */
+function shellOf(chain: SphereChain): number {
+  if (chain.strength || usesEventChains(chain)) return 0;
+  return Math.min(0.8 / roughCompressibility(chain.model), 0.3, widthOf(chain.model.torus) / 2 - 1);
+}
+
+/** How far a sphere may stray before it gets a new list. The factors balance long lists against many new ones. */
+function leashOf(chain: SphereChain): number {
+  const { crystal, dimension, packingFraction, torus } = chain.model;
+  // A crystal's lists end short of its second shell.
+  const reach = crystal ? Math.SQRT2 * crystal.spacing : ((15 * 1.33 ** (dimension - 3)) / packingFraction) ** (1 / dimension) / 2;
+  const leash = crystal ? ((reach - 1 - shellOf(chain)) / 2) * (1.05 - 0.04 * dimension) : (reach - 1) / 2;
+  return Math.min(Math.max(leash, 0.12), Math.min(...torus.edges) / 4);
 }
 
 export function firstSteps({ model, keys }: SphereChain): Steps {
@@ -90,15 +91,13 @@ export function chainTask(chain: SphereChain, steps: Steps, { sweeps, segments }
   const { dimension, size, torus, crystal } = model;
   const [leash, stride, compressibility] = [leashOf(chain), strideOf(chain), roughCompressibility(model)];
   const eventChains = usesEventChains(chain) ? Math.ceil(size / 64) : 0;
-  // g(r) changes over a distance of about 1/Z, and a quartic follows it that far to a part in 10⁴.
-  const shell = Math.min(Number(process.env.SHELL_ ?? 0.8) / compressibility, 0.3, widthOf(torus) / 2 - 1);
   const inLengths = (points: number[]): Float64Array => Float64Array.from(points, (each) => each * (crystal?.scale ?? 1));
   const stopsPerSegment = Math.ceil(sweeps / segments / stride);
   const { sweepSeconds, startSeconds, bytes } = costsOf(chain);
   return {
     kind: "sphere-chain",
     settings: {
-      ...{ dimension, count: size, cell: torus.cell, edges: Float64Array.from(torus.edges), leash, lag: Number(process.env.LAG ?? (crystal ? 0.7 : 0)) },
+      ...{ dimension, count: size, cell: torus.cell, edges: Float64Array.from(torus.edges), leash, lag: crystal ? 0.85 : 0 },
       ...(crystal && { basis: inLengths(crystal.motif.basis.flat()), periods: inLengths(crystal.motif.periods), slides: crystal.motif.slides }),
       ...(crystal && hasField && {
         fieldHeight: fieldOf(crystal, dimension).height,
@@ -106,7 +105,7 @@ export function chainTask(chain: SphereChain, steps: Steps, { sweeps, segments }
         fieldPeriods: Math.round(torus.edges[0] / crystal.scale / (torus.cell === "box" ? 2 : 1)),
       }),
       ...{ strength: strength ?? 0, umbrellaStrength: umbrella, ...steps, segments, stopsPerSegment, stride, adaptingSweeps: 0 },
-      contactWindow: strength || eventChains > 0 ? 0 : (1 + shell) ** 2 - 1,
+      contactWindow: (1 + shellOf(chain)) ** 2 - 1,
       largestStep: Math.min(keys.stepSize ?? (1.5 * leash) / Math.sqrt(dimension), 0.49 * Math.min(...torus.edges)),
       // A sweep is about one flight for each sphere.
       ...{ eventChains, chainLength: size / eventChains / (1.5 * Math.sqrt(dimension) * (compressibility - 1) + 1 / leash) },

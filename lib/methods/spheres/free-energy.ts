@@ -25,7 +25,7 @@ export function planFreeEnergy(spec: SphereSpec & { phase: "solid" | "fluid" }, 
   requireOnly(spec, ["phase", "temperature", "sizes", ...Object.keys(sphereKeys)]);
   const isSolid = spec.phase === "solid";
   if (isSolid && !given.crystal) throw jobError("model.lattice", 'is missing, and the phase "solid" needs its sites. Add it.');
-  refuseKeys(spec, isSolid ? ["moves"] : ["tether", "integrationPoints"], `is only for a ${isSolid ? "fluid" : "solid"}`);
+  if (!isSolid) refuseKeys(spec, ["tether", "integrationPoints"], "is only for a solid");
   const model = isSolid ? given : given.changed({ lattice: undefined });
   const branches = resized(model, spec).map((each) => (each.crystal ? crystalBranch(each, each.crystal, spec) : fluidBranch(each, spec)));
   const sizes = branches.map((branch) => branch.model.size);

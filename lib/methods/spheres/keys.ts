@@ -15,7 +15,7 @@ export const sphereKeys = {
   sweeps: sweepCount.optional(),
   /** For hard spheres: discarded at the start of every chain. */
   equilibrationSweeps: sweepCount.optional(),
-  /** For a fluid of hard spheres; by default event chains in a box, where they are faster. */
+  /** For hard spheres that are not tethered; by default event chains in a box, where they are faster. */
   moves: movesKey.optional(),
 };
 
