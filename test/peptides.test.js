@@ -263,6 +263,40 @@ test.each([
   expect(profile[0][column]).toBeLessThan(0.06);
 });
 
+test("the summary of draws has circular means and deviations", async () => {
+  const grid = await glycineGrid();
+  const method = {
+    type: "hmc",
+    temperature: 600,
+    chains: 16,
+    steps: 16,
+    equilibrationSteps: 50,
+    variant: "plain",
+    leapfrogSteps: 8,
+  };
+  const { tables } = await resultOf(peptide("G"), method, { until: { blocks: 16 } });
+  for (const { index, mean, deviation } of tables.summary) {
+    const [sine, cosine] = [Math.sin, Math.cos].map((of) =>
+      averageOver(grid, 600, ({ angles }) => of((angles[index] * Math.PI) / 180)),
+    );
+    expectAgreement({ ...mean, value: apart(mean.value, (Math.atan2(sine, cosine) * 180) / Math.PI) }, 0, "mean");
+    expectAgreement(deviation, (Math.sqrt(-2 * Math.log(Math.hypot(sine, cosine))) * 180) / Math.PI, "deviation");
+  }
+});
+
+test("chains of draws leave a well that no trajectory can, and are judged by their angles too", async () => {
+  // Alanine's φ is walled in on both sides of 60°.
+  const model = peptide("GA", { start: { Ala2: { phi: 60 } } });
+  const { tables, values } = await resultOf(model, {
+    type: "hmc",
+    temperature: 300,
+    steps: 16,
+    equilibrationSteps: 100,
+  });
+  expect(tables.summary[2].mean.value).toBeLessThan(-50);
+  expect(values.largestRhat.value).toBeGreaterThanOrEqual(Math.max(...tables.summary.map(({ rhat }) => rhat.value)));
+});
+
 test.each(["basin-hopping", "simulated-annealing", "tsallis-annealing", "population-annealing"])(
   "%s finds glycine's lowest energy",
   async (algorithm) => {

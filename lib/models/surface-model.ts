@@ -43,7 +43,7 @@ export interface Surface extends Pick<Extent, "size" | "boltzmann"> {
   /** Of a coordinate in one step, where the surface repeats itself and so no step is too long to be accepted. */
   longestStride?: number;
   metric: MetricName;
-  /** Particles drift or trade places, and angles go round, so chains are judged by so many of their readings, and not by coordinates. */
+  /** Particles drift or trade places, and angles go round, so chains are judged by so many of their readings, and not by plain coordinates. */
   watchedReadings?: number;
   observables: Observables;
   histogram?: Histogram;

@@ -1,8 +1,7 @@
-// Turns about a bond. They use only the four operations, so their bits are the same on every machine.
+// Turns about a bond.
 #pragma once
 
 #include <array>
-#include <numbers>
 
 #include "peptides/kernels.hpp"
 #include "samplers/angles.hpp"
@@ -10,32 +9,6 @@
 namespace ergodic::peptides {
 
 using Vector = std::array<double, 3>;
-
-constexpr double kRadiansPerDegree = std::numbers::pi / 180;
-
-// A point on the unit circle. A product adds the angles.
-struct Turn {
-  double cosine, sine;
-
-  Turn operator*(Turn other) const {
-    return {cosine * other.cosine - sine * other.sine, sine * other.cosine + cosine * other.sine};
-  }
-  Turn reversed() const { return {cosine, -sine}; }
-};
-
-// By Taylor's series about the nearest right angle.
-inline Turn turnOf(double degrees) {
-  const double within = wrapped(degrees), quarters = nearestWhole(within / 90);
-  const double rest = (within - 90 * quarters) * kRadiansPerDegree, square = rest * rest;
-  double cosine = 1, sine = 1;
-#pragma GCC unroll 8
-  for (int n = 16; n > 0; n -= 2) {
-    cosine = 1 - cosine * (square * (1.0 / (n * (n - 1))));
-    sine = 1 - sine * (square * (1.0 / (n * (n + 1))));
-  }
-  constexpr Turn kRightAngles[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
-  return kRightAngles[std::abs(quarters) <= 2 ? int(quarters) & 3 : 0] * Turn{cosine, sine * rest};
-}
 
 inline Vector cross(const Vector& a, const Vector& b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};

@@ -4,6 +4,8 @@ namespace ergodic {
 
 namespace {
 
+constexpr uint64_t kTransitionsPerRedraw = 4;
+
 class ExactDraws : public Transition {
 public:
   using Transition::Transition;
@@ -29,6 +31,7 @@ Chain::Chain(std::shared_ptr<const SurfaceModel> source, const Arguments& argume
     : model(std::move(source)),
       flow(*model, arguments, key),
       state(model->padded),
+      singleMoves(flow.surface->newSingleMoves()),
       transition(newTransition(flow, arguments)),
       jitter(arguments.number("jitter")),
       shown(model->dimension) {
@@ -47,7 +50,23 @@ void Chain::begin(const Arguments& arguments) {
   flow.evaluate(state);
 }
 
+// Atoms that would have to pass through each other wall some wells off from any small step, and chains that all miss
+// the same well agree on a wrong answer. So each angle is drawn anew now and then, under Metropolis's rule.
+void Chain::redrawAngles(uint64_t number) {
+  double* angles = state.position();
+  double energy = singleMoves->settle(angles);
+  flow.noise.seek(kForCluster, number);
+  for (size_t k = 0; k < model->dimension; k++) {
+    const double angle = 180 * flow.noise.centered(), trial = energy + singleMoves->propose(k, angle);
+    if (!(flow.noise.uniform() < probabilityOf(flow.reduced(trial) - flow.reduced(energy)))) continue;
+    singleMoves->accept();
+    angles[k] = angle, energy = trial;
+  }
+  flow.evaluate(state);
+}
+
 Outcome Chain::advance(uint64_t number, double step) {
+  if (singleMoves && !model->periods.empty() && number % kTransitionsPerRedraw == 0) redrawAngles(number);
   flow.noise.seek(kForSweep, number);
   return transition->advance(state, step * (1 + jitter * flow.noise.centered()));
 }

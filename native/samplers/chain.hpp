@@ -26,8 +26,12 @@ public:
   const std::shared_ptr<const SurfaceModel> model;
   Flow flow;
   State state;
+  // Null if the surface has none.
+  const std::unique_ptr<SingleMoves> singleMoves;
 
 private:
+  void redrawAngles(uint64_t number);
+
   const std::unique_ptr<Transition> transition;
   // Each transition's step is drawn within this share of the given one.
   const double jitter;

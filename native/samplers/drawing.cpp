@@ -1,4 +1,5 @@
 #include "core/task.hpp"
+#include "samplers/angles.hpp"
 #include "samplers/chain.hpp"
 #include "samplers/tasks.hpp"
 
@@ -73,7 +74,13 @@ private:
     for (size_t k = 0; k < readings.size(); k++) thermal[3 + k] += readings[k];
     surface.count(shown, thermal.data() + 3 + readings.size());
     double* __restrict sums = moments.data();
-    for (size_t k = 0; k < dimension; k++) {
+    // An angle has the sine and cosine of its phase in place of its offset and the square of that.
+    const auto& periods = chain.model->periods;
+    for (size_t k = 0; k < periods.size(); k++) {
+      const Turn phase = turnOf(shown[k] * 360 / periods[k]);
+      sums[k] += phase.sine, sums[dimension + k] += phase.cosine;
+    }
+    for (size_t k = periods.size(); k < dimension; k++) {
       const double offset = shown[k] - origin[k];
       sums[k] += offset, sums[dimension + k] += offset * offset;
     }

@@ -45,9 +45,7 @@ public:
 class SurfaceWalker : public Pack, Weighting {
 public:
   SurfaceWalker(const SurfaceWalkers& source, Key key) : model(source), chain(source.surface, source.settings, key) {
-    if (!model.movesSingly) return;
-    singleMoves = chain.flow.surface->newSingleMoves();
-    Arguments::require(singleMoves != nullptr, "movesSingly");
+    Arguments::require(!model.movesSingly || chain.singleMoves, "movesSingly");
   }
 
   void start(Start) override {
@@ -65,7 +63,7 @@ public:
     course = &shared, ensemble = own;
     chain.flow.beta = own->beta, chain.flow.weighting = shared.table ? this : nullptr;
     Acceptance acceptance;
-    if (singleMoves) {
+    if (model.movesSingly) {
       for (uint64_t number = first; number < first + sweeps; number++) acceptance += sweepSingly(number);
       return acceptance;
     }
@@ -134,9 +132,10 @@ private:
   // coordinates are all that must be saved, and a fault in the changes cannot pass unseen.
   Acceptance sweepSingly(uint64_t number) {
     Noise& noise = chain.flow.noise;
+    SingleMoves& moves = *chain.singleMoves;
     double* x = chain.state.position();
     model.machine.pool.gate();
-    if (!isSettled) singleMoves->settle(x);
+    if (!isSettled) moves.settle(x);
     noise.seek(kForSweep, number);
     ReferenceDistance now = distance();
     Judge judge(*course, *ensemble, chain.state.height.energy, now.value());
@@ -146,13 +145,13 @@ private:
       const double share = noise.centered(), shifted = x[k] + ensemble->step * share * share * share;
       const double value = model.surface->periods.empty() ? shifted : wrapped(shifted);
       const ReferenceDistance next = now.after(k, x[k], value);
-      const double energy = judge.now.x + singleMoves->propose(k, value);
+      const double energy = judge.now.x + moves.propose(k, value);
       if (!judge.accepts(energy, next.value(), uint32_t(noise.uniform() * 0x1p32))) continue;
-      singleMoves->accept();
+      moves.accept();
       x[k] = value, now = next, largest = std::max(largest, std::abs(energy));
       acceptance.accepted++;
     }
-    chain.state.height.energy = singleMoves->settle(x);
+    chain.state.height.energy = moves.settle(x);
     isSettled = true;
     if (std::abs(chain.state.height.energy - judge.now.x) > 1e-6 * (1 + largest))
       throw std::logic_error("the changes of energy in a sweep do not add up");
@@ -161,7 +160,6 @@ private:
 
   const SurfaceWalkers& model;
   Chain chain;
-  std::unique_ptr<SingleMoves> singleMoves;
   // The single moves are at the chain's position.
   bool isSettled = false;
   State trial{0};

@@ -3,6 +3,7 @@ import { Cell, energyAverages, energyColumns } from "../../analysis/cells.js";
 import { type Convergence, ConvergenceJudge, pooled } from "../../analysis/convergence.js";
 import { sum, variance } from "../../analysis/jackknife.js";
 import { seriesEstimates } from "../../analysis/series.js";
+import { wrapped } from "../../analysis/vectors.js";
 import { breathe } from "../../breathe.js";
 import { stanCsvLines } from "../../formats/stan-csv.js";
 import { perItem } from "../../models/units.js";
@@ -40,6 +41,34 @@ function estimatesOf(
 }
 
 const meansOf = (sums: Float64Array): number[] => Array.from(sums, (total) => total / sums[0]);
+
+/** From the count, and the sums of the sine and cosine of the phase: the mean direction, and √(−2 ln R) (Mardia 1972). */
+function circularMoments(
+  bins: Bins,
+  sumsOf: (chain: ChainEvidence) => Float64Array,
+  period: number,
+): { mean: Estimate; deviation: Estimate } {
+  const perRadian = period / (2 * Math.PI);
+  const [, { value: meanSine }, { value: meanCosine }] = estimatesOf(bins, sumsOf, meansOf);
+  const direction = perRadian * Math.atan2(meanSine, meanCosine);
+  const [offset, deviation] = estimatesOf(bins, sumsOf, ([count, sine, cosine]) => [
+    wrapped(perRadian * Math.atan2(sine, cosine) - direction, period),
+    perRadian * Math.sqrt(Math.max(-2 * Math.log(Math.hypot(sine, cosine) / count), 0)),
+  ]);
+  return { mean: { value: direction, error: offset.error }, deviation };
+}
+
+/** An angle has converged no better than the sine or the cosine of its phase. */
+function angleConvergence(judge: ConvergenceJudge, angles: readonly Float64Array[], period: number): Convergence {
+  const [first, second] = [Math.sin, Math.cos].map((of) =>
+    judge.judge(angles.map((chain) => chain.map((angle) => of((2 * Math.PI * angle) / period)))),
+  );
+  return {
+    ess: Math.min(first.ess, second.ess),
+    tailEss: Math.min(first.tailEss, second.tailEss),
+    rhat: Math.max(first.rhat, second.rhat),
+  };
+}
 
 export class DrawFindings {
   readonly recordWidth: number;
@@ -115,7 +144,8 @@ export class DrawFindings {
 
     const records = detailed ? this.recordsByChain(bins) : [];
     const judged = await this.judge(records, bins, summary);
-    const watched = [...judged.overall, ...(surface.watchedReadings === undefined ? judged.coordinates : [])];
+    const areCoordinatesWatched = surface.watchedReadings === undefined || surface.periods !== undefined;
+    const watched = [...judged.overall, ...(areCoordinatesWatched ? judged.coordinates : [])];
     const least = (of: (each: Judged) => number): number | undefined =>
       watched.length > 0 ? watched.map(of).reduce((a, b) => Math.min(a, b)) : undefined;
     // Thinned draws can be worth no more than their number, however good the chain.
@@ -196,11 +226,14 @@ export class DrawFindings {
   }
 
   private coordinate({ origin }: Tuning, bins: Bins, k: number): { mean: Estimate; deviation: Estimate } {
-    const [mean, deviation] = estimatesOf(
-      bins,
-      ({ thermal, moments }) => Float64Array.of(thermal[0], moments[k], moments[origin.length + k]),
-      ([count, first, second]) => [first / count, Math.sqrt(Math.max(second / count - (first / count) ** 2, 0))],
-    );
+    const sumsOf = ({ thermal, moments }: ChainEvidence): Float64Array =>
+      Float64Array.of(thermal[0], moments[k], moments[origin.length + k]);
+    const period = this.setting.surface.periods?.[k];
+    if (period) return circularMoments(bins, sumsOf, period);
+    const [mean, deviation] = estimatesOf(bins, sumsOf, ([count, first, second]) => [
+      first / count,
+      Math.sqrt(Math.max(second / count - (first / count) ** 2, 0)),
+    ]);
     return { mean: { value: origin[k] + mean.value, error: mean.error }, deviation };
   }
 
@@ -233,7 +266,7 @@ export class DrawFindings {
     bins: Bins,
     summary: readonly { mean: Estimate; deviation: Estimate }[],
   ): Promise<{ overall: Judged[]; coordinates: Judged[] }> {
-    const { observables, watchedReadings = 0, dimension } = this.setting.surface;
+    const { observables, watchedReadings = 0, dimension, periods } = this.setting.surface;
     const found = { overall: [] as Judged[], coordinates: [] as Judged[] };
     if (!(records[0]?.length >= 8)) return found;
     const judge = new ConvergenceJudge(records.length, records[0].length);
@@ -253,8 +286,11 @@ export class DrawFindings {
     }
     for (const [k, { mean, deviation }] of summary.entries()) {
       await breathe();
+      const series = seriesAt(this.recordWidth - dimension + k);
       found.coordinates.push(
-        judged(`coordinate ${k}`, judge.judge(seriesAt(this.recordWidth - dimension + k)), deviation.value ** 2, mean),
+        periods
+          ? judged(`coordinate ${k}`, angleConvergence(judge, series, periods[k]), 0, mean)
+          : judged(`coordinate ${k}`, judge.judge(series), deviation.value ** 2, mean),
       );
     }
     return found;
