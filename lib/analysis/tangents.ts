@@ -1,12 +1,14 @@
 // Double tangents to the free energies of phases, each known at some densities. All is per molecule, and
 // pressures are energies per volume.
 import { fitPolynomial, polynomialAt } from "./fits.js";
+import { mean } from "./jackknife.js";
 
 export interface Isotherm {
   thermalEnergy: number;
   /** A vapour's excesses vanish with its density. */
   isVapor: boolean;
-  points: Record<"density" | "excessFreeEnergy" | "energy", number>[];
+  /** Pressures, if they are exactly −∂F/∂V, give the slope far better than differences of free energies do. */
+  points: (Record<"density" | "excessFreeEnergy" | "energy", number> & { pressure?: number })[];
 }
 
 export interface Coexistence {
@@ -41,11 +43,36 @@ function curveOf({ thermalEnergy, isVapor, points }: Isotherm): Curve {
   const places = densities.map((density) => (density - origin) / scale);
   const fitted = (column: "excessFreeEnergy" | "energy"): number[] =>
     isVapor
-      ? [0, ...fitPolynomial(places, points.map((point, k) => point[column] / places[k]), Math.min(points.length - 1, 1))]
-      : fitPolynomial(places, points.map((point) => point[column]), Math.min(points.length - 1, 3));
-  const [excess, energy] = [fitted("excessFreeEnergy"), fitted("energy")];
+      ? [
+          0,
+          ...fitPolynomial(
+            places,
+            points.map((point, k) => point[column] / places[k]),
+            Math.min(points.length - 1, 1),
+          ),
+        ]
+      : fitPolynomial(
+          places,
+          points.map((point) => point[column]),
+          Math.min(points.length - 1, 3),
+        );
+  const integrated = (): number[] => {
+    const slopes = points.map(
+      ({ density, pressure }) => (scale * (Number(pressure) / density - thermalEnergy)) / density,
+    );
+    const rise = [
+      0,
+      ...fitPolynomial(places, slopes, Math.min(points.length - 1, 3)).map(
+        (coefficient, power) => coefficient / (power + 1),
+      ),
+    ];
+    return rise.with(0, mean(points.map((point, k) => point.excessFreeEnergy - polynomialAt(rise, places[k]))));
+  };
+  const excess = isVapor || points[0].pressure === undefined ? fitted("excessFreeEnergy") : integrated();
+  const energy = fitted("energy");
   const slope = excess.slice(1).map((coefficient, power) => (coefficient * (power + 1)) / scale);
-  const pressureAt = (density: number): number => density * (thermalEnergy + density * polynomialAt(slope, (density - origin) / scale));
+  const pressureAt = (density: number): number =>
+    density * (thermalEnergy + density * polynomialAt(slope, (density - origin) / scale));
 
   const [first, last] = isVapor ? [1e-30 * most, 2 * most] : [least - scale / 10, most + scale / 10];
   // From the side where the phase is at home, as far as the pressure keeps its trend.
@@ -57,7 +84,9 @@ function curveOf({ thermalEnergy, isVapor, points }: Isotherm): Curve {
   return {
     range: [pressureAt(low), pressureAt(high)],
     at(pressure) {
-      const density = Math.exp(rootOf((log) => pressureAt(Math.exp(log)) - pressure, Math.log(low) - 1e-12, Math.log(high) + 1e-12));
+      const density = Math.exp(
+        rootOf((log) => pressureAt(Math.exp(log)) - pressure, Math.log(low) - 1e-12, Math.log(high) + 1e-12),
+      );
       const place = (density - origin) / scale;
       const potential = thermalEnergy * Math.log(density) + polynomialAt(excess, place) + pressure / density;
       return { density, potential, energy: polynomialAt(energy, place) };
@@ -70,15 +99,21 @@ export function doubleTangent(first: Isotherm, second: Isotherm): Coexistence {
   const [one, other] = [curveOf(first), curveOf(second)];
   const [low, high] = [Math.max(one.range[0], other.range[0]), Math.min(one.range[1], other.range[1])];
   const gap = (pressure: number): number => one.at(pressure).potential - other.at(pressure).potential;
-  const pressure = second.isVapor ? Math.exp(rootOf((log) => gap(Math.exp(log)), Math.log(low), Math.log(high))) : rootOf(gap, low, high);
+  const pressure = second.isVapor
+    ? Math.exp(rootOf((log) => gap(Math.exp(log)), Math.log(low), Math.log(high)))
+    : rootOf(gap, low, high);
   const [before, after] = [one.at(pressure), other.at(pressure)];
   const volumeChange = 1 / after.density - 1 / before.density;
   return { pressure, volumeChange, latentHeat: after.energy - before.energy + pressure * volumeChange };
 }
 
 /** Where the lines of sublimation and boiling cross, with ln P straight in 1/T between two temperatures. */
-export function triplePoint(lines: readonly Record<"temperature" | "sublimation" | "boiling", number>[]): Record<"temperature" | "pressure", number> {
-  const known = lines.filter(({ sublimation, boiling }) => sublimation > 0 && boiling > 0).sort((a, b) => a.temperature - b.temperature);
+export function triplePoint(
+  lines: readonly Record<"temperature" | "sublimation" | "boiling", number>[],
+): Record<"temperature" | "pressure", number> {
+  const known = lines
+    .filter(({ sublimation, boiling }) => sublimation > 0 && boiling > 0)
+    .sort((a, b) => a.temperature - b.temperature);
   const gaps = known.map(({ sublimation, boiling }) => Math.log(sublimation / boiling));
   const colder = gaps.findIndex((gap, k) => gap <= 0 && gaps[k + 1] > 0);
   if (colder < 0) return { temperature: Number.NaN, pressure: Number.NaN };

@@ -51,13 +51,20 @@ export const schema = keys({
   weight: z.enum(["continuous", "stepwise"]).default("continuous"),
   /** At each level, on the way down and again on the way up. */
   sweeps: whole(8, 2 ** 30).optional(),
+  /** At each level, while its boundary is found. */
+  searchSweeps: whole(8, 2 ** 20).optional(),
 });
 
 export const needs = ["walkers"];
 
 export const presentation: Presentation = {
   plots: [
-    { table: "densityOfStates", x: "upperEnergy", y: [] },
+    {
+      table: "densityOfStates",
+      x: "totalEnergy",
+      by: [],
+      caption: "The states of each slice, of which the lowest are the narrowest.",
+    },
     { table: "coexistence", x: "temperature" },
   ],
   papers: [papers.do],
@@ -83,7 +90,7 @@ export type Outcome = {
 };
 
 function cageWarnings({ thermodynamics }: EstimateTables): Warning[] {
-  const pressed = thermodynamics.find(({ cageContact }) => typeof cageContact === "object" && cageContact.value > 0.05);
+  const pressed = thermodynamics.find(({ cageContact }) => typeof cageContact === "object" && cageContact.value > 0.01);
   if (!pressed) return [];
   const message = `At temperature ${pressed.temperature}${pressed.phase ? ` and density ${pressed.numberDensity}` : ""} the crystal presses on its cage, so it has melted or its free energy is too high. Lower the temperature, or raise method.cage or method.cone.`;
   return [{ code: "phase-changed", message }];
@@ -95,11 +102,11 @@ function stuckWarnings(descents: readonly Descent[], found: readonly Levels[]): 
       ? found[k].isLost > 0
       : found[k].levels[(levelCount(found[k]) - 2) * Level.width + Level.nextBoundary] > floor;
   const message =
-    "The walkers got stuck before the lowest levels were found, so the results may be wrong. Raise method.sweeps.";
+    "The walkers got stuck before the lowest levels were found, so the results may be wrong. Raise method.searchSweeps.";
   return descents.some(isShort) ? [{ code: "not-equilibrated", message }] : [];
 }
 
-function protocolOf({ subjects, cage, pressureUnit = 1 }: Work, request: Request): Protocol {
+function protocolOf({ subjects, cage }: Work, request: Request): Protocol {
   const { densities, limit } = request;
   const descents = [...subjects, ...(cage?.descents ?? [])];
   const { model } = subjects[0];
@@ -116,7 +123,7 @@ function protocolOf({ subjects, cage, pressureUnit = 1 }: Work, request: Request
       ),
     );
     const { values = [], ...more } = densities
-      ? lineTables(densities, thermodynamics, model.boltzmann, pressureUnit)
+      ? lineTables(densities, thermodynamics, model)
       : { densityOfStates: densityRows(subjects[0], found[0], partitions[0]) };
     return joinTables([{ thermodynamics, values: [{ ...constants, ...values[0] }] }, more]);
   }
@@ -182,7 +189,10 @@ export async function plan(spec: z.output<typeof schema>, model: Model | Oscilla
   if (model.capability !== "surface" || "oscillators" in model)
     return protocolOf(await workOn(model, request), request);
   refuseKeys(spec, ["cage", "densities"], "is for atoms and rigid molecules");
-  return withSampler(model, { temperature: spec.temperature, sampler: "monte-carlo" }, {}, (sampled) => {
-    return protocolOf({ subjects: [subjectOf(sampled, request)] }, request);
-  });
+  const moves = { temperature: spec.temperature, sampler: "monte-carlo" } as const;
+  const protocol = withSampler(model, moves, {}, (sampled) =>
+    protocolOf({ subjects: [subjectOf(sampled, request)] }, request),
+  );
+  // The sampler's own settings are not keys of this method.
+  return { ...protocol, settings: (tuning) => ({ sweeps: Reflect.get(protocol.settings(tuning), "sweeps") }) };
 }

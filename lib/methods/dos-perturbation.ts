@@ -45,7 +45,7 @@ export const presentation: Presentation = {
 type Optional = "freeEnergy" | "entropy" | "vaporPressure" | "vaporPressureRatio";
 
 export type Outcome = {
-  values: Partial<Record<"incrementRatio" | "extrapolatedShare", Estimate>>;
+  values: { groundEnergy: Estimate } & Partial<Record<"incrementRatio" | "extrapolatedShare", Estimate>>;
   tables: {
     ratios: { totalEnergy: number; logRatio: Estimate; hysteresis: Estimate }[];
     chain: { coupling: number; logRatio: Estimate; hysteresis: Estimate }[];
@@ -58,6 +58,8 @@ export type Outcome = {
 type Spec = z.output<typeof schema>;
 
 interface Plan {
+  /** In the user's units, and in native ones. */
+  groundEnergy: number;
   ground: number;
   nodes: Node[];
 }
@@ -152,9 +154,12 @@ export function plan(spec: Spec, given: Model): Protocol {
     const series = halved.length > 0 ? seriesOf(halved.map((coupling) => chained[placeOf(coupling)])) : undefined;
     const logRatios = chained.map((log) => log + (series ? series.rest + doubts * series.doubt : 0));
     return {
-      values: series
-        ? [{ incrementRatio: series.ratio, extrapolatedShare: logRatios[0] / logRatios[placeOf(unit)] }]
-        : [],
+      values: [
+        {
+          groundEnergy: found.groundEnergy,
+          ...(series && { incrementRatio: series.ratio, extrapolatedShare: logRatios[0] / logRatios[placeOf(unit)] }),
+        },
+      ],
       ratios: energies.map((totalEnergy, k) => ({
         totalEnergy,
         logRatio: logRatios[placeOf(wanted[k])],
@@ -176,6 +181,7 @@ export function plan(spec: Spec, given: Model): Protocol {
   const columns = { logRatio: "1", hysteresis: "1" };
   return summedStudy<Plan>({
     units: {
+      "values.groundEnergy": names.energy,
       ...tableUnits("ratios", { totalEnergy: names.energy, ...columns }),
       ...tableUnits("chain", { coupling: "1", ...columns }),
       ...(reported.length > 0 && tableUnits("thermodynamics", thermalUnits(system))),
@@ -189,8 +195,13 @@ export function plan(spec: Spec, given: Model): Protocol {
     },
     keyColumns: ["temperature", "totalEnergy", "coupling"],
     *pilot() {
-      const ground = spec.groundEnergy === undefined ? yield* findGround(system) : spec.groundEnergy / boltzmann;
-      return { ground, nodes: yield* layNodes(system.pathFrom(ground), { couplings, temperatures: reported }) };
+      const groundEnergy = spec.groundEnergy ?? boltzmann * (yield* findGround(system));
+      const ground = groundEnergy / boltzmann;
+      return {
+        groundEnergy,
+        ground,
+        nodes: yield* layNodes(system.pathFrom(ground), { couplings, temperatures: reported }),
+      };
     },
     tallies: (found) => [chainTally(system.pathFrom(found.ground), found.nodes, stopsOf(found))],
     tables,
@@ -198,7 +209,7 @@ export function plan(spec: Spec, given: Model): Protocol {
     judge: (_, { chain }) => lagWarnings(chain, () => 1, walkers.freedom, "coupling", "samples"),
     settings: (found) => ({
       samples: stopsOf(found),
-      ...(reference !== "harmonic" && { groundEnergy: boltzmann * found.ground }),
+      ...(reference !== "harmonic" && { groundEnergy: found.groundEnergy }),
     }),
   });
 }

@@ -21,7 +21,7 @@ export function divisionOf(by: Division["by"], most: number, seconds: number): D
   return most >= 2 ? { by, most: Math.floor(most), worthwhile: Math.floor(seconds / leastSeconds) } : undefined;
 }
 
-/** One piece of native work on the model. The loop adds the seed. */
+/** One piece of native work on the model. The loop adds the job's seed, unless it has its own. */
 export interface TaskPlan extends Blueprint {
   /** What it works on, if not the job's own model. */
   model?: Blueprint;

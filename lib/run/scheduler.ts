@@ -231,7 +231,7 @@ export class Scheduler {
     let left: Promise<SavedTask[]> | undefined;
     try {
       const plans = this.gatherBatch(task);
-      const members = plans.map(({ settings }) => ({ ...settings, seed: this.state.job.seed }));
+      const members = plans.map(({ settings }) => ({ seed: this.state.job.seed, ...settings }));
       native = await station.open(plans[0], { ...members[0], members: members.length > 1 ? members : undefined });
       const isRestored = await this.restore(native, task);
       const ending = await this.runToEnd(native, task, plans, isRestored).catch((error): Slice["members"] => {

@@ -16,7 +16,9 @@ struct Turn {
   double real;
   Vector3 vector;
 
-  Vector3 operator()(const Vector3& point) const { return point + vector.cross(vector.cross(point) + point * real) * 2; }
+  Vector3 operator()(const Vector3& point) const {
+    return point + vector.cross(vector.cross(point) + point * real) * 2;
+  }
   // After the turn that 1 + `small` stands for.
   Turn then(const Vector3& small) const {
     const Turn product{real - small.dot(vector), vector + small * real + small.cross(vector)};
@@ -52,8 +54,11 @@ public:
         armColumns(3 * shape.size() * length) {
     const auto& numbers = source.description.numbers("sitePairs");
     for (const Vector3& each : triplesOf(numbers)) pairs.push_back({float(each[0]), float(each[1]), float(each[2])});
-    Arguments::require(!shape.empty() && shape.size() <= kMostSites && pairs.size() == shape.size() * shape.size(), "sitePairs");
-    Arguments::require(edge > 0 && (directions.size() == count || (directions.empty() && !cage)) && model.readingCount >= 2u + !!cage, "directions");
+    Arguments::require(!shape.empty() && shape.size() <= kMostSites && pairs.size() == shape.size() * shape.size(),
+                       "sitePairs");
+    Arguments::require(
+        edge > 0 && (directions.size() == count || (directions.empty() && !cage)) && model.readingCount >= 2u + !!cage,
+        "directions");
   }
 
   void start(Start) override {
@@ -62,7 +67,8 @@ public:
     Romu noise = seedRomu(draw(key, kForStart, 0, 0, 0), 0);
     for (uint32_t body = 0; body < count; body++) {
       for (size_t axis = 0; axis < 3; axis++) centers[body][axis] = uint32_t(places[3 * body + axis]);
-      if (!directions.empty()) turns[body] = turns[body].then(kAxis.cross(directions[body]) * (1 / (1 + directions[body][2])));
+      if (!directions.empty())
+        turns[body] = turns[body].then(kAxis.cross(directions[body]) * (1 / (1 + directions[body][2])));
       for (int round = 0; round < 4 && directions.empty(); round++) turns[body] = turns[body].then(randomVector(noise));
       place(body, poseOf(centers[body], turns[body]));
     }
@@ -71,15 +77,16 @@ public:
 
   // The virial's part of the pressure over k_B, and the mean square of the axes' cosines with the crystal's.
   void read(double* readings) override {
-    double virial = 0, alignment = 0, widest = 1;
+    double virial = 0, alignment = 0, touching = 0;
     for (uint32_t body = 0; body < count; body++) {
       virial += kernels.withVirial(view(), body, poseOf(body)).virial / 2;
       if (directions.empty()) continue;
       const double cosine = turns[body](kAxis).dot(directions[body]);
-      alignment += cosine * cosine, widest = std::min(widest, cosine);
+      alignment += cosine * cosine;
+      touching += cage && (1 - cosine > 0.9 * (1 - cone) || cage->touches(centers, body));
     }
     readings[0] = (virial / 3 + 2 * tail) / (edge * edge * edge), readings[1] = alignment / count;
-    if (cage) readings[2] = 1 - widest > 0.9 * (1 - cone) || cage->isTouched(centers);
+    if (cage) readings[2] = touching / count;
   }
 
   // The places of the sites.
@@ -87,14 +94,19 @@ public:
     std::vector<double> positions;
     for (uint32_t body = 0; body < count; body++)
       for (const Vector3& arm : shape)
-        for (size_t axis = 0; axis < 3; axis++) positions.push_back(centers[body][axis] * 0x1p-32 * edge + turns[body](arm)[axis]);
+        for (size_t axis = 0; axis < 3; axis++)
+          positions.push_back(centers[body][axis] * 0x1p-32 * edge + turns[body](arm)[axis]);
     return bytesOf(positions);
   }
 
 private:
-  static Vector3 randomVector(Romu& noise) { return {centered(nextOf(&noise)), centered(nextOf(&noise)), centered(nextOf(&noise))}; }
+  static Vector3 randomVector(Romu& noise) {
+    return {centered(nextOf(&noise)), centered(nextOf(&noise)), centered(nextOf(&noise))};
+  }
 
-  RigidMolecules view() const { return {count, uint32_t(shape.size()), length, centerColumns.data(), armColumns.data(), float(edge), pairs.data()}; }
+  RigidMolecules view() const {
+    return {count, uint32_t(shape.size()), length, centerColumns.data(), armColumns.data(), float(edge), pairs.data()};
+  }
 
   Pose poseOf(const Fractions& center, const Turn& turn) const {
     Pose pose;
@@ -106,23 +118,28 @@ private:
   Pose poseOf(uint32_t body) const {
     Pose pose;
     std::ranges::copy(centers[body], pose.center);
-    for (size_t column = 0; column < 3 * shape.size(); column++) pose.arms[column / 3][column % 3] = armColumns[column * length + body];
+    for (size_t column = 0; column < 3 * shape.size(); column++)
+      pose.arms[column / 3][column % 3] = armColumns[column * length + body];
     return pose;
   }
 
   void place(uint32_t body, const Pose& pose) {
     for (size_t axis = 0; axis < 3; axis++) centerColumns[axis * length + body] = pose.center[axis];
-    for (size_t column = 0; column < 3 * shape.size(); column++) armColumns[column * length + body] = pose.arms[column / 3][column % 3];
+    for (size_t column = 0; column < 3 * shape.size(); column++)
+      armColumns[column * length + body] = pose.arms[column / 3][column % 3];
   }
 
   bool tryMove(uint32_t body, Judge& judge, Romu& noise) override {
     const double step = judge.ensemble.step;
     Fractions center = centers[body];
-    for (uint32_t& each : center) each += uint32_t(int64_t(centered(nextOf(&noise)) * std::min(step / edge, 0.5) * 0x1p32));
+    for (uint32_t& each : center)
+      each += uint32_t(int64_t(centered(nextOf(&noise)) * std::min(step / edge, 0.5) * 0x1p32));
     const Turn turn = turns[body].then(randomVector(noise) * std::min(step * turnPerLength / 2, cage ? 0.2 : 1.0));
-    if (cage && (turn(kAxis).dot(directions[body]) < cone || !cage->allows(centers, body, center))) return judge.refuse(), false;
+    if (cage && (turn(kAxis).dot(directions[body]) < cone || !cage->allows(centers, body, center)))
+      return judge.refuse(), false;
     const Pose pose = poseOf(center, turn);
-    const double change = kernels.energyAround(view(), body, pose).energy - kernels.energyAround(view(), body, poseOf(body)).energy;
+    const double change =
+        kernels.energyAround(view(), body, pose).energy - kernels.energyAround(view(), body, poseOf(body)).energy;
     if (!judge.accepts(judge.now.x + change, 0, nextOf(&noise))) return false;
     centers[body] = center, turns[body] = turn;
     place(body, pose);
@@ -157,6 +174,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Pack> newRigidMolecules(const BodyWalkers& model, Key key) { return std::make_unique<Molecules>(model, key); }
+std::unique_ptr<Pack> newRigidMolecules(const BodyWalkers& model, Key key) {
+  return std::make_unique<Molecules>(model, key);
+}
 
 }  // namespace ergodic::bodies

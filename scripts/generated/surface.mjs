@@ -133,6 +133,27 @@ const surfaceJobs = [
   { model: gas, method: { type: "tridiagonal" } },
 ];
 
+const fcc = { type: "hard-spheres", dimension: 3, packingFraction: 0.55, count: 108, lattice: "fcc" };
+const wells = { type: "square-well", count: 4, range: 1.5, wallRadius: 2 };
+const dryIce = { type: "rigid-molecules", molecule: "epm-co2", count: 32, density: 0.02, lattice: "pa3" };
+const springs = { type: "oscillators", count: 1, dimension: 3 };
+const densities = { solid: [0.02, 0.021, 0.022], liquid: [0.015, 0.016, 0.017], vapor: [1e-4] };
+const bodyJobs = [
+  ...pairs([fcc], [{ type: "monte-carlo" }, { type: "transition", between: ["fcc", "fluid"] }]),
+  ...pairs(
+    [fcc],
+    ["solid", "fluid"].map((phase) => ({ type: "free-energy", phase, sizes: [108, 256] })),
+  ),
+  ...pairs([wells, dryIce], each([...weighted, ...canonical, "microcanonical", "tsallis"])),
+  ...pairs([glass, crystal, ...lattices, ...surfaces, wells, springs], each(["dos-partitioning"])),
+  ...pairs(
+    [dryIce],
+    [{ cage: true, cageRoute: "both" }, { densities }].flatMap((more) => each(["dos-partitioning"], more)),
+  ),
+  ...pairs([wells, springs], each(["dos-perturbation"], { energies: 1 })),
+  ...pairs([crystal], each(["dos-perturbation"], { energies: 1, smallestCoupling: 1e-9 })),
+];
+
 /** Between them, these have every value, column and file of each method. */
 const revealingJobs = [
   ...["population-annealing", "replica-exchange", "monte-carlo", "exact"].map((type) => ({
@@ -166,6 +187,7 @@ const revealingJobs = [
     ].map((method) => ({ model: crystal, method })),
     ...walkJobs,
     ...surfaceJobs,
+    ...bodyJobs,
     {
       model: { ...crystal, potential: { type: "uhlenbeck-ford", p: 1, sigma: 1 } },
       method: { type: "virial-coefficients", order: 3, fittedOrder: 5 },

@@ -14,7 +14,12 @@ const published = {
   ginibre: { largestModulus: [1.072464, 1e-6] },
   nonane: { acceptanceProbability: [0.655, 0.004] },
   "metastable-states": { complexity: [0.2111, 3e-4] },
+  "hard-spheres": { coexistencePressure: [11.5712, 0.001] },
+  gold: { incrementRatio: [0.81, 0.002] },
 };
+
+/** A quench is meant to be out of equilibrium, and the other is only a trial of a job for a cluster. */
+const unsettled = ["quench", "spheres-10d"];
 
 const files = readdirSync(join(root, "examples"));
 const isScript = (file) => file.endsWith(".mjs") && !files.includes(file.replace(/mjs$/, "yaml"));
@@ -31,7 +36,7 @@ test.each(files.filter((file) => file.endsWith(".yaml") || isScript(file)))("%s"
     : [command, "run", file, "--quiet", ...(published[name] ? ["--json"] : [])];
   const { status, stdout, stderr } = await launch(process.execPath, args, { cwd: folder }).ended;
   expect([status, stdout]).toEqual([0, expect.stringMatching(/\d/)]);
-  expect(stderr).toMatch(name === "quench" ? /^warning \(not-equilibrated\)/ : /^$/);
+  expect(stderr).toMatch(unsettled.includes(name) ? /^warning \(not-equilibrated\)/ : /^$/);
   for (const [value, [expected, slack]] of Object.entries(published[name] ?? {}))
     expectAgreement(JSON.parse(stdout).values[value], expected, value, slack);
 });

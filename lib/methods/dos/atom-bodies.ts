@@ -20,6 +20,7 @@ export function atomBodies(model: GradientModel, hottest: number): BodyModel {
   return {
     ...atomPopulation(model, sampling),
     pressureUnit: units.pressure,
+    hasExactPressure: model.motionWarnings.length === 0 && !model.barostatObstacle,
     ideal: {
       logPartitionAt: (temperature) =>
         (-size * idealGas(model, units.boltzmann * temperature, volume)) / (units.boltzmann * temperature),

@@ -5,7 +5,7 @@ import type { CrystalSites } from "../../models/cage.js";
 import { pureNumbers } from "../../models/surface-model.js";
 import type { Arguments } from "../../native/addon.js";
 import type { Sums } from "../summed-study.js";
-import { type Descent, partitionOf } from "./descent.js";
+import { type Descent, type DescentKeys, partitionOf } from "./descent.js";
 
 const legsByRoute = {
   direct: ["direct"],
@@ -15,12 +15,25 @@ const legsByRoute = {
 
 export type CageRoute = keyof typeof legsByRoute;
 
-export function cageDescents({ positions, bondLength }: CrystalSites, cage: Arguments, route: CageRoute, keys: Pick<Descent, "weight" | "sweeps">): Descent[] {
+export function cageDescents(
+  { positions, bondLength }: CrystalSites,
+  cage: Arguments,
+  route: CageRoute,
+  { weight, sweeps, searchSweeps }: DescentKeys,
+): Descent[] {
   const count = positions.length / 3;
   const steps = { stepSize: bondLength / 4, largestStep: count * bondLength };
   return legsByRoute[route].map((leg) => ({
-    ...keys,
-    model: bodyPopulation({ settings: { ...cage, walkers: "cage", count, leg }, noun: "atoms", names: pureNumbers, freedom: count, moveSeconds: 100e-9, steps, hot: 1 }),
+    ...{ weight, sweeps, searchSweeps },
+    model: bodyPopulation({
+      settings: { ...cage, walkers: "cage", count, leg },
+      noun: "atoms",
+      names: pureNumbers,
+      freedom: count,
+      moveSeconds: 100e-9,
+      steps,
+      hot: 1,
+    }),
     ...{ baseBeta: 0, temperatures: [], readings: 2, floor: leg === "cells-in-cage" ? 1 : Number(cage.cageLimit) },
   }));
 }
@@ -29,11 +42,18 @@ export function cageDescents({ positions, bondLength }: CrystalSites, cage: Argu
  * With one point held on its site, the others can be dealt to theirs in (N − 1)! ways. The cell model has exactly
  * N!/N^N, and the two others are the shares of each model that the other allows.
  */
-export function cageConstants(count: number, route: CageRoute, sums: Sums): { logCageFraction: number } & Record<string, number | undefined> {
+export function cageConstants(
+  count: number,
+  route: CageRoute,
+  sums: Sums,
+): { logCageFraction: number } & Record<string, number | undefined> {
   const legs = new Map(legsByRoute[route].map((leg, k) => [leg, partitionOf(sums[k]).logBelow.at(-1) ?? 0]));
   const [direct, logCagedCells, logCelledCage] = legsByRoute.both.map((leg) => legs.get(leg));
   const logCageFractionDirect = direct === undefined ? undefined : logFactorial(count - 1) + direct;
-  const logCageFractionByCells = logCagedCells === undefined ? undefined : logFactorial(count) - count * Math.log(count) + logCagedCells - Number(logCelledCage);
+  const logCageFractionByCells =
+    logCagedCells === undefined
+      ? undefined
+      : logFactorial(count) - count * Math.log(count) + logCagedCells - Number(logCelledCage);
   return {
     logCageFraction: logCageFractionByCells ?? Number(logCageFractionDirect),
     ...(route === "both" && { logCageFractionDirect }),

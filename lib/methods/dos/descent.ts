@@ -7,12 +7,16 @@ import { ask, askAll, type Pilot } from "../pilots.js";
 import type { TaskPlan } from "../protocol.js";
 import type { Tally } from "../summed-study.js";
 
+/** The job's keys that every descent takes. */
+export type DescentKeys = Pick<Descent, "weight" | "sweeps" | "searchSweeps">;
+
 export interface Descent {
   model: PopulationModel;
   /** Beside the walkers' own. */
   settings?: Arguments;
   weight: "continuous" | "stepwise";
   sweeps?: number;
+  searchSweeps?: number;
   /** The measure that is partitioned is exp(−baseBeta × E). */
   baseBeta: number;
   /** It goes down as far as these temperatures need, or else to this floor. */
@@ -45,7 +49,12 @@ export const cellWidthOf = ({ readings }: Descent): number => Cell.modelSums + r
 const targetsOf = ({ temperatures, baseBeta }: Descent): number[] =>
   temperatures.length > 0 ? [...temperatures.map((temperature) => 1 / temperature), baseBeta, 0] : [];
 
-export function partitionTask(descent: Descent, sweeps: number, levels: Float64Array | undefined, more: Arguments): TaskPlan {
+export function partitionTask(
+  descent: Descent,
+  sweeps: number,
+  levels: Float64Array | undefined,
+  more: Arguments,
+): TaskPlan {
   const { model, weight, baseBeta, temperatures, floor = -Number.MAX_VALUE } = descent;
   const { walkers } = model;
   const targets = levels ? targetsOf(descent) : [];
@@ -55,12 +64,29 @@ export function partitionTask(descent: Descent, sweeps: number, levels: Float64A
     model: model.native,
     kind: "partition",
     settings: {
-      ...{ ...walkers.settings, ...descent.settings, firstSample: 0, weight, baseBeta, floor, levels, sweepsPerLevel: sweeps },
+      ...{
+        ...walkers.settings,
+        ...descent.settings,
+        firstSample: 0,
+        weight,
+        baseBeta,
+        floor,
+        levels,
+        sweepsPerLevel: sweeps,
+      },
       coldestBeta: 1 / Math.min(...temperatures),
       lowestPossible: model.isAnchored ? walkers.energy.lowest : Number.MAX_VALUE,
-      energyTolerance: walkers.energy.spacing ? walkers.energy.spacing / 4 : model.isAnchored ? model.energyTolerance / 1e3 : 0,
+      energyTolerance: walkers.energy.spacing
+        ? walkers.energy.spacing / 4
+        : model.isAnchored
+          ? model.energyTolerance / 1e3
+          : 0,
       settlingSweeps: Math.max(baseBeta > 0 ? 16 * sweeps : sweeps, 256),
-      ...{ cellWidth: cellWidthOf(descent), targetBetas: Float64Array.from(targets), targetFields: Float64Array.from(targets, () => walkers.field) },
+      ...{
+        cellWidth: cellWidthOf(descent),
+        targetBetas: Float64Array.from(targets),
+        targetFields: Float64Array.from(targets, () => walkers.field),
+      },
       ...{ spectrumFields: none, spectrumOrigins: none, spectrumLimits: none, spectrumWidth: 1, spectrumBins: 0 },
       ...more,
     },
@@ -85,7 +111,8 @@ export const poolDescents: Pool = (into, from) => {
   if (width === 0) return;
   into.set([counts, width]);
   for (let k = header; k < header + counts; k++) into[k] += from[k];
-  for (let k = header + counts; k < into.length; k += width) poolCells(into.subarray(k, k + width), from.subarray(k, k + width));
+  for (let k = header + counts; k < into.length; k += width)
+    poolCells(into.subarray(k, k + width), from.subarray(k, k + width));
 };
 
 export interface Partition {
@@ -133,7 +160,7 @@ function lagOf(sums: Float64Array): number[] {
 export function* search(descent: Descent): Pilot<Levels> {
   const least = Math.max(Math.ceil(96 / descent.model.walkers.lanes), 24);
   const found = yield* ask({
-    task: (stream) => partitionTask(descent, Math.max(least, (descent.sweeps ?? 0) >> 1), undefined, stream),
+    task: (stream) => partitionTask(descent, descent.searchSweeps ?? least, undefined, stream),
     summarize: (reply: Omit<Levels, "sweeps">) => reply,
   });
   if (descent.sweeps !== undefined) return { ...found, sweeps: descent.sweeps };

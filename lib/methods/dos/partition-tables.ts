@@ -10,13 +10,14 @@ import { cellWidthOf, type Descent, Level, type Levels, type Partition } from ".
 export interface Subject extends Descent {
   /** Without one, free energies are relative to the hottest temperature. */
   ideal?: IdealState;
-  /** In a cage: ln of the share of orientations that it allows. Its last reading says whether the cage is touched. */
+  /** In a cage: ln of the share of orientations that it allows. Its last reading is the share of bodies that touch the cage. */
   logOrientations?: number;
 }
 
 const mostRows = 512;
 
-const observablesOf = ({ model: { walkers } }: Subject): ReturnType<typeof walkers.observablesAt> => walkers.observablesAt(walkers.field);
+const observablesOf = ({ model: { walkers } }: Subject): ReturnType<typeof walkers.observablesAt> =>
+  walkers.observablesAt(walkers.field);
 
 export function thermalUnits(subject: Subject): Record<string, string> {
   const { names } = subject.model;
@@ -60,7 +61,12 @@ export function thermalRows(subject: Subject, partition: Partition, logShare = 0
     all[Cell.runs] = 1;
     const logIdeal = ideal?.logPartitionAt(temperature) ?? 0;
     const extent = { ...model, logStateCount: logIdeal + logShare + (logOrientations ?? 0) };
-    const thermal = energyAverages(all, temperature, extent, new Float64Array(energyColumns.length + observables.thermalCount));
+    const thermal = energyAverages(
+      all,
+      temperature,
+      extent,
+      new Float64Array(energyColumns.length + observables.thermalCount),
+    );
     const derived = new Float64Array(thermal.length + names.length);
     observables.thermal(all, temperature, thermal);
     observables.derive(thermal, derived);
@@ -68,9 +74,16 @@ export function thermalRows(subject: Subject, partition: Partition, logShare = 0
     const perLog = (model.boltzmann * temperature) / model.size;
     return {
       ...{ temperature, energy, heatCapacity },
-      ...(ideal ? { freeEnergy, entropy: entropy + ideal.kineticCapacity / model.size } : { relativeFreeEnergy: freeEnergy, relativeEntropy: entropy }),
+      ...(ideal
+        ? { freeEnergy, entropy: entropy + ideal.kineticCapacity / model.size }
+        : { relativeFreeEnergy: freeEnergy, relativeEntropy: entropy }),
       ...(ideal?.density && { excessFreeEnergy: freeEnergy + perLog * logIdeal }),
-      ...Object.fromEntries(names.map((name, k) => [name, name === "volume" ? 1 / Number(ideal?.density) : derived[energyColumns.length + k]])),
+      ...Object.fromEntries(
+        names.map((name, k) => [
+          name,
+          name === "volume" ? 1 / Number(ideal?.density) : derived[energyColumns.length + k],
+        ]),
+      ),
       ...(logOrientations !== undefined && { cageContact: all[all.length - 1] / all[Cell.weight] }),
       hysteresis: (perLog * lag) / total,
     };
@@ -80,7 +93,8 @@ export function thermalRows(subject: Subject, partition: Partition, logShare = 0
 /** Many levels make a row together. Counts are of spins' states, and otherwise shares of the whole. */
 export function densityRows(subject: Subject, { levels }: Levels, partition: Partition): NumberTables[string] {
   const { model, temperatures, baseBeta } = subject;
-  const energyAt = (level: number, field: number): number => model.boltzmann * (levels[level * Level.width + field] + model.energyOffset);
+  const energyAt = (level: number, field: number): number =>
+    model.boltzmann * (levels[level * Level.width + field] + model.energyOffset);
   const logCounts = partition.logSlices.map((logSlice, level) => {
     if (baseBeta === 0) return logSlice;
     const cell = partition.cellAt(temperatures.length + 1, level);

@@ -36,7 +36,14 @@ function scaled(model: BodyModel): System {
   return {
     ...{ model, reference: hasHardCores ? "hard-spheres" : "ideal-gas" },
     pathFrom: (ground) => ({
-      ...{ model, room: [1, 0, 0], load: [-ground, 1, 0], couplingAt: inverse, energyAt: inverse, power: walkers.freedom / 2 },
+      ...{
+        model,
+        room: [1, 0, 0],
+        load: [-ground, 1, 0],
+        couplingAt: inverse,
+        energyAt: inverse,
+        power: walkers.freedom / 2,
+      },
       smoothBelow: hasHardCores ? 0.2 / Math.max(Math.abs(ground), 1) : 0,
     }),
     logPartitionAt: hasHardCores ? undefined : model.ideal.logPartitionAt,
@@ -47,19 +54,26 @@ function scaled(model: BodyModel): System {
 export function systemOf(model: Model | OscillatorModel | BodyModel, lowest: number): System {
   if ("oscillators" in model) return harmonic(model);
   if ("ideal" in model) return scaled(model);
-  if (model.capability === "gradient") return scaled(atomBodies(model, lowest / (3 * model.size * model.units.boltzmann)));
-  throw jobError("method.type", 'cannot be "dos-perturbation" for this model, which has no reference with a known density of states. Use dos-partitioning.');
+  if (model.capability === "gradient")
+    return scaled(atomBodies(model, lowest / (3 * model.size * model.units.boltzmann)));
+  throw jobError(
+    "method.type",
+    'cannot be "dos-perturbation" for this model, which has no reference with a known density of states. Use dos-partitioning.',
+  );
 }
 
-/** The lowest energy of the start and of a few annealing runs. Any value gives the same thermodynamics. */
+/** The lowest energy of the start and of a few annealing runs. The ratios depend on it, so it must not on the job's seed. */
 export function* findGround({ model, reference }: System): Pilot<number> {
   if (reference === "harmonic") return 0;
   const { hot, cold } = model.annealingRange;
   const stages = 256;
   const betas = Array.from({ length: stages }, (_, stage) => (hot / cold) ** (stage / (stages - 1)) / hot);
-  const sweepsPerStage = Math.ceil(Math.min(0.3 / (stages * model.walkers.sweepSeconds), 4 * model.walkers.freedom ** 2));
+  const sweepsPerStage = Math.ceil(
+    Math.min(0.3 / (stages * model.walkers.sweepSeconds), 4 * model.walkers.freedom ** 2),
+  );
   const probe = {
-    task: (stream: object) => coolingTask(model, { sample: 0, walkers: 1, betas, sweepsPerStage }, { ...stream, adapts: true }),
+    task: (stream: object) =>
+      coolingTask(model, { sample: 0, walkers: 1, betas, sweepsPerStage }, { ...stream, seed: 1, adapts: true }),
     summarize: (reply: CoolingReply) => reply.lowestEnergy,
   };
   return Math.min(...(yield* askAll(Array<typeof probe>(8).fill(probe))));

@@ -6,7 +6,7 @@ import { jobError } from "../../errors.js";
 import type { PopulationModel } from "../../models/population-model.js";
 import type { Arguments } from "../../native/addon.js";
 import { ask, type Pilot } from "../pilots.js";
-import type { TaskPlan } from "../protocol.js";
+import { stream, type TaskPlan } from "../protocol.js";
 import type { Tally } from "../summed-study.js";
 
 /** In native units. */
@@ -79,7 +79,10 @@ function logRatios({ model, room, load }: Path, trace: Float64Array, own: number
 function overlapOf(logs: readonly number[]): { shift: number; efficiency: number } {
   const largest = Math.max(...logs);
   const weights = logs.map((log) => Math.exp(log - largest));
-  return { shift: largest + Math.log(mean(weights)), efficiency: mean(weights) ** 2 / mean(weights.map((weight) => weight ** 2)) };
+  return {
+    shift: largest + Math.log(mean(weights)),
+    efficiency: mean(weights) ** 2 / mean(weights.map((weight) => weight ** 2)),
+  };
 }
 
 /** The furthest s that half of the samples still serve. */
@@ -116,15 +119,33 @@ export function* layNodes(path: Path, { couplings, temperatures }: Aims): Pilot<
     const aim = couplings.find((each) => each > coupling);
     const isLast = aim === undefined && isServed.every(Boolean);
     const found = yield* ask({
-      task: (stream) => ({ ...shellsTask(path, [node], pilotStops, { ...stream, adapts: true, resumes: nodes.length > 0 }), chain: -1 }),
+      // Its noise must not depend on whether the ground energy was sought first.
+      task: () => ({
+        ...shellsTask(path, [node], pilotStops, {
+          ...stream(2, nodes.length, 0),
+          adapts: true,
+          resumes: nodes.length > 0,
+        }),
+        chain: -1,
+      }),
       summarize({ trace, stepSize }: ShellReply) {
         const probe = logRatios(path, trace, coupling, coupling * 0.99 || 1e-300);
         if (probe.length < pilotStops / 2) return null;
         // Where the temperatures need them, nodes are close enough to interpolate between.
-        const heat = (2 * energy * mean(logRatios(path, trace, coupling, 0).map((log) => Math.exp(-log / Math.max(walkers.freedom / 2 - 1, 1))))) / walkers.freedom;
+        const heat =
+          (2 *
+            energy *
+            mean(
+              logRatios(path, trace, coupling, 0).map((log) => Math.exp(-log / Math.max(walkers.freedom / 2 - 1, 1))),
+            )) /
+          walkers.freedom;
         const isThermal = ends.length > 0 && (path.smoothBelow > 0 || heat < ends[1] * (2 + 60 / walkers.freedom));
         const first = ends.length > 0 ? path.couplingAt(300 * walkers.freedom * ends[1]) : Number.POSITIVE_INFINITY;
-        const most = isThermal ? 1.15 * coupling + 0.15 * path.smoothBelow : coupling > 0 && path.smoothBelow === 0 ? 2 * coupling : first;
+        const most = isThermal
+          ? 1.15 * coupling + 0.15 * path.smoothBelow
+          : coupling > 0 && path.smoothBelow === 0
+            ? 2 * coupling
+            : first;
         const reach = isLast ? coupling : reachOf(path, trace, coupling, Math.min(most, aim ?? most));
         // A last short step would be wasted.
         const next = aim !== undefined && aim - reach < 0.2 * (reach - coupling) ? aim : reach;
@@ -157,15 +178,24 @@ export function usualStops(path: Path, nodes: readonly Node[]): number {
 export function chainTally(path: Path, nodes: readonly Node[], stops: number): Tally {
   const order = [...nodes.keys(), ...[...nodes.keys()].reverse()];
   // Bennett's constant keeps both acceptances near a half.
-  const accepted = (logs: number[], shift: number): number => sum(logs.map((log) => Math.min(Math.exp(log - shift), 1)));
+  const accepted = (logs: number[], shift: number): number =>
+    sum(logs.map((log) => Math.min(Math.exp(log - shift), 1)));
   return {
     width: order.length * Sum.width,
-    task: (stream) => shellsTask(path, order.map((k) => nodes[k]), stops, stream),
+    task: (noise) =>
+      shellsTask(
+        path,
+        order.map((k) => nodes[k]),
+        stops,
+        noise,
+      ),
     sumsOf({ trace }: ShellReply) {
       const sums = new Float64Array(order.length * Sum.width);
       for (const [visit, k] of order.entries()) {
         const own = trace.subarray(2 * stops * visit, 2 * stops * (visit + 1));
-        const [ahead, behind] = [k + 1, k - 1].map((other) => logRatios(path, own, nodes[k].coupling, (nodes[other] ?? nodes[k]).coupling));
+        const [ahead, behind] = [k + 1, k - 1].map((other) =>
+          logRatios(path, own, nodes[k].coupling, (nodes[other] ?? nodes[k]).coupling),
+        );
         const first = (k + (visit < nodes.length ? 0 : nodes.length)) * Sum.width;
         sums.set([ahead.length, accepted(ahead, nodes[k].shift), accepted(behind, -(nodes[k - 1]?.shift ?? 0))], first);
       }
@@ -177,8 +207,11 @@ export function chainTally(path: Path, nodes: readonly Node[], stops: number): T
 /** By node: ln of its density of states over the first's, and by how much the way back finds more than the way there. */
 export function chainRatios(nodes: readonly Node[], sums: Float64Array): { logRatios: number[]; lags: number[] } {
   const stepOf = (k: number, ways: number[]): number => {
-    const total = (node: number, entry: number): number => sum(ways.map((way) => sums[(node + way * nodes.length) * Sum.width + entry]));
-    return Math.log(total(k, Sum.forward) / total(k, Sum.samples) / (total(k + 1, Sum.backward) / total(k + 1, Sum.samples)));
+    const total = (node: number, entry: number): number =>
+      sum(ways.map((way) => sums[(node + way * nodes.length) * Sum.width + entry]));
+    return Math.log(
+      total(k, Sum.forward) / total(k, Sum.samples) / (total(k + 1, Sum.backward) / total(k + 1, Sum.samples)),
+    );
   };
   const [ratios, lags] = [[0], [0]];
   for (let k = 0; k + 1 < nodes.length; k++) {

@@ -7,11 +7,12 @@ import type { PopulationModel } from "../../models/population-model.js";
 import type { OscillatorModel } from "../../models/surfaces/oscillators.js";
 import { atomBodies } from "./atom-bodies.js";
 import { type CageRoute, cageDescents } from "./cage-constant.js";
-import type { Descent } from "./descent.js";
+import type { Descent, DescentKeys } from "./descent.js";
 import type { Subject } from "./partition-tables.js";
 import { type Densities, phaseNames } from "./phase-lines.js";
 
-export interface Request extends Pick<Descent, "weight" | "sweeps" | "temperatures"> {
+export interface Request extends DescentKeys {
+  temperatures: readonly number[];
   /** k, if there is a cage. */
   limit?: number;
   cageRoute?: CageRoute;
@@ -23,13 +24,14 @@ export interface Work {
   /** With `densities`, each has its key columns. */
   subjects: (Subject & { place?: { phase: number; numberDensity: number } })[];
   cage?: { route: CageRoute; descents: Descent[] };
-  /** In energy per volume. */
-  pressureUnit?: number;
 }
 
 export const usualCone = 40;
 
-export function subjectOf(model: PopulationModel | BodyModel, { weight, sweeps, temperatures }: Request): Subject {
+export function subjectOf(
+  model: PopulationModel | BodyModel,
+  { weight, sweeps, searchSweeps, temperatures }: Request,
+): Subject {
   const counted: IdealState | undefined = model.isAnchored
     ? { logPartitionAt: () => model.logStateCount, kineticCapacity: 0 }
     : undefined;
@@ -39,8 +41,7 @@ export function subjectOf(model: PopulationModel | BodyModel, { weight, sweeps, 
     model,
     ideal,
     settings: ideal?.settings,
-    weight,
-    sweeps,
+    ...{ weight, sweeps, searchSweeps },
     temperatures,
     readings,
     baseBeta: ideal ? 0 : 1 / Math.max(...temperatures),
@@ -54,7 +55,7 @@ function caged(model: BodyModel, request: Request, limit: number): Required<Pick
       "needs the sites of a crystal of one species: a lattice or a file of atoms, or linear rigid molecules.",
     );
   const { sites, cone } = model.caging;
-  const { cageRoute: route = sites.cellReach ? "cells" : "direct", weight, sweeps } = request;
+  const { cageRoute: route = sites.cellReach ? "cells" : "direct" } = request;
   if (route !== "direct" && !sites.cellReach)
     throw jobError("method.cageRoute", 'must be "direct" for a structure from a file, whose cells may differ.');
   if (request.cone !== undefined && !cone) throw jobError("method.cone", "is for molecules that turn. Remove it.");
@@ -69,7 +70,7 @@ function caged(model: BodyModel, request: Request, limit: number): Required<Pick
       settings: { ...cage, ...turning?.settings, readings },
       logOrientations: turning?.logShare ?? 0,
     },
-    cage: { route, descents: cageDescents(sites, cage, route, { weight, sweeps }) },
+    cage: { route, descents: cageDescents(sites, cage, route, request) },
   };
 }
 
@@ -99,7 +100,7 @@ export async function workOn(
     model.capability === "gradient" && densities
       ? atomBodies(await model.restructure({ density }), hottest)
       : (own.rebuilt?.(density, isCrystal) ?? own);
-  const work: Work = { subjects: [], pressureUnit: own.pressureUnit };
+  const work: Work = { subjects: [] };
   const lists: Densities = densities ?? { solid: [own.ideal.density] };
   for (const [phase, name] of phaseNames.entries())
     for (const numberDensity of lists[name] ?? []) {

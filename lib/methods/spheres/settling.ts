@@ -6,7 +6,17 @@ import type { Warning } from "../../result.js";
 import { segmentsOf } from "../dynamics-task.js";
 import { ask, type Pilot, together } from "../pilots.js";
 import type { Sums, Tally } from "../summed-study.js";
-import { type ChainReply, chainTask, costsOf, firstSteps, type SphereChain, type Steps, Sum, strideOf, usesEventChains } from "./chain-task.js";
+import {
+  type ChainReply,
+  chainTask,
+  costsOf,
+  firstSteps,
+  type SphereChain,
+  type Steps,
+  Sum,
+  strideOf,
+  usesEventChains,
+} from "./chain-task.js";
 
 export interface Settled extends Steps {
   elapsed: number;
@@ -18,7 +28,7 @@ export interface Settled extends Steps {
   complaint?: string;
 }
 
-const segments = 64;
+const usualSegments = 64;
 const patienceSeconds = 20;
 /** A fluid has forgotten where it was once its spheres have moved by this, squared. */
 const flowingSpread = 0.3;
@@ -39,7 +49,10 @@ export const hasMelted = ({ model: { crystal } }: SphereChain, sums: Float64Arra
 
 function reviewed(chain: SphereChain, sweeps: number, reply: ChainReply): Omit<Settled, "elapsed"> {
   const rows = segmentsOf(reply.sums, Sum.width);
-  const [main, spread] = [mainEntry(chain), Sum.spread].map((entry) => Float64Array.from(rows, (row) => meanOf(row, entry)));
+  const segments = rows.length;
+  const [main, spread] = [mainEntry(chain), Sum.spread].map((entry) =>
+    Float64Array.from(rows, (row) => meanOf(row, entry)),
+  );
   const verdicts = [main, ...(chain.model.crystal ? [spread] : [])].map(judgeSeries);
   const time = Math.max(...verdicts.map((each) => each.time));
   const widest = Math.min(...chain.model.torus.edges) ** 2 / 24;
@@ -59,12 +72,22 @@ function reviewed(chain: SphereChain, sweeps: number, reply: ChainReply): Omit<S
 /** Tunes the steps, and then doubles the time until a whole round is steady. */
 function* settle(chain: SphereChain, id: number): Pilot<Settled> {
   const { equilibrationSweeps: given, stepSize } = chain.keys;
-  const least = segments * strideOf(chain);
+  const stride = strideOf(chain);
+  // A given length is two rounds.
+  const stops = given === undefined ? Math.max(usualSegments, 128 / stride) : Math.ceil(given / 2 / stride);
+  const segments = Math.min(stops, usualSegments);
   let steps = firstSteps(chain);
-  for (let [elapsed, sweeps] = [0, Math.max(least, 128)]; ; sweeps *= 2) {
+  for (
+    let [elapsed, sweeps] = [0, stride * segments * Math.ceil(stops / segments)];
+    ;
+    sweeps *= given === undefined ? 2 : 1
+  ) {
     const isFirst = elapsed === 0;
-    if (!isFirst && given !== undefined) sweeps = least * Math.max(Math.ceil((given - elapsed) / least), 1);
-    const more = { resumes: !isFirst, marksSites: !chain.model.crystal, adaptingSweeps: isFirst && stepSize === undefined ? sweeps : 0 };
+    const more = {
+      resumes: !isFirst,
+      marksSites: !chain.model.crystal,
+      adaptingSweeps: isFirst && stepSize === undefined ? sweeps : 0,
+    };
     const found = yield* ask({
       task: (stream) => ({ ...chainTask(chain, steps, { sweeps, segments }, { ...stream, ...more }), chain: id }),
       summarize: (reply: ChainReply) => reviewed(chain, sweeps, reply),
@@ -72,7 +95,8 @@ function* settle(chain: SphereChain, id: number): Pilot<Settled> {
     elapsed += sweeps;
     steps = { stepSize: found.stepSize, slideStep: found.slideStep };
     const isOutOfPatience = elapsed > 1500 && sweeps * costsOf(chain).sweepSeconds > patienceSeconds / 2;
-    if (!isFirst && (given !== undefined || !found.complaint || isOutOfPatience || hasMelted(chain, found.sums))) return { ...found, elapsed };
+    if (!isFirst && (given !== undefined || !found.complaint || isOutOfPatience || hasMelted(chain, found.sums)))
+      return { ...found, elapsed };
   }
 }
 
@@ -87,13 +111,18 @@ export function blockSweeps(chain: SphereChain, settled: Settled, share = 1): nu
 }
 
 /** For chains that were settled in this order. */
-export function talliesOf(chains: readonly SphereChain[], settled: readonly Settled[], shares?: readonly number[]): Tally[] {
+export function talliesOf(
+  chains: readonly SphereChain[],
+  settled: readonly Settled[],
+  shares?: readonly number[],
+): Tally[] {
   return chains.map((chain, id) => {
     const { stepSize, slideStep } = settled[id];
     const length = { sweeps: blockSweeps(chain, settled[id], shares?.[id]), segments: 1 };
     return {
       width: Sum.width,
-      task: (stream) => chainTask(chain, { stepSize, slideStep }, length, { ...stream, resumes: true, reportsPositions: id === 0 }),
+      task: (stream) =>
+        chainTask(chain, { stepSize, slideStep }, length, { ...stream, resumes: true, reportsPositions: id === 0 }),
       sumsOf: ({ sums }: ChainReply) => sums,
     };
   });
@@ -102,12 +131,21 @@ export function talliesOf(chains: readonly SphereChain[], settled: readonly Sett
 export const movesOf = (chain: SphereChain): string => (usesEventChains(chain) ? "event-chain" : "metropolis");
 
 /** At most one of each kind, for the first chain that has the fault. */
-export function chainWarnings(chains: readonly SphereChain[], settled: readonly Settled[], series: readonly Sums[]): Warning[] {
+export function chainWarnings(
+  chains: readonly SphereChain[],
+  settled: readonly Settled[],
+  series: readonly Sums[],
+): Warning[] {
   const where = ({ model, strength }: SphereChain): string =>
     `${model.size} spheres at the packing fraction ${model.packingFraction.toPrecision(4)}${strength ? ` and λ = ${strength.toPrecision(2)}` : ""}`;
   const melted = chains.find((chain, id) => series.some((sums) => hasMelted(chain, sums[id])));
   if (melted)
-    return [{ code: "phase-changed", message: `The crystal of ${where(melted)} left its sites. Raise model.packingFraction or the number of spheres.` }];
+    return [
+      {
+        code: "phase-changed",
+        message: `The crystal of ${where(melted)} left its sites. Raise model.packingFraction or the number of spheres.`,
+      },
+    ];
   const complaints = chains.map((chain, id) => {
     const averages = series.map((sums) => meanOf(sums[id], mainEntry(chain)));
     // The blocks' own scatter is too uncertain for so many tests, unless it is the larger.

@@ -32,6 +32,8 @@ export interface BodyModel extends PopulationModel {
   caging?: Caging;
   /** In energy per volume. */
   pressureUnit?: number;
+  /** Its pressure is −∂F/∂V, with no step at a cutoff left out. */
+  hasExactPressure?: boolean;
   /** The same bodies at a density, as a crystal or as a fluid. */
   rebuilt?(density: number, isCrystal: boolean): BodyModel;
 }

@@ -134,6 +134,7 @@ function modelOf(spec: Spec, densityKey: string): BodyModel {
   return {
     ...population,
     pressureUnit: boltzmann / bar,
+    hasExactPressure: true,
     ideal: {
       logPartitionAt: (temperature) => count * (logPartitionAt(temperature) + 3 * Math.log(edge)) - logFactorial(count),
       kineticCapacity: ((3 + rotations) * count) / 2,

@@ -51,10 +51,10 @@ double Cage::squaredStretch(std::span<const Fractions> all, uint32_t atom, const
   return largest;
 }
 
-bool Cage::isTouched(std::span<const Fractions> all) const {
-  for (uint32_t atom = 0; atom < sites.size(); atom++)
-    if (squaredStretch(all, atom, all[atom]) > 0.95 * 0.95 * limit * limit) return true;
-  return false;
+double Cage::touchingShare(std::span<const Fractions> all) const {
+  double count = 0;
+  for (uint32_t atom = 0; atom < sites.size(); atom++) count += touches(all, atom);
+  return count / double(sites.size());
 }
 
 double Cage::cellReach(uint32_t atom, const Fractions& at) const {

@@ -19,8 +19,11 @@ public:
   bool allows(std::span<const Fractions> all, uint32_t atom, const Fractions& at) const {
     return squaredStretch(all, atom, at) <= limit * limit;
   }
-  // Whether some bond is within a twentieth of the limit.
-  bool isTouched(std::span<const Fractions> all) const;
+  // Whether one of the atom's bonds is within a twentieth of the limit.
+  bool touches(std::span<const Fractions> all, uint32_t atom) const {
+    return squaredStretch(all, atom, all[atom]) > 0.95 * 0.95 * limit * limit;
+  }
+  double touchingShare(std::span<const Fractions> all) const;
   // The largest 2u·R/R² over the faces of the atom's Wigner-Seitz cell, which is under 1 inside it.
   double cellReach(uint32_t atom, const Fractions& at) const;
 

@@ -54,7 +54,7 @@ public:
     readArrangement(*model.atoms, model.structure, atoms.cell,
                     model.structure.bins > 0 ? atoms.positions() : std::vector<double>(), now.virial, readings);
     readings[kKineticEnergy] = 0, readings[kConcerns] = now.hasExtrapolated;
-    if (model.cage) readings[model.readingCount - 1] = model.cage->isTouched(atoms.fractions);
+    if (model.cage) readings[model.readingCount - 1] = model.cage->touchingShare(atoms.fractions);
   }
 
   void copy(uint32_t, Pack& source, uint32_t) override {
