@@ -28,7 +28,8 @@ enum Reading : size_t {
 // What all chains share.
 struct Peptide {
   Peptide(Machine machine, const Arguments& arguments)
-      : skeleton(machine, arguments),
+      : pool(machine.pool),
+        skeleton(machine, arguments),
         shape(skeleton, arguments),
         reference(arguments.numbers("reference")),
         periods(arguments.numbers("periods")),
@@ -37,6 +38,7 @@ struct Peptide {
     Arguments::require(periods.size() == count && (reference.empty() || reference.size() == count), "reference");
   }
 
+  ThreadPool& pool;
   const Skeleton skeleton;
   const Shape shape;
   const std::vector<double> reference, periods;
@@ -86,6 +88,7 @@ public:
     if (peptide->coilTemperature == 0) return;
     DihedralMoves redraws(skeleton);
     for (uint32_t sweep = 0; sweep < kSweeps; sweep++) {
+      peptide->pool.gate();
       redraws.settle(angles);
       for (uint32_t k = 0; k < skeleton.dihedrals.size(); k++) {
         // A bond that is partly double stays on its side.

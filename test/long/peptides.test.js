@@ -1,7 +1,10 @@
 // Peptides whose wells take a while to find.
+import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
-import { codesOf, expectSame } from "../support/harness.js";
+import { codesOf, command, expectSame, launch, root, scratch } from "../support/harness.js";
 import { boltzmann, peptide, resultOf } from "../support/peptides.js";
+import { library } from "../support/residues.js";
 
 const minutes = 60_000;
 
@@ -57,3 +60,22 @@ test(
   },
   5 * minutes,
 );
+
+// They need a library, so the test of all other snippets passes them over.
+const snippets = ["peptides", "analysis"].flatMap((page) =>
+  [...readFileSync(join(root, `docs/${page}.md`), "utf8").matchAll(/```(mjs|yml)\n(.*?)```/gs)].map((match) =>
+    match.slice(1),
+  ),
+);
+
+test.each(snippets)("snippet %# of the documentation works on the tests' library", async (language, code) => {
+  const folder = scratch({ "script.mjs": code, "job.yaml": code, "lib.sh2": library });
+  mkdirSync(join(folder, "node_modules"));
+  symlinkSync(root, join(folder, "node_modules/ergodic"));
+  const args = language === "mjs" ? ["script.mjs"] : [command, "check", "job.yaml"];
+  expect(await launch(process.execPath, args, { cwd: folder }).ended).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/\d/),
+    stderr: "",
+  });
+});

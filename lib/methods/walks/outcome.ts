@@ -61,6 +61,7 @@ export const walkPlots: PlotPlan[] = [
     x,
     caption: "The visits of the frozen run, which should be level over its range.",
   })),
+  ...["dihedralDistance", "pathPosition"].map((x) => ({ table: "freeEnergyProfile", x })),
   { table: "walk", x: "sweeps", caption: "The round trips of one walker." },
   { table: "reweighting", x: "temperature", logY: true },
   { table: "jointDensityOfStates", x: "", colored: "logCount" },
