@@ -60,6 +60,7 @@ function planAtoms(spec: z.output<typeof schema>, model: GradientModel): Protoco
     barostat: barostat ?? "none",
     pressure: (spec.pressure ?? 0) * model.units.pressure,
     steps: spec.steps,
+    longestStep: model.molecular?.descentStep,
     forceTolerance,
     // The pressure that such a force makes on one bond's share of a face.
     pressureTolerance: forceTolerance / model.length ** 2,

@@ -29,7 +29,7 @@ export interface SamplerPlan {
   coldest: number;
   hottest: number;
   atoms?: GradientModel;
-  dynamics?: { thermostat: Conditions["thermostat"]; keepsBath: boolean };
+  dynamics?: { thermostat: Conditions["thermostat"]; keepsBath: boolean; isWeighted?: boolean };
   barostat?: Barostat;
   anneals?: "roughly" | "settled" | number;
   /** The moves on a surface, and that surface if its gradient is a user's. */
@@ -130,12 +130,19 @@ function settlingRound(plan: SamplerPlan, moves: Moves): Round<Moves, CoolingRep
   };
 }
 
+/**
+ * A canonical ensemble of stiff bonds has almost no bias from the step, but a weight that bends does: at the full
+ * step, 0.7% of a peptide's thermal energy. Half of it leaves a quarter of that.
+ */
+function knownStepOf({ atoms, dynamics, coldest, hottest }: SamplerPlan): number | undefined {
+  const step = atoms && knownTimestep(atoms, [{ temperature: dynamics?.keepsBath ? coldest : hottest }]);
+  return step && (dynamics?.isWeighted ? step / 2 : step);
+}
+
 export function movesPrelude(plan: SamplerPlan, given: Given): Prelude<Moves> {
   const { atoms, dynamics, barostat, anneals } = plan;
   const { stepSize, volumeStep } = given;
-  const known =
-    given.timestep ??
-    (atoms && knownTimestep(atoms, [{ temperature: dynamics?.keepsBath ? plan.coldest : plan.hottest }]));
+  const known = given.timestep ?? knownStepOf(plan);
   const timestep = known ?? (atoms ? cautiousTimestep(atoms, [{ temperature: plan.hottest }]) : 1);
   const areTuned = dynamics ? known !== undefined : stepSize !== undefined && (!barostat || volumeStep !== undefined);
   return {

@@ -131,7 +131,7 @@ function chooseSampler(
   const { thermostat = "langevin" } = spec;
   requireMovable(model, thermostat);
   return {
-    dynamics: { thermostat, keepsBath: Boolean(spec.massScaling || needs.isWeighted) },
+    dynamics: { thermostat, keepsBath: Boolean(spec.massScaling || needs.isWeighted), isWeighted: needs.isWeighted },
     barostat: chooseBarostat(model, spec, model.barostat),
   };
 }
@@ -174,7 +174,8 @@ function atomPlan(
     return atomPopulation(model, {
       ...structure,
       dynamics: conditions && { ...nativeConditions(model, conditions), keepsBath: dynamics.keepsBath },
-      hasKineticEnergy: dynamics !== undefined && !needs.isWeighted,
+      // At the end of a sweep, the long steps of a molecule leave its velocities 1% too slow.
+      hasKineticEnergy: dynamics !== undefined && !needs.isWeighted && !model.molecular,
       pressure,
       barostat,
       hottest: range.hottest,

@@ -31,7 +31,7 @@ export function atomSurface(model: GradientModel, structure?: { radialRange: num
     firstStep: 2 * model.cautiousTimestep(model.energy),
     longestStride: length,
     metric: "unit",
-    watchedReadings: molecular?.mapSide === undefined ? 0 : 1,
+    watchedReadings: 0,
     observables: atomObservables(model, { hasKineticEnergy: false, radialRange, radialBins }),
     hop: { stepSize: 0.36 * length, temperature: (0.8 * model.energy) / boltzmann, longestMove: 0.4 * length },
     shape: [size, 3],

@@ -29,7 +29,9 @@ export interface Molecular {
   /** What its vibrations allow at this k_B T, which needs no pilot run. */
   timestep(thermalEnergy: number): number;
   thermostatTime: number;
+  /** Of `minimize`: its default, and a time step that is stable for unit masses. */
   forceTolerance: number;
+  descentStep: number;
   labels: PdbLabel[];
   /** By name. */
   files: Record<string, (frame: Frame) => Iterable<string>>;

@@ -17,7 +17,10 @@ public:
         motion(cellMotionOf(arguments)),
         system(model.shared_from_this(), true),
         constraints(molecules::Constraints::of(model.description, system.neighborhood, true)),
-        minimizer(system.hamiltonian, {model.length, motion, arguments.number("pressure")}, constraints.get()) {}
+        minimizer(system.hamiltonian,
+                  {model.length, motion, arguments.number("pressure"),
+                   arguments.has("longestStep") ? arguments.number("longestStep") : INFINITY},
+                  constraints.get()) {}
 
 private:
   void begin(const Arguments&) override {

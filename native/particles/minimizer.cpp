@@ -71,6 +71,7 @@ void Minimizer::move() {
   } else if (totals.speedSquared > 0) {
     downhillSteps = 0, timestep /= 2, mixing = kFirstMixing;
   }
+  timestep = std::min(timestep, settings.longestStep);
   const double fastest = std::max(std::sqrt(totals.fastestSquared), cellVelocity.length() * perBond);
   while (timestep * (kept * fastest + (steered + timestep) * strongest) > settings.length / 10) timestep *= 0.9;
 

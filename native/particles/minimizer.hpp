@@ -15,6 +15,8 @@ public:
     double length;
     CellMotion motion;
     double pressure;
+    // With stiff bonds, a step that may grow until it fails never lets the soft motions gather speed.
+    double longestStep = INFINITY;
   };
 
   // The largest force on an atom, and the largest gap to the pressure along a free axis.

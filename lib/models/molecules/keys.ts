@@ -21,7 +21,7 @@ export const schema = keys({
   wallStiffness: z.number().positive().max(100).optional(),
   /** In a periodic box, of Lennard-Jones and of Ewald's direct sum; by default 9 Å, or half the box. */
   cutoff: z.number().min(5).max(30).optional(),
-  /** In a periodic box: about the relative error of the Coulomb forces; by default 1e-5. */
+  /** In a periodic box: the share of Coulomb's law that the direct sum has left at the cutoff; by default 1e-5. */
   ewaldTolerance: ewaldToleranceKey.optional(),
   /** What is rigid: `water`, or with `hydrogens` all bonds to hydrogen too. By default `hydrogens` if there is water, else `none`. */
   constraints: z.enum(["none", "water", "hydrogens"]).optional(),

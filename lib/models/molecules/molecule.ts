@@ -101,6 +101,13 @@ function highestFrequency({ bonds, masses }: Topology, rigid: readonly RigidGrou
     .reduce((highest, own) => Math.max(highest, own), Math.sqrt(150 / lightestMass));
 }
 
+/** No frequency of unit masses is above the root of twice the largest sum of an atom's curvatures. */
+function descentStepOf({ bonds, masses }: Topology): number {
+  const curvatures = masses.map(() => 200);
+  for (const { atoms, stiffness } of bonds) for (const atom of atoms) curvatures[atom] += 2 * Math.abs(stiffness);
+  return 1.5 / Math.sqrt(2 * curvatures.reduce((a, b) => Math.max(a, b)));
+}
+
 function partsOf(
   { ureyBradleys, impropers, cmaps }: Topology,
   ofSolvent: readonly EnergyPart[],
@@ -199,7 +206,8 @@ export async function build(spec: Spec, readInput: ReadInput): Promise<GradientM
     mapSide: solute && (backbones.length > 0 ? spec.ramachandranBins : 0),
     timestep,
     thermostatTime: 0.2,
-    forceTolerance: box ? 1e-2 : 1e-5,
+    forceTolerance: box ? 0.05 : 1e-4,
+    descentStep: descentStepOf(topology),
     labels,
     files: { "structure.pdb": (frame) => pdbLines(frame, labels), "structure.rst7": amberRestartLines },
   };

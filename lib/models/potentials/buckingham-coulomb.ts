@@ -38,7 +38,7 @@ export const schema = keys({
   cutoff: z.number().min(1).max(30).optional(),
   /** What is done to that part at the cutoff. */
   truncation: z.enum(["shift", "cut"]).default("shift"),
-  /** About the relative error of the Coulomb forces. */
+  /** The share of Coulomb's law that the direct sum has left at its cutoff. */
   ewaldTolerance: ewaldToleranceKey.default(usualEwaldTolerance),
 });
 
