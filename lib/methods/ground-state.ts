@@ -14,7 +14,7 @@ import { type Presentation, papers } from "./presentation.js";
 import { type Protocol, stream, tableUnits } from "./protocol.js";
 import { moveKeys, withSampler } from "./sampler.js";
 import { refuseKeys } from "./samplers/keys.js";
-import { planHopping } from "./samplers/minima.js";
+import { planHopping, type StateValues } from "./samplers/minima.js";
 import { type CoolingReply, coolingTask } from "./walks/cooling-task.js";
 
 export const schema = keys({
@@ -48,7 +48,13 @@ export const presentation: Presentation = {
 };
 
 export type Outcome = {
-  values: { lowestEnergy: Estimate; cut?: Estimate; objective?: Estimate; timesFound: Estimate; attempts: Estimate };
+  values: {
+    lowestEnergy: Estimate;
+    cut?: Estimate;
+    objective?: Estimate;
+    timesFound: Estimate;
+    attempts: Estimate;
+  } & StateValues;
   tables: { samples?: { sample: number; lowestEnergy: Estimate; timesFound: Estimate }[] };
   arrays: { state: NumericArray } & Partial<
     Record<"labels" | "director" | "positions" | "cell" | "dihedrals", NumericArray>

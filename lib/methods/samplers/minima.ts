@@ -45,6 +45,17 @@ function frame(
 
 const descentBytes = ({ bytes, dimension }: Surface): number => bytes + 300 * dimension;
 
+/** What a peptide's `stateColumns` are called. */
+export type StateValues = Partial<
+  Record<
+    | `${"coulomb" | "lennardJones" | "hydrogenBond" | "torsion"}Energy`
+    | "radiusOfGyration"
+    | "excludedVolume"
+    | "overlap",
+    Estimate
+  >
+>;
+
 function stateUnits({ stateColumns = [] }: Surface): Record<string, string> {
   return Object.fromEntries(stateColumns.map(({ name, unit }) => [`values.${name}`, unit]));
 }
