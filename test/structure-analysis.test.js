@@ -1,5 +1,6 @@
 // The analysis of frames, on structures whose answers are known.
 import { expect, test } from "vitest";
+import { dcdPieces } from "../dist/formats/dcd.js";
 import {
   countPassages,
   dihedralAngles,
@@ -10,7 +11,8 @@ import {
   radiusOfGyration,
   readFrames,
 } from "../dist/index.js";
-import { codesOf, expectAgreement, randomFrom } from "./support/harness.js";
+import { codesOf, expectAgreement, randomFrom, scratch } from "./support/harness.js";
+import * as molecules from "./support/molecules.js";
 import { peptide } from "./support/peptides.js";
 
 const random = randomFrom(5);
@@ -216,4 +218,42 @@ test("bad frames are refused with the key and the remedy", async () => {
   await expect(readFrames({ model: peptide("G"), dihedrals: [1, 2, 3] })).rejects.toThrow(
     /dihedrals must have 2 angles/,
   );
+});
+
+test("a molecule's frames come from its trajectory, and are made whole", async () => {
+  const solute = molecules.peptide();
+  const system = molecules.systemOf([solute, ...molecules.waters(3, 4.5, [solute])], { box: [20, 20, 20, 90, 90, 90] });
+  const flat = system.positions.flat();
+  // The second frame is shifted, and then wrapped into the cell atom by atom.
+  const stored = [flat, flat.map((value) => (value + 38) % 20)].map((positions) => ({
+    positions: Float64Array.from(positions),
+    cell: Float64Array.of(20, 0, 0, 0, 20, 0, 0, 0, 20),
+    periodic: [true, true, true],
+  }));
+  const pieces = stored
+    .flatMap((frame, index) => [...dcdPieces(frame, index, 1, 0.001)])
+    .filter(({ at }) => at === undefined);
+  const directory = scratch({ "run.dcd": Buffer.concat(pieces.map(({ bytes }) => bytes)) });
+  const model = molecules.modelOf(system);
+  const [start, frames] = await Promise.all([
+    readFrames({ model }),
+    readFrames({ model, trajectory: "run.dcd", directory }),
+  ]);
+  const distances = fittedRmsd({ ...frames, reference: start.positions, select: "solute" });
+  expect([...distances].map((each) => each < 1e-5)).toEqual([true, true]);
+  const found = dihedralAngles(frames).filter(({ name }) => name !== "omega");
+  expect(found.map(({ name, residue }) => [name, residue])).toEqual([
+    ["phi", 2],
+    ["psi", 2],
+  ]);
+  for (const { atoms, angles } of found)
+    expect(angles[1]).toBeCloseTo(
+      (molecules.dihedralOf(...atoms.map((atom) => system.positions[atom])) * 180) / Math.PI,
+      3,
+    );
+  const other = molecules.modelOf(molecules.systemOf([solute]));
+  await expect(readFrames({ model: other, trajectory: "run.dcd", directory })).rejects.toThrow(
+    /run.dcd: it has \d+ atoms, and the topology has/,
+  );
+  await expect(readFrames({ model, trajectory: model.coordinates })).rejects.toThrow(/not a DCD file/);
 });

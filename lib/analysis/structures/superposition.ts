@@ -2,9 +2,13 @@
 import { createRequire } from "node:module";
 import { along, cross, dot, minus, type Vector } from "../vectors.js";
 
-/** Largest first. The library is loaded only here, since most runs never need it. */
+/** Loaded at its first use, since most runs never need it. */
+let matrices: typeof import("ml-matrix") | undefined;
+
+/** Largest first. */
 export function eigensystemOf(symmetric: number[][]): { value: number; vector: number[] }[] {
-  const { EigenvalueDecomposition }: typeof import("ml-matrix") = createRequire(import.meta.url)("ml-matrix");
+  matrices ??= createRequire(import.meta.url)("ml-matrix") as typeof import("ml-matrix");
+  const { EigenvalueDecomposition } = matrices;
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(symmetric, { assumeSymmetric: true });
   return realEigenvalues
     .map((value, k) => ({ value, vector: eigenvectorMatrix.getColumn(k) }))
