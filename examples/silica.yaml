@@ -6,5 +6,5 @@ model:
   potential: { type: buckingham-coulomb, preset: bks-silica, cutoff: 4.4 }
 method:
   type: transition-matrix
-  temperature: [6000, 7000, 8000]
+  temperature: [7000, 8000]
 seed: 1

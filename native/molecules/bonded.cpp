@@ -89,7 +89,25 @@ struct Terms {
 
 }  // namespace
 
-Bonded::Bonded(const Arguments& arguments, const std::string& prefix, size_t atomCount)
+// Terms that follow each other share atoms, whose forces would wait for each other. So they are dealt across batches.
+template <class Source, class Constants> Bonded::Batches::Batches(const Source& list, Constants constantsOf) {
+  const size_t count = list.ids.size() / Source::kAtoms, batches = (count + kBatchTerms - 1) / kBatchTerms;
+  ids.resize(batches * kBatchTerms * Source::kAtoms);
+  for (size_t batch = 0; batch < batches; batch++) {
+    const size_t first = constants.size();
+    for (size_t lane = 0; lane < kBatchTerms; lane++) {
+      const size_t wanted = batch + lane * batches, term = std::min(wanted, count - 1);
+      for (size_t k = 0; k < Source::kAtoms; k++)
+        ids[(batch * Source::kAtoms + k) * kBatchTerms + lane] = list.ids[term * Source::kAtoms + k];
+      const std::vector<double> own = constantsOf(&list.constants[term * Source::kConstants]);
+      constants.resize(std::max(constants.size(), first + kBatchTerms * own.size()));
+      for (size_t k = 0; k < own.size() && wanted < count; k++) constants[first + kBatchTerms * k + lane] = own[k];
+    }
+    widths.push_back(uint32_t((constants.size() - first) / kBatchTerms));
+  }
+}
+
+Bonded::Bonded(const Toolkit& toolkit, const Arguments& arguments, const std::string& prefix, size_t atomCount)
     : bonds(arguments, prefix + "bond", atomCount),
       ureyBradleys(arguments, prefix + "ureyBradley", atomCount),
       angles(arguments, prefix + "angle", atomCount),
@@ -106,18 +124,51 @@ Bonded::Bonded(const Arguments& arguments, const std::string& prefix, size_t ato
     return !(own[0] >= 0 && own[1] >= 1 && own[0] + 16 * own[1] * own[1] <= double(maps.size()));
   });
   Arguments::require(strays == 0, prefix + "series");
+  if (toolkit.instructionSet == InstructionSet::Plain) return;
+  const auto ofSpring = [](const double* own) { return std::vector(own, own + 2); };
+  const auto ofAngle = [](const double* own) { return std::vector{own[0], std::cos(own[1]), std::sin(own[1])}; };
+  const auto ofTorsion = [this](const double* own) {
+    return std::vector(series.data() + size_t(own[0]), series.data() + size_t(own[0] + 2 * own[1] + 1));
+  };
+  const auto ofPair = [](const double* own) { return std::vector(own, own + 3); };
+  tuned.emplace(Tuned{ERGODIC_TUNED(toolkit.instructionSet, molecularKernels).bonded,
+                      {bonds, ofSpring},
+                      {ureyBradleys, ofSpring},
+                      {angles, ofAngle},
+                      {torsions, ofTorsion},
+                      {pairs14, ofPair},
+                      {},
+                      {}});
 }
 
-void Bonded::addForces(AtomsById& atoms, Parts& parts) const {
+void Bonded::addTuned(AtomsById& atoms, Parts& parts) {
+  auto& [kernels, ofBonds, ofUreyBradleys, ofAngles, ofTorsions, ofPairs, positions, forces] = *tuned;
+  positions.resize(atoms.positions.size());
+  forces.assign(positions.size(), {});
+  for (size_t id = 0; id < positions.size(); id++)
+    positions[id] = {atoms.positions[id][0], atoms.positions[id][1], atoms.positions[id][2], 0};
+  const BondedAtoms rows{reinterpret_cast<double*>(positions.data()), reinterpret_cast<double*>(forces.data())};
+  parts[kBondPart] = kernels.springs(rows, ofBonds.view());
+  parts[kUreyBradleyPart] = kernels.springs(rows, ofUreyBradleys.view());
+  parts[kAnglePart] = kernels.angles(rows, ofAngles.view());
+  parts[kTorsionPart] = kernels.torsions(rows, ofTorsions.view());
+  const FreeEnergies ends = kernels.scaledPairs(rows, ofPairs.view(), isDistanceDependent);
+  parts[kLennardJones14Part] = ends.lennardJones, parts[kCoulomb14Part] = ends.coulomb;
+  for (size_t id = 0; id < positions.size(); id++)
+    for (size_t axis = 0; axis < 3; axis++) atoms.forces[id][axis] += forces[id][axis];
+}
+
+void Bonded::addForces(AtomsById& atoms, Parts& parts) {
   const Terms terms{atoms.positions.data(), atoms.forces.data()};
+  parts[kImproperPart] = impropers.sum([&](auto ids, auto own) { return terms.improper(ids, own); });
+  parts[kCmapPart] = cmaps.sum([&](auto ids, auto own) { return terms.cmap(ids, &maps[size_t(own[0])], own[1]); });
+  if (tuned) return addTuned(atoms, parts);
   const auto spring = [&](auto ids, auto own) { return terms.spring(ids, own); };
   parts[kBondPart] = bonds.sum(spring);
   parts[kUreyBradleyPart] = ureyBradleys.sum(spring);
   parts[kAnglePart] = angles.sum([&](auto ids, auto own) { return terms.angle(ids, own); });
   parts[kTorsionPart] =
       torsions.sum([&](auto ids, auto own) { return terms.torsion(ids, &series[size_t(own[0])], size_t(own[1])); });
-  parts[kImproperPart] = impropers.sum([&](auto ids, auto own) { return terms.improper(ids, own); });
-  parts[kCmapPart] = cmaps.sum([&](auto ids, auto own) { return terms.cmap(ids, &maps[size_t(own[0])], own[1]); });
   double coulomb = 0;
   parts[kLennardJones14Part] =
       pairs14.sum([&](auto ids, auto own) { return terms.pair(ids, own, isDistanceDependent, coulomb); });

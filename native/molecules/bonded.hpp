@@ -1,6 +1,8 @@
 // The terms of a force field that name their atoms, in double precision.
 #pragma once
 
+#include <optional>
+
 #include "molecules/by_id.hpp"
 
 namespace ergodic::molecules {
@@ -28,14 +30,33 @@ using Parts = std::array<double, kParts>;
 class Bonded {
 public:
   // The arguments must outlive it.
-  Bonded(const Arguments& arguments, const std::string& prefix, size_t atomCount);
+  Bonded(const Toolkit& toolkit, const Arguments& arguments, const std::string& prefix, size_t atomCount);
 
   // Sets its own parts of the energy.
-  void addForces(AtomsById& atoms, Parts& parts) const;
+  void addForces(AtomsById& atoms, Parts& parts);
 
 private:
+  // A list as the tuned kernels take it.
+  struct Batches {
+    template <class Source, class Constants> Batches(const Source& list, Constants constantsOf);
+    TermBatches view() const { return {widths.size(), ids.data(), widths.data(), constants.data()}; }
+
+    std::vector<uint32_t> ids, widths;
+    std::vector<double> constants;
+  };
+
+  struct Tuned {
+    const BondedKernels& kernels;
+    Batches bonds, ureyBradleys, angles, torsions, pairs14;
+    std::vector<std::array<double, 4>> positions, forces;
+  };
+
+  void addTuned(AtomsById& atoms, Parts& parts);
+
   // So many ids and so many constants for each term.
   template <size_t Atoms, size_t Constants> struct List {
+    static constexpr size_t kAtoms = Atoms, kConstants = Constants;
+
     List(const Arguments& arguments, const std::string& name, size_t atomCount)
         : ids(idsOf(arguments, name + "Atoms", atomCount, Atoms)),
           constants(numbersOf(arguments, name + "Constants", ids.size() / Atoms * Constants)) {}
@@ -63,6 +84,8 @@ private:
   const std::vector<double>&series, &maps;
   // Charges meet as 1/r².
   const bool isDistanceDependent;
+  // Empty under the plain instruction set. Impropers and maps are too few to need kernels.
+  std::optional<Tuned> tuned;
 };
 
 }  // namespace ergodic::molecules

@@ -159,6 +159,32 @@ struct PairKernels {
   MeshKernels mesh;
 };
 
+// ---- Terms that name their atoms, always in double precision
+
+constexpr uint32_t kBatchTerms = 8;
+
+// Rows of x, y, z and a fourth number.
+struct BondedAtoms {
+  const double* positions;
+  double* forces;
+};
+
+// By batch, then by atom or constant, then by term. A batch has `widths` constants; spare terms have only zeros.
+struct TermBatches {
+  std::size_t count;
+  const uint32_t *ids, *widths;
+  const double* constants;
+};
+
+// Each adds its forces and returns its energy. molecules/bonded.hpp has the constants, except that an angle has the
+// cosine and sine of its rest value, and a torsion its whole series.
+struct BondedKernels {
+  double (*springs)(const BondedAtoms& atoms, const TermBatches& terms);
+  double (*angles)(const BondedAtoms& atoms, const TermBatches& terms);
+  double (*torsions)(const BondedAtoms& atoms, const TermBatches& terms);
+  FreeEnergies (*scaledPairs)(const BondedAtoms& atoms, const TermBatches& terms, bool isDistanceDependent);
+};
+
 // ---- Bonds of fixed length
 
 constexpr uint32_t kBatchGroups = 8, kMostGroupAtoms = 5;
@@ -233,6 +259,7 @@ struct IonKernels {
 
 struct Kernels {
   PairKernels mixed, full;
+  BondedKernels bonded;
   RigidKernels rigid;
   IonKernels ions;
 };

@@ -264,7 +264,8 @@ double moveWaves(const WaveView& waves, const PhaseTables& from, const PhaseTabl
   return change;
 }
 
-// The mesh has one twin for all its kernels, and the direct sum of one ion has LocalIons::around.
+// The mesh has one twin for all its kernels, the direct sum of one ion has LocalIons::around, and
+// the bonded terms have theirs in bonded.cpp.
 constexpr PairKernels kPairKernels{screenedPairs, bornIntegrals, freePairs, bornForces, {}};
 
 }  // namespace
@@ -316,5 +317,6 @@ Sums plainMeshSum(const MeshView& mesh, const double* positions, const double* c
 const ergodic::molecules::Kernels ergodic::plain::molecularKernels{
     molecules::kPairKernels,
     molecules::kPairKernels,
+    {},
     {molecules::project, molecules::restore},
     {nullptr, molecules::addWaves, molecules::moveWaves}};

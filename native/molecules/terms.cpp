@@ -17,7 +17,7 @@ namespace {
 class ForceField : public Term {
 public:
   ForceField(const Toolkit& toolkit, const Arguments& arguments, const std::string& prefix)
-      : table(toolkit, arguments, prefix), bonded(arguments, prefix, table.charges.size()) {
+      : table(toolkit, arguments, prefix), bonded(toolkit, arguments, prefix, table.charges.size()) {
     if (arguments.text(prefix + "medium") == "periodic") ewald.emplace(toolkit, table, arguments, prefix);
     else freeSpace.emplace(toolkit, table, arguments, prefix);
     narrowest = ewald ? arguments.number(prefix + "narrowest") : 0;
@@ -71,7 +71,7 @@ private:
   }
 
   const PairTable table;
-  const Bonded bonded;
+  Bonded bonded;
   std::optional<Ewald> ewald;
   std::optional<FreeSpace> freeSpace;
   // The least width of the cell.

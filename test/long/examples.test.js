@@ -24,19 +24,25 @@ const unsettled = ["quench", "spheres-10d"];
 const files = readdirSync(join(root, "examples"));
 const isScript = (file) => file.endsWith(".mjs") && !files.includes(file.replace(/mjs$/, "yaml"));
 
-test.each(files.filter((file) => file.endsWith(".yaml") || isScript(file)))("%s", async (file) => {
-  const folder = scratch();
-  mkdirSync(join(folder, "node_modules"));
-  symlinkSync(root, join(folder, "node_modules/ergodic"));
-  const name = file.replace(/\.\w+$/, "");
-  expect((await ergodic(["examples", name], folder)).status).toBe(0);
-  expect((await ergodic(["examples", name], folder)).status).toBe(2);
-  const args = file.endsWith(".mjs")
-    ? [file]
-    : [command, "run", file, "--quiet", ...(published[name] ? ["--json"] : [])];
-  const { status, stdout, stderr } = await launch(process.execPath, args, { cwd: folder }).ended;
-  expect([status, stdout]).toEqual([0, expect.stringMatching(/\d/)]);
-  expect(stderr).toMatch(unsettled.includes(name) ? /^warning \(not-equilibrated\)/ : /^$/);
-  for (const [value, [expected, slack]] of Object.entries(published[name] ?? {}))
-    expectAgreement(JSON.parse(stdout).values[value], expected, value, slack);
-});
+/** It needs the user's own files, and days. */
+const isRunnable = (file) => file !== "folding.yaml";
+
+test.each(files.filter((file) => (file.endsWith(".yaml") || isScript(file)) && isRunnable(file)))(
+  "%s",
+  async (file) => {
+    const folder = scratch();
+    mkdirSync(join(folder, "node_modules"));
+    symlinkSync(root, join(folder, "node_modules/ergodic"));
+    const name = file.replace(/\.\w+$/, "");
+    expect((await ergodic(["examples", name], folder)).status).toBe(0);
+    expect((await ergodic(["examples", name], folder)).status).toBe(2);
+    const args = file.endsWith(".mjs")
+      ? [file]
+      : [command, "run", file, "--quiet", ...(published[name] ? ["--json"] : [])];
+    const { status, stdout, stderr } = await launch(process.execPath, args, { cwd: folder }).ended;
+    expect([status, stdout]).toEqual([0, expect.stringMatching(/\d/)]);
+    expect(stderr).toMatch(unsettled.includes(name) ? /^warning \(not-equilibrated\)/ : /^$/);
+    for (const [value, [expected, slack]] of Object.entries(published[name] ?? {}))
+      expectAgreement(JSON.parse(stdout).values[value], expected, value, slack);
+  },
+);

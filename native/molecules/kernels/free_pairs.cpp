@@ -59,9 +59,25 @@ template <class Real> double descreen(const FreeAtoms& atoms, const FreeShare& s
   Vector sum{};
   for (size_t j = 0, count = atoms.count; j < count; j += kLanes<Real>) {
     const Vector found = row.reach(j), squared = found > 0 ? found : one;
-    const Vector inverse = inverseRoot(squared), distance = squared * inverse;
     // A sphere without a radius adds nothing: so it is with the atom itself, and with the padding.
     const Vector scaled = found > 0 ? row.other(kScaledRadius, j) : Vector{};
+    if constexpr (sizeof(Real) == 4) {
+      const Vector near = multiplyAdd(scaled, all<Vector>(3), core > scaled ? core : scaled);
+      if (lanesBelow(squared, near * near) == 0) {
+        // Beyond four radii, s³/r⁴ × Σ (k + 1)/(2k + 3) (s/r)^2k is as accurate, and needs no logarithm.
+        const Vector inverse2 = reciprocal(squared), x = scaled * scaled * inverse2, lead = scaled * x * inverse2;
+        Vector series{}, derivative{};
+        ERGODIC_UNROLL
+        for (int k = 5; k >= 0; k--) {
+          series = multiplyAdd(series, x, all<Vector>((k + 1.0) / (2 * k + 3)));
+          derivative = multiplyAdd(derivative, x, all<Vector>(-(2 * k + 4) * (k + 1.0) / (2 * k + 3)));
+        }
+        sum = multiplyAdd(lead, series, sum);
+        store(slopes + j, lead * inverse2 * derivative);
+        continue;
+      }
+    }
+    const Vector inverse = inverseRoot(squared), distance = squared * inverse;
     const Vector high = distance + scaled, gap = scaled - distance, width = gap > 0 ? gap : -gap;
     const Vector low = width > core ? width : core;
     const Vector inverseBoth = reciprocal(low * high), inverseLow = inverseBoth * high, inverseHigh = inverseBoth * low;

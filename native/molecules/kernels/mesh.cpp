@@ -266,5 +266,6 @@ constexpr PairKernels kPairKernels{
 const ergodic::molecules::Kernels ergodic::ERGODIC_TARGET::molecularKernels{
     molecular::kPairKernels<float>,
     molecular::kPairKernels<double>,
+    {molecular::springs, molecular::angles, molecular::torsions, molecular::scaledPairs},
     {molecular::project, molecular::restore},
     {molecular::around, molecular::addWaves, molecular::moveWaves}};

@@ -14,6 +14,11 @@ template <class Real> void bornIntegrals(const FreeAtoms& atoms, const FreeShare
 template <class Real> FreeEnergies freePairs(const FreeAtoms& atoms, const FreeShare& share);
 template <class Real> void bornForces(const FreeAtoms& atoms, const FreeShare& share);
 
+double springs(const BondedAtoms& atoms, const TermBatches& terms);
+double angles(const BondedAtoms& atoms, const TermBatches& terms);
+double torsions(const BondedAtoms& atoms, const TermBatches& terms);
+FreeEnergies scaledPairs(const BondedAtoms& atoms, const TermBatches& terms, bool isDistanceDependent);
+
 void project(const RigidView& atoms, RigidBatch& batch);
 double restore(const RigidView& atoms, const RigidBatch& batch, double rate);
 
