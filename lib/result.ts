@@ -45,7 +45,8 @@ export type WarningCode =
   | "isolated-spins"
   | "ignored-input"
   | "assumed-format"
-  | "input-changed";
+  | "input-changed"
+  | "damaged-checkpoint";
 
 export interface Warning {
   code: WarningCode;
@@ -126,7 +127,8 @@ export type ThermodynamicsRow = {
     | "endToEndDistance"
     | "transFraction"
     | "compressibilityFactor"
-    | "orientationalOrder"
+    | `${"coulomb" | "lennardJones" | "hydrogenBond" | "torsion"}Energy` | `${"overlap" | "excludedVolume"}${"" | "Slope"}`
+| "orientationalOrder"
     | "contactValue"
     | "meanSquareDisplacement",
     Estimate

@@ -1,6 +1,6 @@
 // The command and the files that it writes.
 import { spawnSync } from "node:child_process";
-import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, truncateSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, symlinkSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { unzipSync } from "fflate";
 import { describe, expect, test } from "vitest";
@@ -131,20 +131,24 @@ describe("--out", () => {
           readFileSync(path).map((byte, index) => (index === 2000 ? byte ^ 1 : byte)),
         ),
     ],
-  ])("a checkpoint that is %s is refused, the result stays, and the one before still works", async (_, damage) => {
+  ])("a checkpoint that is %s gives way to the one before, and two such are refused", async (_, damage) => {
     const folder = scratch({ "job.json": job });
     await ergodic(["run", "job.json", "--out", "out"], folder);
-    const before = read(folder, "out/result.json");
+    const before = JSON.parse(read(folder, "out/result.json"));
     damage(join(folder, "out/checkpoint.bin"));
+    const damaged = readFileSync(join(folder, "out/checkpoint.bin"));
+    const resumed = JSON.parse((await ergodic(["resume", "out", "--json"], folder)).stdout);
+    expect(numbersOf(resumed)).toEqual(numbersOf(before));
+    expect(resumed.warnings[0].code).toBe("damaged-checkpoint");
+    expect(readFileSync(join(folder, "out/checkpoint.damaged.bin"))).toEqual(damaged);
+
+    const kept = read(folder, "out/result.json");
+    for (const name of ["checkpoint.bin", "checkpoint.previous.bin"]) damage(join(folder, "out", name));
     expect(await ergodic(["resume", "out"], folder)).toMatchObject({
       status: 2,
-      stderr: expect.stringMatching(/checkpoint\.bin is a truncated.*Delete it/),
+      stderr: expect.stringMatching(/previous\.bin is a truncated.*So is.*Restore/),
     });
-    expect(read(folder, "out/result.json")).toBe(before);
-    rmSync(join(folder, "out/checkpoint.bin"));
-    expect(numbersOf(JSON.parse((await ergodic(["resume", "out", "--json"], folder)).stdout))).toEqual(
-      numbersOf(JSON.parse(before)),
-    );
+    expect(read(folder, "out/result.json")).toBe(kept);
   });
 
   test.runIf(process.platform === "linux")("a full disk is a clear failure, from which the run resumes", async () => {

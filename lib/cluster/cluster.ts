@@ -105,8 +105,11 @@ export function dealt<Item>(items: readonly Item[], groups: number): Item[][] {
   return Array.from({ length: groups }, (_, group) => items.slice(startOf(group), startOf(group + 1)));
 }
 
+export const totalTraffic = (counts: readonly Traffic[]): Traffic =>
+  counts.reduce((all, own) => ({ messages: all.messages + own.messages, bytes: all.bytes + own.bytes }));
+
 /** All that its ranks have sent so far. */
 export async function trafficOf({ seats }: Cluster): Promise<Traffic> {
   const counts = await Promise.all(seats.map(({ rank }) => rank.ask<Traffic>({ action: "traffic" })));
-  return counts.reduce((all, own) => ({ messages: all.messages + own.messages, bytes: all.bytes + own.bytes }));
+  return totalTraffic(counts);
 }

@@ -12,6 +12,13 @@ const digestBytes = 32;
 const pieceBytes = 4 * 2 ** 20;
 const fewestDeferredBytes = 2 ** 14;
 
+/** Its bytes are not those that were written. */
+export class DamagedCheckpoint extends InputError {
+  constructor(message: string) {
+    super("invalid-checkpoint", message);
+  }
+}
+
 const arrayTypes = { float64: Float64Array, int8: Int8Array, uint8: Uint8Array };
 type ArrayType = keyof typeof arrayTypes;
 type TypedArray = Float64Array | Int8Array | Uint8Array;
@@ -107,7 +114,7 @@ export async function readCheckpoint(
   remedy: string,
   deferredIn: (data: unknown) => (Uint8Array | DeferredBytes)[][] = () => [],
 ): Promise<unknown> {
-  const refuse = (complaint: string): InputError => new InputError("invalid-checkpoint", `${path} ${complaint}`);
+  const refuse = (complaint: string): InputError => new DamagedCheckpoint(`${path} ${complaint}`);
   const file = await open(path);
   const source = { file, users: 1 };
   try {
@@ -121,8 +128,9 @@ export async function readCheckpoint(
     if (!(await hasRightDigest(file, size)))
       throw refuse(`is a truncated or damaged checkpoint: its checksum is wrong. ${remedy}`);
     if (prefix.readUInt32LE(8) !== format)
-      throw refuse(
-        `has checkpoint format ${prefix.readUInt32LE(8)}, and this version reads ${format}. Upgrade Ergodic.`,
+      throw new InputError(
+        "invalid-checkpoint",
+        `${path} has checkpoint format ${prefix.readUInt32LE(8)}, and this version reads ${format}. Upgrade Ergodic.`,
       );
 
     const header = Buffer.alloc(Math.min(prefix.readUInt32LE(12), size));

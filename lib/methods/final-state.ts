@@ -10,7 +10,7 @@ export interface WithFinalState {
 
 /** Atoms have the last two in place of the first, and a nematic has its director too. */
 export type FinalStateArrays = { finalState: NumericArray } & Partial<
-  Record<"director" | "positions" | "cell", NumericArray>
+  Record<"director" | "dihedrals" | "positions" | "cell", NumericArray>
 >;
 
 export function finalStateUnits(model: PopulationModel): Record<string, string> {

@@ -4,19 +4,20 @@ import { existsSync, realpathSync } from "node:fs";
 import { mkdir, open, readdir, rename, rm, writeFile } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { InputError, messageOf, systemCode } from "../errors.js";
-import { checkpointPieces, readCheckpoint } from "../formats/checkpoint.js";
+import { checkpointPieces, DamagedCheckpoint, readCheckpoint } from "../formats/checkpoint.js";
 import { csvLines } from "../formats/csv.js";
 import { jsonPieces } from "../formats/json.js";
 import { npzBytes } from "../formats/npz.js";
 import { batched } from "../formats/text.js";
 import type { Snapshot } from "../native/addon.js";
-import type { Measurements } from "../result.js";
+import type { Measurements, Warning } from "../result.js";
 import { lockFolder } from "./folder-lock.js";
 import type { Result } from "./result-type.js";
 import { type RunState, type ScanState, snapshotsIn } from "./state.js";
 
 const checkpointName = "checkpoint.bin";
 const previousName = "checkpoint.previous.bin";
+const damagedName = "checkpoint.damaged.bin";
 
 type Contents = Uint8Array | Iterable<string> | AsyncIterable<Uint8Array>;
 
@@ -41,6 +42,9 @@ async function claim(path: string, create: boolean): Promise<() => Promise<void>
 }
 
 export class Folder {
+  /** Of reopening it. */
+  readonly warnings: Warning[] = [];
+
   private constructor(
     readonly path: string,
     readonly unlock: () => Promise<void>,
@@ -73,13 +77,20 @@ export class Folder {
     const folder = new Folder(path, await claim(path, false));
     try {
       const [newest, earlier] = checkpointsIn(path);
-      const remedy = earlier
-        ? `Delete it to resume from the one before, ${earlier}, or restore it from a copy.`
-        : "Restore it from a copy, or run the job again in another folder.";
+      const remedy = "Restore it from a copy, or run the job again in another folder.";
       const deferredIn = isForRanks
         ? (data: unknown): Snapshot[] => snapshotsIn(data as RunState | ScanState)
         : undefined;
-      return { folder, state: (await readCheckpoint(newest, remedy, deferredIn)) as RunState | ScanState };
+      const state = await readCheckpoint(newest, remedy, deferredIn).catch(async (error) => {
+        if (!(error instanceof DamagedCheckpoint) || !earlier) throw error;
+        const before = await readCheckpoint(earlier, `So is ${newest}. ${remedy}`, deferredIn);
+        // Left in its place, it would replace the sound one at the next save.
+        await rename(newest, join(path, damagedName));
+        const message = `${newest} was damaged, and is kept as ${damagedName}. The run went on from the checkpoint before, which changes no result.`;
+        folder.warnings.push({ code: "damaged-checkpoint", message });
+        return before;
+      });
+      return { folder, state: state as RunState | ScanState };
     } catch (error) {
       await folder.unlock();
       throw error instanceof InputError

@@ -1,5 +1,7 @@
 // The results of a scan's points as one.
+
 import { sum } from "../analysis/jackknife.js";
+import { totalTraffic } from "../cluster/cluster.js";
 import { pointText, type ScanPoint } from "../job/scan.js";
 import type { Measurements, ResultRow, Warning } from "../result.js";
 import type { Result } from "./result-type.js";
@@ -70,12 +72,7 @@ export function combinedResult(
       seconds,
       work: sum(results.map(({ performance }) => performance.work)),
       unit: last.performance.unit,
-      ...(traffic.length > 0 && {
-        traffic: {
-          messages: sum(traffic.map(({ messages }) => messages)),
-          bytes: sum(traffic.map(({ bytes }) => bytes)),
-        },
-      }),
+      ...(traffic.length > 0 && { traffic: totalTraffic(traffic) }),
     },
   };
 }

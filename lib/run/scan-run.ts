@@ -113,6 +113,10 @@ async function conductScan(
   const result = combinedResult(job, points, progress.results, progress.seconds);
   if (hardware.cluster)
     Object.assign(result.provenance, { ranks: hardware.cluster.seats.length, threads: hardware.threads });
+  for (const warning of folder?.warnings ?? []) {
+    result.warnings.push(warning);
+    circumstances.events.emit({ type: "warning", ...warning });
+  }
   await folder?.saveResult(result);
   await folder?.saveReport(result);
   return result;

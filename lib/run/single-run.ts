@@ -96,7 +96,7 @@ export async function continueRun(
   const { hardware, checkpointSeconds } = circumstances;
   state.job = { ...parseJob(state.job), seed: state.job.seed, ...(until && { until }) };
   const setup = await setUp(state.job, { inputs: state.inputs, checkpoints: true, ...hardware });
-  const warnings = [...setup.model.warnings, ...(await changedInputs(state.inputs))];
+  const warnings = [...folder.warnings, ...setup.model.warnings, ...(await changedInputs(state.inputs))];
   const streams = setup.protocol.streams && (await Streams.reopen(state, folder));
   return conduct({ setup, state, hardware, folder, streams, checkpointSeconds }, warnings, circumstances);
 }

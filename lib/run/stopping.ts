@@ -39,7 +39,7 @@ const keyColumns = new Set([
   "chance",
   "position",
   "modulus",
-  "coupling",
+  "dihedralDistance", "pathPosition", "coupling",
   "packingFraction",
   "numberDensity",
   "ratios.totalEnergy",
