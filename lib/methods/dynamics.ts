@@ -90,7 +90,7 @@ export const schema = keys({
   trajectory: trajectoryKey.optional(),
 });
 
-export const needs = ["gradient"];
+export const needs = ["gradient", "molecule"];
 
 export const presentation: Presentation = {
   plots: [
