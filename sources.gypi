@@ -146,6 +146,7 @@
     ],
     "vector_sources": [
       "native/bodies/kernels/site_pairs.cpp",
+      "native/molecules/kernels/bonded_terms.cpp",
       "native/molecules/kernels/free_pairs.cpp",
       "native/molecules/kernels/ion_moves.cpp",
       "native/molecules/kernels/mesh.cpp",

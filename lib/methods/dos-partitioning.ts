@@ -125,7 +125,10 @@ function protocolOf({ subjects, cage }: Work, request: Request): Protocol {
     const { values = [], ...more } = densities
       ? lineTables(densities, thermodynamics, model)
       : { densityOfStates: densityRows(subjects[0], found[0], partitions[0]) };
-    return joinTables([{ thermodynamics, values: [{ ...constants, ...values[0] }] }, more]);
+    const cageLags = sums
+      .slice(subjects.length)
+      .map((each) => ({ cage: limit, hysteresis: partitionOf(each).lags.at(-1) }));
+    return joinTables([{ thermodynamics, cageLags, values: [{ ...constants, ...values[0] }] }, more]);
   }
 
   return summedStudy<Levels[]>({
@@ -145,7 +148,7 @@ function protocolOf({ subjects, cage }: Work, request: Request): Protocol {
       expectedSeconds: 2 * sum(sizings.map(({ seconds }) => seconds)),
     },
     memoryAdvice: "Choose a smaller model, or fewer temperatures.",
-    keyColumns: ["temperature", "phase", "numberDensity", "totalEnergy", "upperEnergy"],
+    keyColumns: ["temperature", "phase", "numberDensity", "totalEnergy", "upperEnergy", "cage"],
     pilot: () => together(descents.map(search)),
     tallies: (found) => descents.map((descent, k) => tallyOf(descent, found[k])),
     pool: poolDescents,
@@ -159,6 +162,7 @@ function protocolOf({ subjects, cage }: Work, request: Request): Protocol {
         "temperature",
         "sweeps",
       ),
+      ...lagWarnings(estimates.cageLags.splice(0), () => 1, 3 * model.size, "cage", "sweeps"),
       ...cageWarnings(estimates),
       ...(densities ? lineWarnings(densities, estimates) : []),
       ...model.warningsAt(Math.min(...request.temperatures)),

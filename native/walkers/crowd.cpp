@@ -73,7 +73,6 @@ void Crowd::transfer(Archive& archive) {
   uint32_t saved = count;
   archive.numbers(saved);
   Archive::require(saved == count || team.isAlone());
-  resize(saved);
   std::vector<Bytes> contents(packs.size());
   std::vector<uint64_t> lengths(packs.size());
   for (size_t pack = 0; pack < packs.size() && !archive.loading(); pack++) {
@@ -84,10 +83,18 @@ void Crowd::transfer(Archive& archive) {
     lengths[pack] = contents[pack].size();
   }
   if (!archive.loading()) team.addUp(lengths);
-  archive.fixedList(lengths);
+  // Nothing is made before the archive has shown that it is that long.
+  archive.list(lengths);
+  Archive::require(lengths.size() == (size_t{saved} + model->lanes - 1) / model->lanes);
+  resize(saved);
+  contents.resize(packs.size());
   for (size_t pack = 0; pack < packs.size(); pack++) {
-    if (packs[pack]) contents[pack].resize(lengths[pack]), archive.share(contents[pack].data(), lengths[pack]);
-    else archive.skip(lengths[pack]);
+    if (!packs[pack]) archive.skip(lengths[pack]);
+    for (size_t done = 0, piece = 0; packs[pack] && done < lengths[pack]; done += piece) {
+      piece = archive.loading() ? std::min<size_t>(lengths[pack] - done, 1 << 24) : lengths[pack];
+      if (archive.loading()) contents[pack].resize(done + piece);
+      archive.share(contents[pack].data() + done, piece);
+    }
   }
   if (archive.loading()) archive.requireWhole();
   for (size_t pack = 0; pack < packs.size() && archive.loading(); pack++) {

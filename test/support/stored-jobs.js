@@ -23,7 +23,10 @@ const jobs = {
     { type: "dynamics", temperature: 500, pressure: 0, steps: 40_000 },
   ],
   "atom-moves": [crystal, { type: "monte-carlo", temperature: 0.5, replicas: 2, sweeps: 40_000 }],
-  "atom-switches": [crystal, { type: "free-energy", phase: "solid", temperature: 0.5, switchingSteps: 200, equilibrationSteps: 30_000 }],
+  "atom-switches": [
+    atoms({ lattice: "fcc", cells: 4, density: 1.05 }),
+    { type: "free-energy", phase: "solid", temperature: 0.5, switchingSteps: 200, equilibrationSteps: 3000 },
+  ],
   "surface-draws": [
     { type: "alkane", carbons: 4 },
     { type: "hmc", variant: "plain", leapfrogSteps: 2000, chains: 2, keepDraws: 8, steps: 256 },
