@@ -3,9 +3,9 @@
 # You supply the two files: a peptide in a box of TIP3P water, as tleap writes them. For a droplet, add wallRadius.
 # Relax a fresh box first with the method minimize, and take the structure.rst7 that it leaves.
 #
-# This is a job for a cluster. A step of 1 fs takes about 0.4 µs for each atom, so 13 residues in 1,400 waters cost
-# half an hour of one core for each nanosecond. The paper's 15 ns for one walker are then 7 core-hours, and the
-# microsecond in which its 36 residues in 3,500 waters folded five times is 50 core-days. Learning comes on top.
+# This is a job for a cluster. A step of about 1 fs takes 0.5 µs for each atom, so 13 residues in 1,400 waters cost
+# 40 minutes of one core for each nanosecond, and 10 hours for the paper's 15 ns. Each microsecond of its 36 residues
+# in 3,500 waters costs 65 core-days. Learning the weight comes on top.
 model:
   type: molecule
   topology: peptide.prmtop

@@ -35,7 +35,7 @@ test("replica exchange, REMUCA and MUCAREM agree with exact sampling of a peptid
   }
 });
 
-// Price and Brooks (2004) have 0.98 g/cm³ for TIP3P with Ewald sums; the slack is for so small a box.
+// With Ewald sums, TIP3P has 0.98 to 0.99 g/cm³ at room temperature. The slack is for that range.
 test("rigid water has TIP3P's density, and the pressure that it is held at", async () => {
   const model = modelOf(systemOf(waters(6, 3.15), { box: [18.9, 18.9, 18.9, 90, 90, 90] }), { cutoff: 8.5 });
   const method = { type: "dynamics", temperature: 298, pressure: 1, equilibrationSteps: 5000, steps: 60_000 };
@@ -43,6 +43,26 @@ test("rigid water has TIP3P's density, and the pressure that it is held at", asy
   expectAgreement({ value: volume.value / 216, error: volume.error / 216 }, 18.016 / 0.602214 / 0.985, "volume", 0.15);
   expectAgreement(pressure, 1, "pressure");
   expectAgreement(kineticTemperature, 298, "temperature", 1);
+});
+
+test("a flat walk and dynamics agree on rigid water in a box", async () => {
+  const model = modelOf(systemOf(waters(4, 3.1), { box: [12.4, 12.4, 12.4, 90, 90, 90] }), { ewaldTolerance: 1e-4 });
+  const temperature = [400, 450];
+  const flat = await tablesOf(
+    model,
+    { type: "multicanonical", weights: "mucarem", windows: 2, walkers: 4, temperature },
+    { blocks: 16 },
+  );
+  const plain = await tablesOf(model, {
+    type: "dynamics",
+    temperature,
+    timestep: 0.001,
+    equilibrationSteps: 5000,
+    steps: 50_000,
+  });
+  for (const [k, row] of flat.thermodynamics.entries())
+    for (const column of ["energy", "pressure"])
+      expectSame(row[column], plain.thermodynamics[k][column], `${column} at ${row.temperature}`);
 });
 
 test("moves of one ion and dynamics give hot silica the same energy and pressure", async () => {
