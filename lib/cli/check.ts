@@ -28,7 +28,9 @@ export function checkCommand(file: string): Promise<void> {
     let [done, bytes, seconds, canGrow] = [0, 0, 0, false];
     for await (const setup of setups) {
       const { model, protocol, leastBytes, targets } = setup;
-      sizes.add(`${model.size} ${model.noun}${model.samples > 1 ? `, ${model.samples} samples` : ""}`);
+      sizes.add(
+        `${model.native.kind === "described" && "walkers" in model ? model.walkers.settings.count : model.size} ${model.noun}${model.samples > 1 ? `, ${model.samples} samples` : ""}`,
+      );
       for (const { code, message } of model.warnings) warnings.add(`warning (${code}): ${message}`);
       bytes = Math.max(bytes, leastBytes);
       seconds += roughSeconds(parseJob(jobs[done++]), setup);

@@ -1,26 +1,17 @@
 // Absolute free energies by halving the density of states, in a cage for a crystal (Do and Wheatley 2013).
 import * as z from "zod";
 import { sum } from "../analysis/jackknife.js";
-import { type EstimateTables, joinTables, type NumberTables } from "../analysis/tables.js";
+import { joinTables, type NumberTables } from "../analysis/tables.js";
 import { jobError } from "../errors.js";
 import { keys, listValues, temperatures, whole } from "../job/fields.js";
 import type { Model } from "../models/index.js";
 import type { OscillatorModel } from "../models/surfaces/oscillators.js";
-import type { Estimate, None, ThermodynamicsRow, Warning } from "../result.js";
+import type { Estimate, None, ThermodynamicsRow } from "../result.js";
 import { cageConstants, cageValueNames } from "./dos/cage-constant.js";
-import {
-  type Descent,
-  Level,
-  type Levels,
-  levelCount,
-  partitionOf,
-  partitionTask,
-  poolDescents,
-  search,
-  tallyOf,
-} from "./dos/descent.js";
+import { type Levels, partitionOf, partitionTask, poolDescents, search, tallyOf } from "./dos/descent.js";
 import { lagWarnings } from "./dos/hysteresis.js";
 import { densityRows, thermalRows, thermalUnits } from "./dos/partition-tables.js";
+import { cageWarnings, levelWarnings, searchWarnings } from "./dos/partition-warnings.js";
 import { densitiesKey, type LineColumn, lineTables, lineUnits, lineWarnings } from "./dos/phase-lines.js";
 import { type Request, subjectOf, usualCone, type Work, workOn } from "./dos/subjects.js";
 import { together } from "./pilots.js";
@@ -89,23 +80,6 @@ export type Outcome = {
   arrays: None;
 };
 
-function cageWarnings({ thermodynamics }: EstimateTables): Warning[] {
-  const pressed = thermodynamics.find(({ cageContact }) => typeof cageContact === "object" && cageContact.value > 0.01);
-  if (!pressed) return [];
-  const message = `At temperature ${pressed.temperature}${pressed.phase ? ` and density ${pressed.numberDensity}` : ""} the crystal presses on its cage, so it has melted or its free energy is too high. Lower the temperature, or raise method.cage or method.cone.`;
-  return [{ code: "phase-changed", message }];
-}
-
-function stuckWarnings(descents: readonly Descent[], found: readonly Levels[]): Warning[] {
-  const isShort = ({ floor }: Descent, k: number): boolean =>
-    floor === undefined
-      ? found[k].isLost > 0
-      : found[k].levels[(levelCount(found[k]) - 2) * Level.width + Level.nextBoundary] > floor;
-  const message =
-    "The walkers got stuck before the lowest levels were found, so the results may be wrong. Raise method.searchSweeps.";
-  return descents.some(isShort) ? [{ code: "not-equilibrated", message }] : [];
-}
-
 function protocolOf({ subjects, cage }: Work, request: Request): Protocol {
   const { densities, limit } = request;
   const descents = [...subjects, ...(cage?.descents ?? [])];
@@ -154,7 +128,8 @@ function protocolOf({ subjects, cage }: Work, request: Request): Protocol {
     pool: poolDescents,
     tables,
     judge: (found, estimates) => [
-      ...stuckWarnings(descents, found),
+      ...searchWarnings(descents, found),
+      ...levelWarnings(estimates),
       ...lagWarnings(
         estimates.thermodynamics,
         (row) => (model.boltzmann * Number(row.temperature)) / model.size,
@@ -190,7 +165,7 @@ export async function plan(spec: z.output<typeof schema>, model: Model | Oscilla
     temperatures: [...new Set(listValues(spec.temperature))],
     limit: cage === true ? usualLimit : cage || undefined,
   };
-  if (model.capability !== "surface" || "oscillators" in model)
+  if ("oscillators" in model || (model.capability !== "surface" && !("molecular" in model)))
     return protocolOf(await workOn(model, request), request);
   refuseKeys(spec, ["cage", "densities"], "is for atoms and rigid molecules");
   const moves = { temperature: spec.temperature, sampler: "monte-carlo" } as const;

@@ -1,12 +1,12 @@
 // Densities of states as ratios to a reference's, by microcanonical acceptance ratios (Persson 2012).
 import * as z from "zod";
 import { logFactorial } from "../analysis/gamma.js";
-import type { NumberTables } from "../analysis/tables.js";
+import type { EstimateTables, NumberTables } from "../analysis/tables.js";
 import { jobError } from "../errors.js";
 import { keys, listValues, real, temperatures, whole } from "../job/fields.js";
 import type { Model } from "../models/index.js";
 import { perItem } from "../models/units.js";
-import type { Estimate, None } from "../result.js";
+import type { Estimate, None, Warning } from "../result.js";
 import { lagWarnings } from "./dos/hysteresis.js";
 import { laplaceTransform } from "./dos/laplace.js";
 import { findGround, type System, systemOf } from "./dos/paths.js";
@@ -96,7 +96,7 @@ function thermalRows(
   const { size, boltzmann, walkers, ideal, pressureUnit = 1 } = model;
   const transform = laplaceTransform(system.pathFrom(ground), nodes, logRatios);
   return reported.map((temperature) => {
-    const { logRatio, meanEnergy, variance } = transform(temperature);
+    const { logRatio, meanEnergy, variance, edge } = transform(temperature);
     const energy = ground + meanEnergy - (walkers.freedom * temperature) / 2;
     const gain = ground - temperature * logRatio;
     const free = logPartitionAt && gain - temperature * logPartitionAt(temperature);
@@ -110,6 +110,7 @@ function thermalRows(
         heatCapacity: (variance / temperature ** 2 - walkers.freedom / 2) / size,
       },
       perturbationFreeEnergy: (boltzmann * gain) / size,
+      edge,
       ...(free !== undefined && {
         freeEnergy: (boltzmann * free) / size,
         entropy: ((energy - free) / temperature + ideal.kineticCapacity) / size,
@@ -120,6 +121,14 @@ function thermalRows(
       }),
     };
   });
+}
+
+/** Takes the column `edge` out of the table. The blocks may find states that the pilot did not. */
+function edgeWarnings(tables: EstimateTables): Warning[] {
+  const cut = tables.thermodynamics.find(({ edge }) => (edge as Estimate).value > 2e-4);
+  tables.thermodynamics = tables.thermodynamics.map(({ edge, ...row }) => row);
+  const message = `At temperature ${cut?.temperature}, energies beyond the end of the chain matter. Add a lower one to method.energies, or use dos-partitioning.`;
+  return cut ? [{ code: "poor-overlap", message }] : [];
 }
 
 export function plan(spec: Spec, given: Model): Protocol {
@@ -195,18 +204,25 @@ export function plan(spec: Spec, given: Model): Protocol {
     },
     keyColumns: ["temperature", "totalEnergy", "coupling"],
     *pilot() {
-      const groundEnergy = spec.groundEnergy ?? boltzmann * (yield* findGround(system));
-      const ground = groundEnergy / boltzmann;
-      return {
-        groundEnergy,
-        ground,
-        nodes: yield* layNodes(system.pathFrom(ground), { couplings, temperatures: reported }),
-      };
+      for (let groundEnergy = spec.groundEnergy ?? boltzmann * (yield* findGround(system)); ; ) {
+        const ground = groundEnergy / boltzmann;
+        const nodes = yield* layNodes(system.pathFrom(ground), { couplings, temperatures: reported });
+        if (typeof nodes !== "number") return { groundEnergy, ground, nodes };
+        groundEnergy -= boltzmann * nodes;
+        if (spec.groundEnergy !== undefined)
+          throw jobError(
+            "method.groundEnergy",
+            `is too high for these temperatures: the energy ${groundEnergy.toPrecision(6)} came up. Lower it, or remove it.`,
+          );
+      }
     },
     tallies: (found) => [chainTally(system.pathFrom(found.ground), found.nodes, stopsOf(found))],
     tables,
     shiftedTables: (found, sums) => tables(found, sums, 1),
-    judge: (_, { chain }) => lagWarnings(chain, () => 1, walkers.freedom, "coupling", "samples"),
+    judge: (_, estimates) => [
+      ...lagWarnings(estimates.chain, () => 1, walkers.freedom, "coupling", "samples"),
+      ...edgeWarnings(estimates),
+    ],
     settings: (found) => ({
       samples: stopsOf(found),
       ...(reference !== "harmonic" && { groundEnergy: found.groundEnergy }),

@@ -16,6 +16,8 @@ namespace {
 enum Sum : size_t { kSamples, kExcessPressure, kSpread, kReferenceEnergy, kUmbrella, kSums };
 
 constexpr uint32_t kMostPushes = 3000;
+// On a perfect lattice, event chains would leave spheres side by side and just touching, which rounding cannot part.
+constexpr uint64_t kShakingSweeps = 16;
 constexpr double kWantedAcceptance = 0.3;
 
 class Chain : public Task {
@@ -66,12 +68,15 @@ private:
     if (pushesLeft > 0) return push(), 0;
     double* const segment = &sums[time / (stride * stopsPerSegment) * kSums];
     Romu noise = seedRomu(draw(key, kForCluster, time, 0, 0), 0);
-    if (eventChains > 0) {
-      segment[kExcessPressure] += runEventChains(packing, noise, eventChains, chainLength, longestFlight) / double(stride);
+    if (eventChains > 0 && (time >= kShakingSweeps || isFluid || description.flag("resumes"))) {
+      segment[kExcessPressure] +=
+          runEventChains(packing, noise, eventChains, chainLength, longestFlight) / double(stride);
     } else {
-      const double accepted = double(sweep(packing, tether.proposal(draw(key, kForSweep, time, 0, 0), stepSize))) / packing.count;
+      const double accepted =
+          double(sweep(packing, tether.proposal(draw(key, kForSweep, time, 0, 0), stepSize))) / packing.count;
       acceptance += accepted;
-      if (time < adaptingSweeps) stepSize = std::min(stepSize * portableExp((accepted - kWantedAcceptance) / 4), largestStep);
+      if (time < adaptingSweeps)
+        stepSize = std::min(stepSize * portableExp((accepted - kWantedAcceptance) / 4), largestStep);
     }
     if (tether.firstSliding < packing.count) slideSublattice(noise);
     if (++time % stride == 0) measure(segment);
@@ -81,7 +86,9 @@ private:
   void push() {
     if (!pushApart(packing)) pushesLeft = 0, tether.markSites();
     else if (--pushesLeft == 0)
-      throw Refusal("invalid-job", "model.packingFraction is too high for a fluid: its spheres could not be pushed apart. Lower it, or name a model.lattice.");
+      throw Refusal("invalid-job",
+                    "model.packingFraction is too high for a fluid: its spheres could not be pushed apart. Lower it, "
+                    "or name a model.lattice.");
   }
 
   void slideSublattice(Romu& noise) {
@@ -90,7 +97,8 @@ private:
     const double allowed = tether.fieldEnergy() - portableLog((nextOf(&noise) + 0.5) * 0x1p-32);
     const bool isAccepted = slide(packing, tether.firstSliding, axis, units) && tether.fieldEnergy() < allowed;
     if (!isAccepted) slideBack(packing, tether.firstSliding, axis, units);
-    if (time < adaptingSweeps) slideStep = std::clamp(slideStep * portableExp(isAccepted - kWantedAcceptance), 1e-7, 0.25);
+    if (time < adaptingSweeps)
+      slideStep = std::clamp(slideStep * portableExp(isAccepted - kWantedAcceptance), 1e-7, 0.25);
   }
 
   // βP/ρ − 1 is the number of pairs per unit of distance at contact, over dN.
@@ -123,7 +131,8 @@ private:
   }
 
   Reply result() override {
-    Reply reply{{"sums", sums}, {"stepSize", stepSize}, {"slideStep", slideStep}, {"acceptance", acceptance / double(time)}};
+    Reply reply{
+        {"sums", sums}, {"stepSize", stepSize}, {"slideStep", slideStep}, {"acceptance", acceptance / double(time)}};
     save(reply, "carried", [this](Archive& archive) { transferSpheres(archive); });
     std::vector<double> positions;
     for (uint32_t sphere = 0; sphere < packing.count && description.flag("reportsPositions"); sphere++)

@@ -8,6 +8,8 @@ namespace {
 
 // Trials are made for so many spheres at once: none depends on where another sphere is.
 constexpr uint32_t kChunk = 256;
+// A chain has about a hundred.
+constexpr uint32_t kMostEvents = 1 << 16;
 
 }  // namespace
 
@@ -42,9 +44,9 @@ double runEventChains(Packing& packing, Romu& noise, uint32_t chains, double len
     const uint32_t heading = below(2 * uint32_t(packing.dimension));
     const int axis = int(heading / 2);
     const float sign = heading % 2 == 1 ? -1 : 1;
-    // A closed row of touching spheres would pass the chain round for ever.
-    uint32_t standstills = 0;
-    for (double left = length; left > 1e-6 * length && standstills < packing.count;) {
+    // A closed row of spheres that touch to within rounding would pass the chain round for ever.
+    uint32_t events = 0;
+    for (double left = length; left > 1e-6 * length && events++ < kMostEvents;) {
       uint32_t* own = packing.rowAt(sphere);
       const auto most = float(std::min(left, longestFlight));
       Collision hit;
@@ -59,7 +61,7 @@ double runEventChains(Packing& packing, Romu& noise, uint32_t chains, double len
       }
       own[axis] = end[axis];
       left -= hit.distance;
-      standstills = hit.distance > 0 ? 0 : standstills + 1;
+
       if (hit.entry == kNoSphere) continue;
       sphere = packing.sphereOf(hit.entry);
       lead += sign * int32_t(packing.rowAt(sphere)[axis] - own[axis]) * double(packing.torus.scale[axis]);
@@ -80,7 +82,8 @@ bool slide(Packing& packing, uint32_t first, int axis, uint32_t units) {
   const uint32_t mark = 0;
   for (uint32_t sphere = first; sphere < packing.count; sphere++) {
     uint32_t isFree = 0;
-    packing.kernels.decide(packing.torus, packing.lists(), packing.rows.data(), sphere, sphere + 1, packing.rowAt(sphere), &mark, &isFree);
+    packing.kernels.decide(packing.torus, packing.lists(), packing.rows.data(), sphere, sphere + 1,
+                           packing.rowAt(sphere), &mark, &isFree);
     if (!isFree) return false;
   }
   return true;
@@ -93,7 +96,8 @@ bool pushApart(Packing& packing) {
   for (uint32_t sphere = 0; sphere < packing.count; sphere++) {
     if (sphere % 256 == 0) packing.machine.pool.gate();
     for (const uint32_t entry : packing.listOf(sphere)) {
-      const Separation gap = separationOf(packing.torus, packing.dimension, packing.rowAt(sphere), &packing.rows[size_t{2} * entry]);
+      const Separation gap =
+          separationOf(packing.torus, packing.dimension, packing.rowAt(sphere), &packing.rows[size_t{2} * entry]);
       if (gap.squared >= kPushedDiameter * kPushedDiameter) continue;
       hasOverlaps |= gap.squared < 1.00001f;
       const double push = 0.55 * (1 - kPushedDiameter / std::sqrt(std::max(gap.squared, 1e-12f)));

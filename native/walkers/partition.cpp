@@ -17,7 +17,7 @@ namespace {
 constexpr int32_t kSliceBins = 8, kBins = 1 + 12 * kSliceBins;
 constexpr size_t kMostLevels = 1 << 18, kFewestSamples = 12;
 // A search ends where what is left weighs this much less than the heaviest level, in logarithms.
-constexpr double kNegligible = 16, kLn2 = 0.6931471805599453;
+constexpr double kUnknown = std::numeric_limits<double>::max(), kNegligible = 16, kLn2 = 0.6931471805599453;
 
 // What a search finds of each level, as lib/methods/dos/partition-task.ts reads it.
 enum LevelField : size_t { kStep, kTypicalEnergy, kNextBoundary, kLogShare, kLevelFields };
@@ -38,9 +38,11 @@ public:
         crowd(std::move(source), model.lanes, arguments.key()),
         levels(searches ? std::vector<double>{model.steps.step, 0, 0, 0} : arguments.numbers("levels")),
         counts(searches ? 0 : 4 * levelCount()),
+        stops(counts.size() * crowd.size()),
         sums(model, course, searches ? 1 : levelCount(), arguments) {
     Arguments::require(levelCount() > 0 && levels.size() % kLevelFields == 0 && !model.isSmooth, "levels");
-    for (size_t level = 1; level + 1 < levelCount(); level++) Arguments::require(topOf(level + 1) < topOf(level), "levels");
+    for (size_t level = 1; level + 1 < levelCount(); level++)
+      Arguments::require(topOf(level + 1) < topOf(level), "levels");
     course.table = table.data();
   }
 
@@ -49,6 +51,8 @@ private:
   double& at(size_t level, LevelField field) { return levels[level * kLevelFields + field]; }
   double topOf(size_t level) { return at(level - 1, kNextBoundary); }
   size_t level() const { return searches ? levelCount() - 1 : std::min<size_t>(stage, 2 * levelCount() - 1 - stage); }
+
+  size_t countsAt() const { return 4 * level() + (stage < levelCount() ? 0 : 2); }
 
   void begin(const Arguments&) override { crowd.start(Start::Given); }
   bool finished() const override { return searches ? isFound : stage >= 2 * levelCount(); }
@@ -105,7 +109,8 @@ private:
 
   void adaptStep() {
     double& size = at(level(), kStep);
-    size = std::min(size * portableExp((acceptance.accepted / acceptance.moves - model.wantedAcceptance) / 4), model.steps.largest);
+    size = std::min(size * portableExp((acceptance.accepted / acceptance.moves - model.wantedAcceptance) / 4),
+                    model.steps.largest);
     for (Ensemble& ensemble : crowd.ensembles) ensemble.step = size;
     acceptance = {};
   }
@@ -119,25 +124,33 @@ private:
   bool splits(uint64_t rounds) {
     const bool isPatient = rounds < 32;
     if (seen.size() < kFewestSamples && isPatient) return false;
+    if (!isPatient && !std::has_single_bit(rounds)) return false;
     std::ranges::sort(seen);
     size_t below = 0;
     const auto distance = [&](size_t count) { return std::abs(double(count) - double(seen.size()) / 2); };
     for (size_t count = 1; count < seen.size(); count++)
       if (seen[count] - seen[count - 1] > tolerance && (below == 0 || distance(count) < distance(below))) below = count;
-    if (below == 0 && isPatient) return false;
+    // Lower states may be rare, as when two particles must find each other.
+    const bool isGround = !seen.empty() && seen[0] <= lowestPossible + tolerance && lowestPossible < kUnknown;
+    if (below == 0 &&
+        (isPatient || (!isGround && !seen.empty() && double(rounds * dwell) * model.secondsPerSweep < 0.3)))
+      return false;
     const size_t own = level();
     if (seen.empty()) isLost = true;
     else at(own, kTypicalEnergy) = seen[seen.size() / 2];
     const double rate = coldestBeta - baseBeta;
-    const bool isEnough = !seen.empty() && coldestBeta > 0 &&
-                          logMass - rate * std::min(seen[0], lowestPossible) < heaviest - kNegligible;
+    const bool isEnough =
+        !seen.empty() && coldestBeta > 0 && logMass - rate * std::min(seen[0], lowestPossible) < heaviest - kNegligible;
     isFound = below == 0 || isEnough || (own > 0 && topOf(own) == floor);
     if (isFound) return true;
     if (levelCount() >= kMostLevels)
-      throw Refusal("too-large", "Partitioning needs over 262,144 levels. Choose a smaller model, or raise the lowest method.temperature.");
+      throw Refusal(
+          "too-large",
+          "Partitioning needs over 262,144 levels. Choose a smaller model, or raise the lowest method.temperature.");
     // Off the middle, where a level that was not seen would lie.
     double boundary = seen[below - 1] + 0.5318 * (seen[below] - seen[below - 1]);
-    if (boundary <= floor) boundary = floor, below = std::max<size_t>(std::ranges::lower_bound(seen, floor) - seen.begin(), 1);
+    if (boundary <= floor)
+      boundary = floor, below = std::max<size_t>(std::ranges::lower_bound(seen, floor) - seen.begin(), 1);
     at(own, kTypicalEnergy) = seen[std::min((below + seen.size()) / 2, seen.size() - 1)];
     at(own, kNextBoundary) = boundary;
     logMass += at(own, kLogShare) = portableLog(double(below) / double(seen.size()));
@@ -152,7 +165,10 @@ private:
     bool hasRead = false;
     for (uint32_t walker = 0; walker < crowd.size() && sums.needsReadings(); walker++) {
       const Point point = crowd.point(walker, course);
-      if (!isBelowTop(point) || (!isLast && point.position[0] < 1)) continue;
+      if (!isBelowTop(point)) continue;
+      double* own = &stops[walker * counts.size() + countsAt()];
+      own[0] += point.position[0] < 1, own[1]++;
+      if (!isLast && point.position[0] < 1) continue;
       if (!std::exchange(hasRead, true)) crowd.read(readings);
       sums.add(level(), point, baseBeta * crowd.energy(walker), readings.data() + size_t{walker} * model.readingCount);
     }
@@ -160,7 +176,7 @@ private:
 
   // Every move counts towards the share that lies below the next boundary.
   void tally() {
-    double* own = &counts[4 * level() + (stage < levelCount() ? 0 : 2)];
+    double* own = &counts[countsAt()];
     own[0] = visits[0];
     for (int32_t bin = 0; bin < (level() == 0 ? kBins : kSliceBins + 1); bin++) own[1] += visits[size_t(bin)];
     visits.fill(0);
@@ -172,6 +188,7 @@ private:
     searches ? archive.list(levels) : archive.fixedList(levels);
     archive.list(seen);
     archive.fixedList(counts);
+    archive.fixedList(stops);
     archive.fixedList(sums.cells);
     archive.bytes(visits.data(), sizeof visits);
     Archive::require(levelCount() > 0 && stage <= 2 * levelCount() && crowd.size() == model.lanes);
@@ -179,7 +196,7 @@ private:
 
   Reply result() override {
     if (searches) return {{"levels", levels}, {"isLost", double(isLost)}};
-    return {{"counts", counts}, {"cells", std::move(sums.cells)}};
+    return {{"counts", counts}, {"stops", std::move(stops)}, {"cells", std::move(sums.cells)}};
   }
 
   const WalkerModel& model;
@@ -193,6 +210,8 @@ private:
   std::vector<double> levels;
   // By level, on the way down and then up: the moves below the next boundary, and those below its own.
   std::vector<double> counts;
+  // The same for the ends of sweeps, by walker.
+  std::vector<double> stops;
   Course course{};
   Reweighting sums;
   std::array<float, kBins> table{};

@@ -39,6 +39,7 @@ export interface Levels {
 
 interface PartitionReply {
   counts: Float64Array;
+  stops: Float64Array;
   cells: Float64Array;
 }
 
@@ -90,19 +91,43 @@ export function partitionTask(
       ...{ spectrumFields: none, spectrumOrigins: none, spectrumLimits: none, spectrumWidth: 1, spectrumBins: 0 },
       ...more,
     },
-    bytes: model.bytes + 2 * walkers.bytes + 24 * count * (8 + (temperatures.length + 2) * cellWidthOf(descent)),
+    bytes:
+      model.bytes +
+      2 * walkers.bytes +
+      24 * count * (16 + 4 * walkers.lanes + (temperatures.length + 2) * cellWidthOf(descent)),
     seconds: (levels ? 2.25 : 1.125) * count * sweeps * (walkers.sweepSeconds + walkers.readingSeconds / 3),
   };
 }
 
-/** Sums are the number of counts and the width of a cell, then the counts, then the cells. */
+/** Sums are the number of plain ones and the width of a cell; then the plain ones, by level; then the cells. */
 const header = 2;
 
-function sumsOf(descent: Descent, { counts, cells }: PartitionReply): Float64Array {
-  const sums = new Float64Array(header + counts.length + cells.length);
-  sums.set([counts.length, cellWidthOf(descent)]);
-  sums.set(counts, header);
-  sums.set(cells, header + counts.length);
+/** The native counts; then over the walkers, how much more than expected each saw below the boundaries so far. */
+const Plain = { counts: 0, walkers: 4, down: 5, up: 6, product: 7, width: 8 } as const;
+
+function sumsOf(
+  descent: Descent,
+  { levels }: Pick<Levels, "levels">,
+  { counts, stops, cells }: PartitionReply,
+): Float64Array {
+  const count = levelCount({ levels });
+  const sums = new Float64Array(header + Plain.width * count + cells.length);
+  sums.set([Plain.width * count, cellWidthOf(descent)]);
+  sums.set(cells, header + Plain.width * count);
+  for (let level = 0; level < count; level++)
+    sums.set(counts.subarray(4 * level, 4 * level + 4), header + Plain.width * level);
+  for (let first = 0; first < stops.length; first += counts.length)
+    for (let [level, down, up] = [0, 0, 0]; level < count; level++) {
+      const [at, own] = [header + Plain.width * level, first + 4 * level];
+      sums[at + Plain.walkers]++;
+      sums[at + Plain.down] += down;
+      sums[at + Plain.up] += up;
+      sums[at + Plain.product] += down * up;
+      const expected = Math.exp(levels[Level.width * level + Level.logShare]);
+      const excessOf = (way: number): number =>
+        Math.min((stops[own + way] / stops[own + way + 1] || 0) / expected - 1, 1);
+      [down, up] = [down + excessOf(0), up + excessOf(2)];
+    }
   return sums;
 }
 
@@ -121,15 +146,17 @@ export interface Partition {
   logSlices: number[];
   /** How much more lies below it on the way up than on the way down, in logarithms. */
   lags: number[];
+  /** The variance of that logarithm between walkers which lasts from one way to the other, as when each keeps to a well. */
+  splits: number[];
   cellAt(target: number, level: number): Float64Array;
 }
 
 export function partitionOf(sums: Float64Array): Partition {
   const [counts, width] = sums;
-  const last = counts / 4 - 1;
+  const last = counts / Plain.width - 1;
   const [logBelow, lags, logSlices] = [[0], [0], [] as number[]];
   for (let level = 0; level < last; level++) {
-    const [downBelow, down, upBelow, up] = sums.subarray(header + 4 * level);
+    const [downBelow, down, upBelow, up] = sums.subarray(header + Plain.width * level + Plain.counts);
     // Half a count keeps a level that one block missed from emptying all those below it.
     const share = (below: number, all: number): number => (below || 0.5) / (all || 1);
     const kept = share(downBelow + upBelow, down + up);
@@ -142,7 +169,11 @@ export function partitionOf(sums: Float64Array): Partition {
     const first = header + counts + (target * (last + 1) + level) * width;
     return sums.subarray(first, first + width);
   };
-  return { logBelow, logSlices, lags, cellAt };
+  const splits = logBelow.map((_, level) => {
+    const [walkers, down, up, product] = sums.subarray(header + Plain.width * level + Plain.walkers);
+    return (product - (down * up) / walkers) / (walkers - 1) || 0;
+  });
+  return { logBelow, logSlices, lags, splits, cellAt };
 }
 
 /** Of one block, on one core. */
@@ -169,7 +200,7 @@ export function* search(descent: Descent): Pilot<Levels> {
   while (2 * sweeps * secondsPerSweep < patienceSeconds) {
     const trial = {
       task: (stream: Arguments) => partitionTask(descent, sweeps, found.levels, stream),
-      summarize: (reply: PartitionReply) => lagOf(sumsOf(descent, reply)),
+      summarize: (reply: PartitionReply) => lagOf(sumsOf(descent, found, reply)),
     };
     const trials = yield* askAll([trial, trial]);
     const [lag, noise] = [0, 1].map((k) => sum(trials.map((each) => each[k])) / 2);
@@ -181,8 +212,8 @@ export function* search(descent: Descent): Pilot<Levels> {
 
 export function tallyOf(descent: Descent, found: Levels): Tally {
   return {
-    width: header + levelCount(found) * (4 + targetsOf(descent).length * cellWidthOf(descent)),
+    width: header + levelCount(found) * (Plain.width + targetsOf(descent).length * cellWidthOf(descent)),
     task: (stream) => partitionTask(descent, found.sweeps, found.levels, stream),
-    sumsOf: (reply: PartitionReply) => sumsOf(descent, reply),
+    sumsOf: (reply: PartitionReply) => sumsOf(descent, found, reply),
   };
 }

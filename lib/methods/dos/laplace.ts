@@ -4,7 +4,11 @@ import { sum } from "../../analysis/jackknife.js";
 import { logIntegrand, type Node, type Path } from "./shell-chain.js";
 
 /** The cubic through the four nearest nodes, in ln(s + a constant); NaN outside them. */
-function interpolated({ smoothBelow }: Path, nodes: readonly Node[], values: readonly number[]): (coupling: number) => number {
+function interpolated(
+  { smoothBelow }: Path,
+  nodes: readonly Node[],
+  values: readonly number[],
+): (coupling: number) => number {
   const offset = smoothBelow || (nodes[1]?.coupling ?? 1);
   const places = nodes.map(({ coupling }) => Math.log(coupling + offset));
   return (coupling) => {
@@ -13,7 +17,11 @@ function interpolated({ smoothBelow }: Path, nodes: readonly Node[], values: rea
     if (above < 0 || place < places[0]) return Number.NaN;
     const first = Math.max(Math.min(above - 2, places.length - 4), 0);
     const near = places.slice(first, first + 4);
-    return sum(near.map((own, k) => near.reduce((term, other, j) => (j === k ? term : (term * (place - other)) / (own - other)), values[first + k])));
+    return sum(
+      near.map((own, k) =>
+        near.reduce((term, other, j) => (j === k ? term : (term * (place - other)) / (own - other)), values[first + k]),
+      ),
+    );
   };
 }
 
@@ -23,10 +31,16 @@ export interface Canonical {
   /** Of the total energy, with the kinetic part. */
   meanEnergy: number;
   variance: number;
+  /** The weight of the energy at which the chain ends, over the largest. */
+  edge: number;
 }
 
 /** By the trapezoid rule in ln E, on a grid that does not move with the data. */
-export function laplaceTransform(path: Path, nodes: readonly Node[], logRatios: readonly number[]): (temperature: number) => Canonical {
+export function laplaceTransform(
+  path: Path,
+  nodes: readonly Node[],
+  logRatios: readonly number[],
+): (temperature: number) => Canonical {
   const ratioAt = interpolated(path, nodes, logRatios);
   const step = Math.min(0.25 / Math.sqrt(path.power), 0.1);
   const lastEnergy = path.energyAt(nodes[nodes.length - 1].coupling);
@@ -45,11 +59,14 @@ export function laplaceTransform(path: Path, nodes: readonly Node[], logRatios: 
       peak = Math.max(peak, log);
     }
     const weights = points.map(({ log }) => Math.exp(log - peak));
-    const meanOf = (of: (energy: number) => number): number => sum(points.map(({ energy }, k) => weights[k] * of(energy))) / sum(weights);
+    const meanOf = (of: (energy: number) => number): number =>
+      sum(points.map(({ energy }, k) => weights[k] * of(energy))) / sum(weights);
     const meanEnergy = meanOf((energy) => energy);
     return {
-      logRatio: peak + Math.log(step * sum(weights)) - logFactorial(path.power - 1) - path.power * Math.log(temperature),
+      logRatio:
+        peak + Math.log(step * sum(weights)) - logFactorial(path.power - 1) - path.power * Math.log(temperature),
       meanEnergy,
+      edge: weights[0],
       variance: meanOf((energy) => (energy - meanEnergy) ** 2),
     };
   };

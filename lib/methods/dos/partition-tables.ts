@@ -38,7 +38,27 @@ function logFactorOf({ temperatures }: Descent, partition: Partition, level: num
   return samples > 0 ? partition.logSlices[level] - Math.log(samples) : Number.NEGATIVE_INFINITY;
 }
 
-/** @param logShare is that of the cage */
+/** What states that the last level did not resolve may weigh, beside it. A spin's flip finds any lower state next to it. */
+function unseenBelow({ model, temperatures }: Subject, partition: Partition, temperature: number): number {
+  const cell = partition.cellAt(temperatures.length, partition.logSlices.length - 1);
+  const [energy, heatCapacity] = energyAverages(cell, temperature, {
+    ...model,
+    size: 1,
+    boltzmann: 1,
+    energyOffset: 0,
+  });
+  const { lowest, spacing = 0 } = model.walkers.energy;
+  if (heatCapacity > 0.25) return 1;
+  return model.isAnchored || energy <= lowest
+    ? 0
+    : Math.min((3 / cell[Cell.weight]) * Math.exp(spacing / temperature), 1);
+}
+
+/**
+ * The columns `split` and `unseen` are only for judging the run.
+ *
+ * @param logShare is that of the cage
+ */
 export function thermalRows(subject: Subject, partition: Partition, logShare = 0): Record<string, number>[] {
   const { model, ideal, temperatures, logOrientations } = subject;
   const observables = observablesOf(subject);
@@ -48,7 +68,7 @@ export function thermalRows(subject: Subject, partition: Partition, logShare = 0
   return temperatures.map((temperature, target) => {
     const scales = factors.map((factor, level) => factor + partition.cellAt(target, level)[Cell.logScale]);
     const heaviest = scales.reduce((best, scale, level) => (scale > scales[best] ? level : best), 0);
-    let [lag, total] = [0, 0];
+    let [lag, split, total, lowest] = [0, 0, 0, 0];
     all.fill(0);
     for (const [level, scale] of scales.entries()) {
       if (scale < scales[heaviest] - 50) continue;
@@ -56,7 +76,12 @@ export function thermalRows(subject: Subject, partition: Partition, logShare = 0
       slice[Cell.logScale] = scale;
       poolCells(all, slice);
       const weight = slice[Cell.weight] * Math.exp(scale - scales[heaviest]);
-      [lag, total] = [lag + weight * partition.lags[level], total + weight];
+      [lag, split, total] = [
+        lag + weight * partition.lags[level],
+        split + weight * partition.splits[level],
+        total + weight,
+      ];
+      if (level === scales.length - 1) lowest = weight;
     }
     all[Cell.runs] = 1;
     const logIdeal = ideal?.logPartitionAt(temperature) ?? 0;
@@ -86,6 +111,8 @@ export function thermalRows(subject: Subject, partition: Partition, logShare = 0
       ),
       ...(logOrientations !== undefined && { cageContact: all[all.length - 1] / all[Cell.weight] }),
       hysteresis: (perLog * lag) / total,
+      split: split / total,
+      unseen: lowest && (lowest / total) * unseenBelow(subject, partition, temperature),
     };
   });
 }

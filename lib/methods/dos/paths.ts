@@ -54,7 +54,7 @@ function scaled(model: BodyModel): System {
 export function systemOf(model: Model | OscillatorModel | BodyModel, lowest: number): System {
   if ("oscillators" in model) return harmonic(model);
   if ("ideal" in model) return scaled(model);
-  if (model.capability === "gradient")
+  if (model.capability === "gradient" && !model.molecular)
     return scaled(atomBodies(model, lowest / (3 * model.size * model.units.boltzmann)));
   throw jobError(
     "method.type",

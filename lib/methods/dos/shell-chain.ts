@@ -100,19 +100,23 @@ function reachOf(path: Path, trace: Float64Array, own: number, most: number): nu
 export const logIntegrand = ({ power }: Path, energy: number, logRatio: number, temperature: number): number =>
   power * Math.log(energy) + logRatio - energy / temperature;
 
-/** Goes from node to node, each as far as the last one overlaps, until every aim is served. */
-export function* layNodes(path: Path, { couplings, temperatures }: Aims): Pilot<Node[]> {
+/**
+ * Goes from node to node, each as far as the last one overlaps, until every aim is served. Temperatures cannot be if
+ * states far below the ground energy turn up, and it then gives how far.
+ */
+export function* layNodes(path: Path, { couplings, temperatures }: Aims): Pilot<Node[] | number> {
   const { walkers } = path.model;
   const ends = temperatures.length > 0 ? [Math.min(...temperatures), Math.max(...temperatures)] : [];
   const peaks = ends.map(() => Number.NEGATIVE_INFINITY);
   const longestStride = Math.max(0.05 / (pilotStops * walkers.sweepSeconds), 1);
   const nodes: Node[] = [];
   let node = { coupling: couplings[0], stepSize: Number(walkers.settings.stepSize), stride: 1, shift: 0 };
-  for (let logRatio = 0; ; logRatio += nodes[nodes.length - 1].shift) {
+  for (let [logRatio, failures] = [0, 0]; ; ) {
     const { coupling } = node;
     const energy = path.energyAt(coupling);
     const isServed = ends.map((temperature, k) => {
-      const log = logIntegrand(path, energy, logRatio, temperature);
+      // With the density of states itself, which does not vanish at 0 if lower states exist.
+      const log = logIntegrand(path, energy, logRatio, temperature) - (path.load[1] === 0 ? 0 : Math.log(energy));
       if (log > peaks[k]) peaks[k] = log;
       return log < peaks[k] - 14 || Number.isNaN(energy);
     });
@@ -122,9 +126,9 @@ export function* layNodes(path: Path, { couplings, temperatures }: Aims): Pilot<
       // Its noise must not depend on whether the ground energy was sought first.
       task: () => ({
         ...shellsTask(path, [node], pilotStops, {
-          ...stream(2, nodes.length, 0),
+          ...stream(2, nodes.length, failures),
           adapts: true,
-          resumes: nodes.length > 0,
+          resumes: nodes.length + failures > 0,
         }),
         chain: -1,
       }),
@@ -151,17 +155,24 @@ export function* layNodes(path: Path, { couplings, temperatures }: Aims): Pilot<
         const next = aim !== undefined && aim - reach < 0.2 * (reach - coupling) ? aim : reach;
         const logs = logRatios(path, trace, coupling, next);
         const time = judgeSeries(Float64Array.from(logs, (log) => Math.max(log, Math.max(...logs) - 5))).time;
-        return { next, stepSize, shift: overlapOf(logs).shift, time };
+        const deepest = -Math.min(...trace.filter((_, k) => k % 2 === 0).map((x) => path.load[0] + path.load[1] * x));
+        return { next, deepest, stepSize, shift: overlapOf(logs).shift, time };
       },
     });
+    if (!found && failures++ < 3) {
+      node = { ...node, stride: Math.ceil(Math.min(8 * node.stride, 8 * longestStride)) };
+      continue;
+    }
+    if (found && ends.length > 0 && found.deepest > energy / 2) return found.deepest;
     if (!found || nodes.length > 20_000)
       throw jobError(
-        aim === undefined ? "method.temperature" : "method.energies",
+        coupling > couplings[couplings.length - 1] ? "method.temperature" : "method.energies",
         `is too low: no way was found down to ${(path.model.boltzmann * energy).toPrecision(4)} above the ground energy. Raise it, or check method.groundEnergy.`,
       );
     const stride = Math.ceil(Math.min(node.stride * Math.min(Math.max(found.time / 2, 0.5), 4), longestStride));
     nodes.push({ coupling, stepSize: found.stepSize, stride, shift: found.shift });
     if (isLast) return nodes;
+    [logRatio, failures] = [logRatio + found.shift, 0];
     node = { ...node, coupling: found.next, stepSize: found.stepSize, stride };
   }
 }

@@ -9,7 +9,7 @@ export const movesKey = z.enum(["metropolis", "event-chain"]);
 export const sphereKeys = {
   /** For hard spheres: what holds a crystal to its sites; by default springs, or the field where layers slide. */
   tether: z.enum(["springs", "periodic-field"]).optional(),
-  /** For hard spheres: the strengths of the tether that are integrated over; by default 14, or 20 for the field. */
+  /** For hard spheres: the strengths of the tether that are integrated over; by default 14, or 20 for the field. Errors leave out that of too few. */
   integrationPoints: whole(4, 200).optional(),
   /** For hard spheres: of every chain in a block. */
   sweeps: sweepCount.optional(),
@@ -40,14 +40,25 @@ const defaults: Record<string, unknown> = {
 };
 
 export function requireOnly(spec: object, allowed: readonly string[]): void {
-  const stray = Object.entries(spec).find(([key, value]) => key !== "type" && !allowed.includes(key) && value !== defaults[key]);
-  if (stray) throw jobError(`method.${stray[0]}`, `is not for hard spheres, which take ${allowed.join(", ")}. Remove it.`);
+  const stray = Object.entries(spec).find(
+    ([key, value]) => key !== "type" && !allowed.includes(key) && value !== defaults[key],
+  );
+  if (stray)
+    throw jobError(`method.${stray[0]}`, `is not for hard spheres, which take ${allowed.join(", ")}. Remove it.`);
 }
 
 export const temperaturesOf = ({ temperature = 1 }: SphereSpec): number[] => listValues(temperature);
 
 /** The diameter is σ, and ε is any unit of energy. */
-export function unitsIn(dimension: number): Record<"temperature" | "energy" | "entropy" | "pressure" | "volume", string> {
+export function unitsIn(
+  dimension: number,
+): Record<"temperature" | "energy" | "entropy" | "pressure" | "volume", string> {
   const volume = `σ^${dimension}`;
-  return { temperature: "ε/k_B", energy: "ε/sphere", entropy: "k_B/sphere", pressure: `ε/${volume}`, volume: `${volume}/sphere` };
+  return {
+    temperature: "ε/k_B",
+    energy: "ε/sphere",
+    entropy: "k_B/sphere",
+    pressure: `ε/${volume}`,
+    volume: `${volume}/sphere`,
+  };
 }

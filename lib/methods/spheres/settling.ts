@@ -11,6 +11,7 @@ import {
   chainTask,
   costsOf,
   firstSteps,
+  roughCompressibility,
   type SphereChain,
   type Steps,
   Sum,
@@ -46,6 +47,13 @@ function totalOf(rows: readonly Float64Array[]): Float64Array {
 /** Twice what spheres rattle by as the crystal melts. */
 export const hasMelted = ({ model: { crystal } }: SphereChain, sums: Float64Array): boolean =>
   crystal !== undefined && meanOf(sums, Sum.spread) > (0.4 * crystal.spacing) ** 2;
+
+/** Fluids freeze by themselves only in few dimensions, and their pressure then falls by a fifth or more. */
+function hasFrozen({ model }: SphereChain, sums: Float64Array): boolean {
+  const { crystal, dimension, packingFraction, size } = model;
+  const canFreeze = !crystal && dimension <= 4 && size >= 16 && packingFraction > (1.2 * dimension) / 2 ** dimension;
+  return canFreeze && 1 + meanOf(sums, Sum.excessPressure) < 0.87 * roughCompressibility(model);
+}
 
 function reviewed(chain: SphereChain, sweeps: number, reply: ChainReply): Omit<Settled, "elapsed"> {
   const rows = segmentsOf(reply.sums, Sum.width);
@@ -146,6 +154,13 @@ export function chainWarnings(
         message: `The crystal of ${where(melted)} left its sites. Raise model.packingFraction or the number of spheres.`,
       },
     ];
+  const frozen = chains.find((chain, id) =>
+    hasFrozen(chain, totalOf(series.slice(series.length >> 1).map((sums) => sums[id]))),
+  );
+  if (frozen) {
+    const message = `The fluid of ${where(frozen)} froze. Lower model.packingFraction, or use more spheres and a number that no crystal fits.`;
+    return [{ code: "phase-changed", message }];
+  }
   const complaints = chains.map((chain, id) => {
     const averages = series.map((sums) => meanOf(sums[id], mainEntry(chain)));
     // The blocks' own scatter is too uncertain for so many tests, unless it is the larger.
