@@ -8,6 +8,7 @@ import { benchmarkCuts } from "./cuts.mjs";
 import { benchmarkDensities } from "./densities.mjs";
 import { benchmarkDevice } from "./device.mjs";
 import { benchmarkFreeEnergy } from "./free-energy.mjs";
+import { benchmarkMolecules } from "./molecules.mjs";
 import { benchmarkPeptides } from "./peptides.mjs";
 import { benchmarkRoofline } from "./roofline.mjs";
 import { benchmarkEfficiency } from "./samplers.mjs";
@@ -37,6 +38,7 @@ console.log(`${cpus()[0].model.trim()}; one thread; medians of ${settings.pairs}
 await benchmarkSpins(settings);
 await benchmarkCuts(settings);
 await benchmarkAtoms(settings);
+await benchmarkMolecules(settings);
 await benchmarkWalkers(settings);
 await benchmarkEfficiency(settings);
 await benchmarkDensities(settings);

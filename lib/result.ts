@@ -45,6 +45,7 @@ export type WarningCode =
   | "isolated-spins"
   | "ignored-input"
   | "assumed-format"
+  | "charged-cell"
   | "input-changed"
   | "damaged-checkpoint";
 
@@ -127,8 +128,9 @@ export type ThermodynamicsRow = {
     | "endToEndDistance"
     | "transFraction"
     | "compressibilityFactor"
-    | `${"coulomb" | "lennardJones" | "hydrogenBond" | "torsion"}Energy` | `${"overlap" | "excludedVolume"}${"" | "Slope"}`
-| "orientationalOrder"
+    | `${"coulomb" | "lennardJones" | "hydrogenBond" | "torsion"}Energy`
+    | `${"overlap" | "excludedVolume"}${"" | "Slope"}`
+    | "orientationalOrder"
     | "contactValue"
     | "meanSquareDisplacement",
     Estimate
@@ -144,6 +146,11 @@ export type ThermalTables<Thermodynamics extends ThermodynamicsRow = Thermodynam
   samples?: (Thermodynamics & { sample: number })[];
   overlapDistribution?: { temperature: number; overlap: number; probability: Estimate; density: Estimate }[];
   radialDistribution?: { temperature: number; targetPressure?: number; distance: number; pairCorrelation: Estimate }[];
+  /** Of a molecule. Bins that were never visited have no row. */
+  ramachandran?: ({ temperature: number; targetPressure?: number; phi: number; psi: number } & Record<
+    "probability" | "relativeFreeEnergy",
+    Estimate
+  >)[];
   /** By coordinate, for up to 256 that are not particles. */
   summary?: { temperature: number; index: number; mean: Estimate; deviation: Estimate }[];
 };

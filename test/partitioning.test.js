@@ -81,6 +81,15 @@ test("a crystal that melts in its cage is reported", async () => {
   );
 });
 
+test.each([
+  [{ type: "ising", size: [5, 5], field: 0.1 }, 2, /one of several wells/],
+  [{ ...wellPair, wallRadius: 1000 }, 0.03, /below the last level/],
+])("%j is not to be trusted at %d", async (model, temperature, message) => {
+  expect((await partitioned(model, { temperature })).warnings).toEqual([
+    { code: "not-equilibrated", message: expect.stringMatching(message) },
+  ]);
+});
+
 test("double tangents find the vapour pressure of two known curves, and where two lines cross", () => {
   const isotherm = (isVapor, densities, excess) => ({
     thermalEnergy: 1,

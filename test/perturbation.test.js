@@ -94,10 +94,18 @@ test("fourteen square wells have the ratios of an independent program, and the e
     for (const name of ["energy", "heatCapacity"]) expectSame(row[name], flat.tables.thermodynamics[k][name], name);
 });
 
+test("bound states that only the blocks find are reported", async () => {
+  const model = { ...wellPair, count: 4, wallRadius: 30 };
+  expect(
+    codesOf(await run({ model, method: { type: "dos-perturbation", energies: 10, temperature: 0.1 }, seed: 1 }).result),
+  ).toContain("poor-overlap");
+});
+
 test.each([
   [{ type: "gaussian", deviations: [1] }, {}, /no reference.*dos-partitioning/],
   [{ type: "ising", size: [4, 4] }, {}, /cannot be "dos-perturbation"/],
   [wellPair, { smallestCoupling: 1e-4 }, /method\.smallestCoupling is for a chain from the ideal gas/],
+  [{ ...wellPair, count: 4 }, { groundEnergy: -2, energies: 5, temperature: 0.2 }, /method\.groundEnergy is too high/],
   [wellPair, { groundEnergy: -5 }, /method\.energies is too low/],
 ])("refuses %j under %j", async (model, method, message) => {
   await expect(async () => tablesOf(model, { energies: 1, ...method })).rejects.toThrow(message);

@@ -72,8 +72,14 @@ test.each([
   if (known) expectAgreement(springs.freeEnergy, known, "βF/N", 0.003);
 });
 
+test("event chains do not jam near close packing, where Z tends to that of free volume", async () => {
+  const row = await rowOf(spheres(4, 0.6, 128, { lattice: "d4" }), { type: "monte-carlo" });
+  expectAgreement(row.compressibilityFactor, 127 / 128 / (1 - (0.6 / 0.61685) ** 0.25), "Z", 1.5);
+});
+
 test.each([
   ["phase-changed", { ...fcc, packingFraction: 0.4 }, { type: "free-energy", phase: "solid", sweeps: 100 }],
+  ["phase-changed", spheres(3, 0.54, 108), { type: "monte-carlo" }],
   [
     "not-equilibrated",
     spheres(3, 0.59, 100),

@@ -1,12 +1,13 @@
 // Densities of states as ratios to a reference's, by microcanonical acceptance ratios (Persson 2012).
 import * as z from "zod";
 import { logFactorial } from "../analysis/gamma.js";
-import type { EstimateTables, NumberTables } from "../analysis/tables.js";
+import type { NumberTables } from "../analysis/tables.js";
 import { jobError } from "../errors.js";
 import { keys, listValues, real, temperatures, whole } from "../job/fields.js";
 import type { Model } from "../models/index.js";
 import { perItem } from "../models/units.js";
-import type { Estimate, None, Warning } from "../result.js";
+import type { Estimate, None } from "../result.js";
+import { edgeWarnings, gapWarnings } from "./dos/chain-warnings.js";
 import { lagWarnings } from "./dos/hysteresis.js";
 import { laplaceTransform } from "./dos/laplace.js";
 import { findGround, type System, systemOf } from "./dos/paths.js";
@@ -123,14 +124,6 @@ function thermalRows(
   });
 }
 
-/** Takes the column `edge` out of the table. The blocks may find states that the pilot did not. */
-function edgeWarnings(tables: EstimateTables): Warning[] {
-  const cut = tables.thermodynamics.find(({ edge }) => (edge as Estimate).value > 2e-4);
-  tables.thermodynamics = tables.thermodynamics.map(({ edge, ...row }) => row);
-  const message = `At temperature ${cut?.temperature}, energies beyond the end of the chain matter. Add a lower one to method.energies, or use dos-partitioning.`;
-  return cut ? [{ code: "poor-overlap", message }] : [];
-}
-
 export function plan(spec: Spec, given: Model): Protocol {
   const energies = [...new Set(listValues(spec.energies))];
   const reported = spec.temperature === undefined ? [] : listValues(spec.temperature);
@@ -222,6 +215,7 @@ export function plan(spec: Spec, given: Model): Protocol {
     judge: (_, estimates) => [
       ...lagWarnings(estimates.chain, () => 1, walkers.freedom, "coupling", "samples"),
       ...edgeWarnings(estimates),
+      ...gapWarnings(estimates),
     ],
     settings: (found) => ({
       samples: stopsOf(found),

@@ -16,7 +16,7 @@ import { deviceObstacleOf } from "./common-keys.js";
 import { overSamples } from "./lowest-energy.js";
 import type { Presentation } from "./presentation.js";
 import { type Protocol, stream, tableUnits } from "./protocol.js";
-import { planDescent } from "./samplers/minima.js";
+import { planDescent, type StateValues } from "./samplers/minima.js";
 
 export const schema = keys({
   /** The energy of the starting state, and where the model has them the forces and the stress. */
@@ -35,9 +35,11 @@ type SpinOutcome = {
 
 /** The fields that only one kind of model has are optional. */
 export type Outcome = {
-  values: Partial<SpinOutcome["values"] & EvaluationOutcome["values"]> & Record<"totalEnergy" | "energy", Estimate>;
+  values: Partial<SpinOutcome["values"] & EvaluationOutcome["values"]> &
+    Record<"totalEnergy" | "energy", Estimate> &
+    StateValues;
   tables: SpinOutcome["tables"];
-  arrays: Partial<SpinOutcome["arrays"] & EvaluationOutcome["arrays"]>;
+  arrays: Partial<SpinOutcome["arrays"] & EvaluationOutcome["arrays"] & { dihedrals: NumericArray }>;
 };
 
 /** Of one sample, or of all in turn. */

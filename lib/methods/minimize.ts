@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { keys, real, whole } from "../job/fields.js";
 import type { GradientModel } from "../models/gradient-model.js";
-import type { Estimate, None, Warning } from "../result.js";
+import type { Estimate, None, NumericArray, Warning } from "../result.js";
 import {
   barostatKey,
   chooseBarostat,
@@ -15,7 +15,7 @@ import {
 import type { Presentation } from "./presentation.js";
 import { type Protocol, stream } from "./protocol.js";
 import { refuseKeys } from "./samplers/keys.js";
-import { planDescent } from "./samplers/minima.js";
+import { planDescent, type StateValues } from "./samplers/minima.js";
 import type { SmoothModel } from "./samplers/protocol.js";
 
 export const schema = keys({
@@ -37,9 +37,11 @@ export const deviceObstacle = "it has no kernels for the descent";
 export const presentation: Presentation = { plots: [], papers: [] };
 
 export type Outcome = {
-  values: Partial<EvaluationOutcome["values"]> & Record<"totalEnergy" | "energy" | "largestForce" | "steps", Estimate>;
+  values: Partial<EvaluationOutcome["values"]> &
+    Record<"totalEnergy" | "energy" | "largestForce" | "steps", Estimate> &
+    StateValues;
   tables: None;
-  arrays: EvaluationOutcome["arrays"];
+  arrays: EvaluationOutcome["arrays"] & { dihedrals?: NumericArray };
 };
 
 interface Minimum extends Evaluation {

@@ -17,7 +17,7 @@ import type { Protocol } from "./protocol.js";
 import { type Moves, movesPrelude, type SamplerPlan, withSteps } from "./sampler-tuning.js";
 import { chainKeys, refuseKeys, sequenceKeys, stepKey, trajectoryKeys } from "./samplers/keys.js";
 import { surfaceOf } from "./samplers/protocol.js";
-import { hmcKeyNames, surfaceMoves } from "./samplers/walkers.js";
+import { hmcKeyNames, surfaceMoves, usualSampler } from "./samplers/walkers.js";
 import { sideBySide } from "./side-by-side.js";
 import { staged } from "./staged.js";
 
@@ -53,7 +53,7 @@ const metricKeys = {
 export const movesOnlyKeys = { ...atomMoveKeys, ...metricKeys };
 
 export const samplerKeys = {
-  /** What moves the model: by default `hmc` for coordinates, and `dynamics` for molecules, many-body potentials and open edges. Their sweeps are one trajectory, and ten steps. */
+  /** What moves the model: by default `monte-carlo` for peptides, `hmc` for other coordinates, and `dynamics` for molecules, many-body potentials and open edges. Their sweeps are one trajectory, and ten steps. */
   sampler: z.enum(["monte-carlo", "dynamics", "hmc"]).optional(),
   ...moveKeys,
   ...metricKeys,
@@ -191,7 +191,7 @@ function surfacePlan(
   needs: SamplerNeeds,
   range: Pick<SamplerPlan, "coldest" | "hottest">,
 ): SamplerPlan {
-  const { sampler = "hmc" } = spec;
+  const { sampler = model.capability === "surface" ? usualSampler(model.surface, spec) : "hmc" } = spec;
   if (sampler === "dynamics") throw jobError("method.sampler", 'cannot be "dynamics", which is for atoms. Use "hmc".');
   if (model.capability === "surface") refuseKeys(spec, atomKeyNames, "is for atoms");
   refuseKeys(

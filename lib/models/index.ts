@@ -1,11 +1,10 @@
 import * as z from "zod";
 import * as atoms from "./atoms.js";
 import * as blumeCapel from "./blume-capel.js";
-import * as edwardsAnderson from "./edwards-anderson.js";
-import type { GradientModel } from "./gradient-model.js";
-import * as hardSpheres from "./spheres/hard-spheres.js";
 import * as rigidMolecules from "./bodies/rigid-molecules.js";
 import * as squareWell from "./bodies/square-well.js";
+import * as edwardsAnderson from "./edwards-anderson.js";
+import type { GradientModel } from "./gradient-model.js";
 import * as ising from "./ising.js";
 import * as lebwohlLasher from "./lebwohl-lasher.js";
 import type { ReadInput } from "./model.js";
@@ -14,6 +13,7 @@ import * as peptides from "./peptides/index.js";
 import type { PopulationModel } from "./population-model.js";
 import * as potts from "./potts.js";
 import * as sherringtonKirkpatrick from "./sherrington-kirkpatrick.js";
+import * as hardSpheres from "./spheres/hard-spheres.js";
 import * as spinGraph from "./spin-graph.js";
 import type { SurfaceModel } from "./surface-model.js";
 import * as alkane from "./surfaces/alkane.js";
@@ -66,11 +66,12 @@ export async function buildModel(spec: z.output<typeof modelSchema>, readInput: 
 }
 
 /** What a method can ask of a model. */
-export type Capability = "walkers" | "surface" | "tridiagonal" | "gradient" | "spins" | "ising-type" | "hard-spheres" | "bodies";
+export type Capability =
+  "walkers" | "surface" | "tridiagonal" | "gradient" | "spins" | "ising-type" | "hard-spheres" | "bodies" | "molecule";
 
 export function capabilitiesOf(model: AnyModel): Capability[] {
   if (model.capability === "hard-spheres") return ["hard-spheres"];
-  if (model.capability === "gradient") return ["walkers", "surface", "gradient"];
+  if (model.capability === "gradient") return ["walkers", "surface", model.molecular ? "molecule" : "gradient"];
   if (model.capability === "surface")
     return model.isTridiagonal ? ["walkers", "surface", "tridiagonal"] : ["walkers", "surface"];
   if (model.noun !== "spins") return ["walkers", "bodies"];

@@ -39,7 +39,9 @@ const keyColumns = new Set([
   "chance",
   "position",
   "modulus",
-  "dihedralDistance", "pathPosition", "coupling",
+  "dihedralDistance",
+  "pathPosition",
+  "coupling",
   "packingFraction",
   "numberDensity",
   "ratios.totalEnergy",
@@ -54,8 +56,9 @@ const unrefinableTables = new Set([
   "freeEnergyMap",
   "histogram",
   "minima",
+  "ramachandran",
   "reweighting",
-    "walk",
+  "walk",
   "chain",
 ]);
 

@@ -30,7 +30,7 @@ type OfDoubles = { type: "potts" | "blume-capel" | "lebwohl-lasher" };
 
 /** Builds a model in its starting state. Close the system when done. */
 export function createSystem(
-  model: Extract<ModelSpec, { type: "atoms" }>,
+  model: Extract<ModelSpec, { type: "atoms" | "molecule" }>,
   options?: SystemOptions,
 ): Promise<AtomSystem>;
 export function createSystem(
@@ -46,7 +46,11 @@ export async function createSystem(
   const { replicas, temperature, seed = drawSeed(), directory, ...rest } = parseOptions(optionsSchema, options);
   const { threads, instructionSet, devices } = await chooseHardware(rest);
   const model = await buildModel(spec, inputReader([], directory));
-  if (model.capability === "surface" || model.capability === "hard-spheres" || (model.capability === "population" && model.noun !== "spins"))
+  if (
+    model.capability === "surface" ||
+    model.capability === "hard-spheres" ||
+    (model.capability === "population" && model.noun !== "spins")
+  )
     throw jobError(
       "model.type",
       `cannot be "${spec.type}": a system is of spins or atoms. Run ${model.capability === "surface" ? 'the method "evaluate" for an energy and its forces' : "a job on it"}.`,

@@ -25,8 +25,8 @@ function describe(node, type) {
       describe(
         branch.items,
         membersOf(type)
-          .map((each) => each.getNumberIndexType())
-          .find(Boolean),
+          .find((each) => checker.isArrayType(each))
+          .getNumberIndexType(),
       );
     if (!branch.properties) continue;
     const wanted = branch.properties.type?.const;

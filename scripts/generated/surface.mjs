@@ -1,10 +1,14 @@
 // One line for each name that a user's program can depend on.
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import ts from "typescript";
 import { parseJob } from "../../dist/job/schema.js";
 import { fileNames, setUp } from "../../dist/run/setup.js";
+import * as amber from "../../test/support/amber-files.js";
+import { library } from "../../test/support/residues.js";
 import { branchesOf, checker, exportsOf, keysUnder, membersOf } from "./job-schema.mjs";
 
 const root = fileURLToPath(new URL("../..", import.meta.url));
@@ -154,6 +158,35 @@ const bodyJobs = [
   ...pairs([crystal], each(["dos-perturbation"], { energies: 1, smallestCoupling: 1e-9 })),
 ];
 
+const folder = mkdtempSync(join(tmpdir(), "ergodic-surface-"));
+process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+const glycine = amber.systemOf([amber.peptide()], { charmm: true, box: [20, 20, 20, 90, 90, 90] });
+const boxed = { type: "molecule", topology: join(folder, "top"), coordinates: join(folder, "crd") };
+writeFileSync(boxed.topology, amber.topologyText(amber.sectionsOf(glycine)));
+writeFileSync(boxed.coordinates, amber.coordinatesText(glycine));
+const residues = join(folder, "library");
+writeFileSync(residues, library);
+const peptide = { type: "peptide", sequence: "G", library: residues, reference: [0, 0], probeRadius: 1.4 };
+const peptideJobs = pairs(
+  [peptide],
+  [
+    ...samplers,
+    ...each([...weighted, ...canonical, "microcanonical", "tsallis", "dos-partitioning"]),
+    ...["evaluate", "minimize", "ground-state"].map((type) => ({ type })),
+    ...[
+      [0, 0],
+      [
+        [0, 0],
+        [90, 90],
+      ],
+    ].flatMap((reference) => each(flatInAny, { flatIn: "overlap", reference })),
+  ],
+);
+const moleculeJobs = pairs(
+  [boxed, { ...boxed, solvent: "obc2", surfaceTension: 0.005, wallRadius: 9 }],
+  [{ type: "evaluate" }, { type: "minimize" }, ...each([...weighted, ...canonical, "dynamics", "tsallis"])],
+);
+
 /** Between them, these have every value, column and file of each method. */
 const revealingJobs = [
   ...["population-annealing", "replica-exchange", "monte-carlo", "exact"].map((type) => ({
@@ -188,6 +221,8 @@ const revealingJobs = [
     ...walkJobs,
     ...surfaceJobs,
     ...bodyJobs,
+    ...moleculeJobs,
+    ...peptideJobs,
     {
       model: { ...crystal, potential: { type: "uhlenbeck-ford", p: 1, sigma: 1 } },
       method: { type: "virial-coefficients", order: 3, fittedOrder: 5 },

@@ -103,7 +103,7 @@ export function partitionTask(
 const header = 2;
 
 /** The native counts; then over the walkers, how much more than expected each saw below the boundaries so far. */
-const Plain = { counts: 0, walkers: 4, down: 5, up: 6, product: 7, width: 8 } as const;
+const Plain = { counts: 0, walkers: 4, down: 5, up: 6, product: 7, squares: 8, width: 9 } as const;
 
 function sumsOf(
   descent: Descent,
@@ -123,9 +123,10 @@ function sumsOf(
       sums[at + Plain.down] += down;
       sums[at + Plain.up] += up;
       sums[at + Plain.product] += down * up;
+      sums[at + Plain.squares] += down ** 2 + up ** 2;
       const expected = Math.exp(levels[Level.width * level + Level.logShare]);
       const excessOf = (way: number): number =>
-        Math.min((stops[own + way] / stops[own + way + 1] || 0) / expected - 1, 1);
+        Math.min((stops[own + way] / stops[own + way + 1] || 0) / expected - 1, 3);
       [down, up] = [down + excessOf(0), up + excessOf(2)];
     }
   return sums;
@@ -146,7 +147,7 @@ export interface Partition {
   logSlices: number[];
   /** How much more lies below it on the way up than on the way down, in logarithms. */
   lags: number[];
-  /** The variance of that logarithm between walkers which lasts from one way to the other, as when each keeps to a well. */
+  /** In errors: how alike a walker differs from the others on both ways, as when each keeps to a well. */
   splits: number[];
   cellAt(target: number, level: number): Float64Array;
 }
@@ -170,8 +171,13 @@ export function partitionOf(sums: Float64Array): Partition {
     return sums.subarray(first, first + width);
   };
   const splits = logBelow.map((_, level) => {
-    const [walkers, down, up, product] = sums.subarray(header + Plain.width * level + Plain.walkers);
-    return (product - (down * up) / walkers) / (walkers - 1) || 0;
+    const [walkers, down, up, product, squares] = sums.subarray(header + Plain.width * level + Plain.walkers);
+    const covariance = product - (down * up) / walkers;
+    const correlation = covariance / (squares / 2 - (down ** 2 + up ** 2) / 2 / walkers);
+    // Fisher's test. A covariance biases ln Z by about half of itself.
+    return walkers > 3 && covariance > 0.002 * walkers
+      ? Math.atanh(Math.min(correlation, 0.999)) * Math.sqrt(walkers - 3)
+      : 0;
   });
   return { logBelow, logSlices, lags, splits, cellAt };
 }

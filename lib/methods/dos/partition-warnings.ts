@@ -20,7 +20,7 @@ export function searchWarnings(descents: readonly Descent[], found: readonly Lev
   return descents.some(isShort) ? [{ code: "not-equilibrated", message }] : [];
 }
 
-/** Takes the columns `split` and `unseen` out of the table. A split biases ln Z by half of itself. */
+/** Takes the columns `split` and `unseen` out of the table. */
 export function levelWarnings(tables: EstimateTables): Warning[] {
   const rows = tables.thermodynamics.map(({ split, unseen, ...row }) => ({
     row,
@@ -28,7 +28,7 @@ export function levelWarnings(tables: EstimateTables): Warning[] {
     unseen: unseen as Estimate,
   }));
   tables.thermodynamics = rows.map(({ row }) => row);
-  const trapped = rows.find(({ split: { value, error = 0 } }) => value - 3.5 * error > 0.002);
+  const trapped = rows.find(({ split }) => split.value > 4);
   const shallow = rows.find(({ unseen }) => unseen.value > 0.02);
   const messages = [
     trapped &&

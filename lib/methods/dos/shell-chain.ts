@@ -78,6 +78,8 @@ function logRatios({ model, room, load }: Path, trace: Float64Array, own: number
 /** ln of the mean weight, and the share of the samples that the weights leave effective. */
 function overlapOf(logs: readonly number[]): { shift: number; efficiency: number } {
   const largest = Math.max(...logs);
+  // What the next one needs is rarer than these samples show.
+  if (largest === Number.NEGATIVE_INFINITY) return { shift: -Math.log(logs.length), efficiency: 0 };
   const weights = logs.map((log) => Math.exp(log - largest));
   return {
     shift: largest + Math.log(mean(weights)),

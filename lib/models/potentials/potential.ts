@@ -62,7 +62,7 @@ export const noDeviceKernels = "a device has no kernels for molecules or Ewald s
 /** @param net in e */
 export function chargedCell(net: number): Warning {
   return {
-    code: "inconsistent",
+    code: "charged-cell",
     message: `The cell has a net charge of ${net.toPrecision(3)} e, which a uniform background cancels. Energies and pressures then depend on its size. Check the ions, or add counterions.`,
   };
 }
