@@ -8,8 +8,8 @@ import type { GradientModel } from "./gradient-model.js";
 import * as ising from "./ising.js";
 import * as lebwohlLasher from "./lebwohl-lasher.js";
 import type { ReadInput } from "./model.js";
-import * as molecules from "./molecules/index.js";
-import * as peptides from "./peptides/index.js";
+import * as molecule from "./molecules/molecule.js";
+import * as peptide from "./peptides/peptide.js";
 import type { PopulationModel } from "./population-model.js";
 import * as potts from "./potts.js";
 import * as sherringtonKirkpatrick from "./sherrington-kirkpatrick.js";
@@ -33,8 +33,8 @@ const models = [
   blumeCapel,
   lebwohlLasher,
   atoms,
-  ...molecules.models,
-  ...peptides.models,
+  molecule,
+  peptide,
   hardSpheres,
   squareWell,
   rigidMolecules,

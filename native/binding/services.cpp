@@ -5,10 +5,9 @@
 #include "gpu/drivers.hpp"
 #include "gpu/spins/device_spins.hpp"
 #include "graphs/mayer_sums.hpp"
-#include "molecules/services.hpp"
 #include "particles/tasks.hpp"
 #include "particles/walkers/atom_walkers.hpp"
-#include "peptides/services.hpp"
+#include "peptides/peptide_model.hpp"
 #include "samplers/tasks.hpp"
 #include "sampling/annealing.hpp"
 #include "sampling/chains.hpp"
@@ -56,7 +55,8 @@ SharedSurface surfaceOf(const std::shared_ptr<Service>& parent, const Arguments&
 // A task's own arguments say which walkers it wants of its model.
 std::shared_ptr<const WalkerModel> walkersOf(const std::shared_ptr<Service>& parent, const Arguments& arguments) {
   if (auto spins = std::dynamic_pointer_cast<SpinModel>(parent)) return std::make_shared<SiteModel>(spins, arguments);
-  if (auto described = std::dynamic_pointer_cast<Described>(parent)) return bodies::walkersOf(described->machine, arguments);
+  if (auto described = std::dynamic_pointer_cast<Described>(parent))
+    return bodies::walkersOf(described->machine, arguments);
   if (arguments.has("rule")) return walkersOn(surfaceOf(parent, arguments), arguments);
   return std::make_shared<particles::AtomWalkers>(modelWith<particles::AtomsModel>(parent), arguments);
 }
@@ -71,11 +71,10 @@ std::shared_ptr<PopulationModel> populationsFor(const std::shared_ptr<Service>& 
 
 std::shared_ptr<Service> openService(const std::string& kind, Machine machine, const std::shared_ptr<Service>& parent,
                                      const Arguments& arguments) {
-  if (auto service = openMolecularService(kind, machine, parent, arguments)) return service;
-  if (auto service = openPeptideService(kind, machine, parent, arguments)) return service;
   if (kind == "spins") return std::make_shared<SpinModel>(machine, arguments);
   if (kind == "atoms") return std::make_shared<particles::AtomsModel>(machine, arguments);
   if (kind == "surface") return openSurface(machine, arguments);
+  if (kind == "peptide") return openPeptide(machine, arguments);
   if (kind == "described") return std::make_shared<Described>(machine);
   if (kind == "sphere-chain") return spheres::openChain(machine, arguments);
   if (kind == "drivers") return gpu::openDrivers();

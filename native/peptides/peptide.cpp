@@ -1,6 +1,6 @@
 // A peptide as a surface over its dihedrals.
 #include "peptides/dihedral_moves.hpp"
-#include "peptides/services.hpp"
+#include "peptides/peptide_model.hpp"
 #include "peptides/shape.hpp"
 #include "shared/portable_math.h"
 
@@ -141,9 +141,7 @@ private:
 
 }  // namespace peptides
 
-std::shared_ptr<Service> openPeptideService(const std::string& kind, Machine machine, const std::shared_ptr<Service>&,
-                                            const Arguments& arguments) {
-  if (kind != "peptide") return nullptr;
+std::shared_ptr<Service> openPeptide(Machine machine, const Arguments& arguments) {
   auto model = newSurfaceModel(machine, arguments);
   auto peptide = std::make_shared<const peptides::Peptide>(machine, arguments);
   Arguments::require(peptide->skeleton.dihedrals.size() == model->dimension, "center");

@@ -1,3 +1,0 @@
-import * as molecule from "./molecule.js";
-
-export const models = [molecule] as const;

@@ -1,3 +1,0 @@
-import * as peptide from "./peptide.js";
-
-export const models = [peptide] as const;
