@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
-import { storedJobs } from "../test/support/stored-jobs.js";
+import { storedFiles, storedJobs } from "../test/support/stored-jobs.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const moduleOf = (path) => import(pathToFileURL(resolve(process.argv[2] ?? root, "dist", path)));
@@ -17,7 +17,7 @@ async function caught(job, out) {
   for (let attempt = 0; ; attempt++) {
     const controller = new AbortController();
     const options = { threads: 1, signal: controller.signal };
-    const simulation = attempt === 0 ? run(job, { ...options, out }) : resume(out, options);
+    const simulation = attempt === 0 ? run(job, { ...options, out, directory: out }) : resume(out, options);
     try {
       let firstWork;
       for await (const { type, blocks, work } of simulation) {
@@ -46,6 +46,7 @@ for (const [name, job] of Object.entries(storedJobs)) {
   if (existsSync(path)) continue;
   const out = mkdtempSync(join(tmpdir(), "ergodic-"));
   try {
+    for (const [file, text] of Object.entries(storedFiles)) writeFileSync(join(out, file), text);
     const checkpoint = asText(await caught(job, out));
     await resume(out).result;
     const result = asText(readFileSync(join(out, "result.json")));

@@ -4,8 +4,10 @@ import { joinTables, type NumberTables } from "../analysis/tables.js";
 import { jobError } from "../errors.js";
 import { keys, listValues, pressures, temperatures } from "../job/fields.js";
 import type { GradientModel } from "../models/gradient-model.js";
+import type { SphereModel } from "../models/spheres/hard-spheres.js";
 import type { Estimate, None, Row } from "../result.js";
 import { barostatKey, chooseBarostat } from "./atom-keys.js";
+import { type Having, having } from "./common-keys.js";
 import {
   type Curve,
   type CurvePlan,
@@ -32,14 +34,12 @@ import {
   switchingPlots,
   workUnits,
 } from "./phases/switching-keys.js";
-import type { SphereModel } from "../models/spheres/hard-spheres.js";
-import { type Having, having } from "./common-keys.js";
-import { branchPlots } from "./spheres/branches.js";
-import { refuseSphereKeys, sphereKeys } from "./spheres/keys.js";
-import { planFreeEnergy } from "./spheres/free-energy.js";
 import { together } from "./pilots.js";
 import { type Presentation, papers } from "./presentation.js";
 import { type ErrorTargets, type Protocol, tableUnits } from "./protocol.js";
+import { branchPlots } from "./spheres/branches.js";
+import { planFreeEnergy } from "./spheres/free-energy.js";
+import { refuseSphereKeys, sphereKeys } from "./spheres/keys.js";
 
 export const schema = keys({
   /** The absolute free energy of a solid or a fluid. */
@@ -77,7 +77,18 @@ export const presentation: Presentation = {
 };
 
 type StateRow = { temperature: number; targetPressure?: number } & Partial<
-  Record<"freeEnergy" | "gibbsEnergy" | "excessFreeEnergy" | "entropy" | "energy" | "volume" | "pressure" | "chemicalPotential" | "compressibilityFactor", Estimate>
+  Record<
+    | "freeEnergy"
+    | "gibbsEnergy"
+    | "excessFreeEnergy"
+    | "entropy"
+    | "energy"
+    | "volume"
+    | "pressure"
+    | "chemicalPotential"
+    | "compressibilityFactor",
+    Estimate
+  >
 >;
 
 /** A state at which the phase did not last has no row, or one without free energies. */
@@ -197,7 +208,11 @@ function familyTables(
   return [...rows, ...found.flatMap(({ tables }) => tables)];
 }
 
-export async function plan(stated: z.output<typeof schema>, model: GradientModel | SphereModel, errors: ErrorTargets): Promise<Protocol> {
+export async function plan(
+  stated: z.output<typeof schema>,
+  model: GradientModel | SphereModel,
+  errors: ErrorTargets,
+): Promise<Protocol> {
   if (model.capability === "hard-spheres") return planFreeEnergy(stated, model);
   refuseSphereKeys(stated);
   const spec = having(stated, ["temperature"]);

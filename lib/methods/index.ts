@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { jobError } from "../errors.js";
-import { capabilitiesOf, type AnyModel } from "../models/index.js";
+import { type AnyModel, capabilitiesOf } from "../models/index.js";
 import * as bouncyParticle from "./bouncy-particle.js";
 import * as dosPartitioning from "./dos-partitioning.js";
 import * as dosPerturbation from "./dos-perturbation.js";
@@ -119,7 +119,11 @@ export function requireDeviceSupport(spec: z.output<typeof methodSchema>): void 
     );
 }
 
-type Plan = (spec: z.output<typeof methodSchema>, model: AnyModel, errors: ErrorTargets) => Protocol | Promise<Protocol>;
+type Plan = (
+  spec: z.output<typeof methodSchema>,
+  model: AnyModel,
+  errors: ErrorTargets,
+) => Protocol | Promise<Protocol>;
 
 export function planMethod(
   spec: z.output<typeof methodSchema>,

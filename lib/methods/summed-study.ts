@@ -91,11 +91,21 @@ export function summedStudy<Plan extends object>(study: SummedStudy<Plan>): Prot
       const partial: NumberTables[] = [];
       for (let left = 0; left < bins.length && bins.length > 1; left++) {
         await breathe();
-        partial.push(study.tables(plan, pooled.map(({ allBut }) => allBut[left])));
+        partial.push(
+          study.tables(
+            plan,
+            pooled.map(({ allBut }) => allBut[left]),
+          ),
+        );
       }
       const all = pooled.map((each) => each.all);
       const errors = { keys: new Set(study.keyColumns), serial: chained, shifted: study.shiftedTables?.(plan, all) };
-      const estimates = jackknifeTables(study.tables(plan, all), partial, bins.map(({ blocks }) => blocks), errors);
+      const estimates = jackknifeTables(
+        study.tables(plan, all),
+        partial,
+        bins.map(({ blocks }) => blocks),
+        errors,
+      );
       const warnings = [...study.judge(plan, estimates, series), ...fewBlocks(bins.length)];
       const { values: [values = {}] = [], ...tables } = estimates;
       return { values: values as Findings["values"], tables, arrays: bins.at(-1)?.evidence.arrays, warnings };

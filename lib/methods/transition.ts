@@ -4,9 +4,12 @@ import { joinTables, type NumberTables } from "../analysis/tables.js";
 import { jobError } from "../errors.js";
 import { keys, listValues, oneTemperature, pressures, suggest } from "../job/fields.js";
 import type { GradientModel } from "../models/gradient-model.js";
+import type { SphereModel } from "../models/spheres/hard-spheres.js";
+import { packingNames } from "../models/spheres/packings.js";
 import { latticeNames } from "../models/structures.js";
 import type { Estimate, Row, Warning } from "../result.js";
 import { chooseBarostat } from "./atom-keys.js";
+import { type Having, having } from "./common-keys.js";
 import { anchorEnergy, anchorRows, dissipationWarnings, repeatRows } from "./phases/anchor.js";
 import { bulkOf } from "./phases/bulk.js";
 import { type LinePoint, lineTables, lineUnits, lineWarnings, slopeUnit } from "./phases/coexistence-line.js";
@@ -28,15 +31,12 @@ import {
   switchingPlots,
 } from "./phases/switching-keys.js";
 import { lostRepeatWarnings } from "./phases/watch.js";
-import type { SphereModel } from "../models/spheres/hard-spheres.js";
-import { type Having, having } from "./common-keys.js";
-import { branchPlots } from "./spheres/branches.js";
-import { refuseSphereKeys, sphereKeys } from "./spheres/keys.js";
-import { type CoexistenceName, planCoexistence } from "./spheres/coexistence.js";
-import { packingNames } from "../models/spheres/packings.js";
 import { together } from "./pilots.js";
 import { type Presentation, papers } from "./presentation.js";
 import { type ErrorTargets, type Protocol, tableUnits } from "./protocol.js";
+import { branchPlots } from "./spheres/branches.js";
+import { type CoexistenceName, planCoexistence } from "./spheres/coexistence.js";
+import { refuseSphereKeys, sphereKeys } from "./spheres/keys.js";
 
 const phaseKey = z.enum(["fluid", ...latticeNames, ...packingNames]);
 
@@ -52,7 +52,8 @@ export const schema = keys({
   /** For atoms: temperatures between which to look first. */
   bracket: z
     .tuple([oneTemperature, oneTemperature])
-    .refine(([low, high]) => low < high, "must be a lower and then a higher temperature").optional(),
+    .refine(([low, high]) => low < high, "must be a lower and then a higher temperature")
+    .optional(),
   ...switchingKeys,
   ...sphereKeys,
 });
@@ -87,7 +88,11 @@ type Spec = Having<z.output<typeof schema>, "pressure" | "bracket">;
 async function phaseNamed(name: Spec["between"][number], model: GradientModel): Promise<Phase> {
   if (name === "fluid") return { model, isSolid: false, name, barostat: "isotropic" };
   const lattice = latticeNames.find((each) => each === name);
-  if (!lattice) throw jobError("method.between", `cannot name "${name}", which is for hard spheres. ${suggest(name, latticeNames)}`);
+  if (!lattice)
+    throw jobError(
+      "method.between",
+      `cannot name "${name}", which is for hard spheres. ${suggest(name, latticeNames)}`,
+    );
   const crystal = await model.restructure({ lattice });
   return { model: crystal, isSolid: true, name: `${name} crystal`, barostat: crystal.barostat };
 }
@@ -185,7 +190,11 @@ function unitsOf(model: GradientModel, count: number): Record<string, string> {
   };
 }
 
-export async function plan(stated: z.output<typeof schema>, model: GradientModel | SphereModel, errors: ErrorTargets): Promise<Protocol> {
+export async function plan(
+  stated: z.output<typeof schema>,
+  model: GradientModel | SphereModel,
+  errors: ErrorTargets,
+): Promise<Protocol> {
   if (model.capability === "hard-spheres") return planCoexistence(stated, model);
   refuseSphereKeys(stated);
   const spec = having(stated, ["pressure", "bracket"]);

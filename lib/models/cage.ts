@@ -1,8 +1,9 @@
 // The cage of a crystal, as native/particles/walkers/cage.hpp takes it.
+
+import { inverse, Matrix } from "ml-matrix";
 import { jobError } from "../errors.js";
 import { widthsOf } from "../formats/cell-vectors.js";
 import type { Arguments } from "../native/addon.js";
-import { Matrix, inverse } from "ml-matrix";
 
 export interface CrystalSites {
   cell: Float64Array;
@@ -26,17 +27,30 @@ export function cageSettings(sites: CrystalSites, limit: number): Arguments {
   const { cell, bondLength, cellReach = 0 } = sites;
   const count = sites.positions.length / 3;
   if (count > mostSites)
-    throw jobError("method.cage", `needs at most ${mostSites} sites, since its time grows as their square; got ${count}. Choose fewer.`);
+    throw jobError(
+      "method.cage",
+      `needs at most ${mostSites} sites, since its time grows as their square; got ${count}. Choose fewer.`,
+    );
   const reach = Math.max(bondLength, cellReach);
   if (Math.min(...widthsOf(cell)) <= reach)
     throw jobError("method.cage", "needs a cell in which no site is next to its own image. Choose a larger one.");
   const turns = turnsOf(sites);
-  const lists = { bonds: [] as number[], lengths: [] as number[], faces: [] as number[], firstBonds: [0], firstFaces: [0] };
+  const lists = {
+    bonds: [] as number[],
+    lengths: [] as number[],
+    faces: [] as number[],
+    firstBonds: [0],
+    firstFaces: [0],
+  };
   // By edge: the shares of it, nearest image or next, that can be within reach.
   const limits = widthsOf(cell).map((width) => reach / width);
   const imagesOf = (from: number, to: number, edge: number): number[] => {
     const share = ((turns[3 * to + edge] - turns[3 * from + edge]) | 0) / 2 ** 32;
-    return Math.abs(share) > limits[edge] ? [] : [share, share - Math.sign(share)].filter((each, k) => k === 0 || (each !== 0 && Math.abs(each) <= limits[edge]));
+    return Math.abs(share) > limits[edge]
+      ? []
+      : [share, share - Math.sign(share)].filter(
+          (each, k) => k === 0 || (each !== 0 && Math.abs(each) <= limits[edge]),
+        );
   };
   for (let site = 0; site < count; site++) {
     for (let other = 0; other < count; other++)
@@ -57,7 +71,11 @@ export function cageSettings(sites: CrystalSites, limit: number): Arguments {
   }
   return {
     ...{ cageLimit: limit, cageCell: cell, cageSites: turns },
-    ...{ cageBonds: Float64Array.from(lists.bonds), cageLengths: Float64Array.from(lists.lengths), cageFaces: Float64Array.from(lists.faces) },
+    ...{
+      cageBonds: Float64Array.from(lists.bonds),
+      cageLengths: Float64Array.from(lists.lengths),
+      cageFaces: Float64Array.from(lists.faces),
+    },
     ...{ cageFirstBonds: Float64Array.from(lists.firstBonds), cageFirstFaces: Float64Array.from(lists.firstFaces) },
   };
 }

@@ -17,7 +17,10 @@ std::shared_ptr<const WalkerModel> walkersOf(Machine machine, const Arguments& a
 }
 
 BodyWalkers::BodyWalkers(Machine where, const Arguments& arguments, Maker make)
-    : WalkerModel(where, arguments), description(arguments), count(uint32_t(arguments.whole("count", 1, 1 << 20))), maker(make) {
+    : WalkerModel(where, arguments),
+      description(arguments),
+      count(uint32_t(arguments.whole("count", 1, 1 << 20))),
+      maker(make) {
   readingCount = uint32_t(arguments.whole("readings", 2, 8));
   stateBytes = uint32_t(arguments.whole("stateBytes", 0, 1 << 30));
   workPerSweep = count;

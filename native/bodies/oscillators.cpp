@@ -33,7 +33,8 @@ private:
       if (std::abs(to[axis]) > wall) return judge.refuse(), false;
     }
     const double before = squareOf(from), after = squareOf(to);
-    if (!judge.accepts(judge.now.x + after - before, judge.now.y + after * after - before * before, nextOf(&noise))) return false;
+    if (!judge.accepts(judge.now.x + after - before, judge.now.y + after * after - before * before, nextOf(&noise)))
+      return false;
     std::copy_n(to, axes, from);
     return true;
   }
@@ -55,6 +56,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Pack> newOscillators(const BodyWalkers& model, Key key) { return std::make_unique<Oscillators>(model, key); }
+std::unique_ptr<Pack> newOscillators(const BodyWalkers& model, Key key) {
+  return std::make_unique<Oscillators>(model, key);
+}
 
 }  // namespace ergodic::bodies

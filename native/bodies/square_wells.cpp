@@ -22,7 +22,8 @@ public:
   void start(Start) override {
     Romu noise = seedRomu(draw(key, kForStart, 0, 0, 0), 0);
     const auto inBall = [&] {
-      for (Vector3 point{1, 1, 1};; point = {centered(nextOf(&noise)), centered(nextOf(&noise)), centered(nextOf(&noise))})
+      for (Vector3 point{1, 1, 1};;
+           point = {centered(nextOf(&noise)), centered(nextOf(&noise)), centered(nextOf(&noise))})
         if (point.length() < 1) return point;
     };
     for (uint32_t body = 0; body < count; body++) place(body, inBall() * radius);
@@ -41,7 +42,8 @@ public:
       }
       if (isClear) return recount();
     }
-    throw Refusal("invalid-job", "model.wallRadius is too small: no room was found for the cores. Raise it, or lower model.count.");
+    throw Refusal("invalid-job",
+                  "model.wallRadius is too small: no room was found for the cores. Raise it, or lower model.count.");
   }
 
   // The pairs within the range, and the radius of gyration.
@@ -64,7 +66,9 @@ private:
     int32_t overlaps = 0, bonds = 0;
   };
 
-  Vector3 at(uint32_t body) const { return {coordinates[body], coordinates[count + body], coordinates[2 * count + body]}; }
+  Vector3 at(uint32_t body) const {
+    return {coordinates[body], coordinates[count + body], coordinates[2 * count + body]};
+  }
   void place(uint32_t body, const Vector3& to) {
     for (uint32_t axis = 0; axis < 3; axis++) coordinates[axis * count + body] = to[axis];
   }
@@ -88,7 +92,8 @@ private:
     if (to.dot(to) > radius * radius) return judge.refuse(), false;
     const Pairs after = pairsOf(body, to);
     if (after.overlaps > 0 && coreEnergy == 0) return judge.refuse(), false;
-    if (!judge.accepts(judge.now.x + energyOf(after) - energyOf(pairsOf(body, at(body))), 0, nextOf(&noise))) return false;
+    if (!judge.accepts(judge.now.x + energyOf(after) - energyOf(pairsOf(body, at(body))), 0, nextOf(&noise)))
+      return false;
     place(body, to);
     return true;
   }
@@ -107,6 +112,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Pack> newSquareWells(const BodyWalkers& model, Key key) { return std::make_unique<SquareWells>(model, key); }
+std::unique_ptr<Pack> newSquareWells(const BodyWalkers& model, Key key) {
+  return std::make_unique<SquareWells>(model, key);
+}
 
 }  // namespace ergodic::bodies

@@ -87,7 +87,8 @@ struct SphereKernels {
   // Σ K((r² − 1)/window) over the lists.
   int64_t (*sumContacts)(const Torus&, const Lists&, const uint32_t* rows, uint32_t first, uint32_t end, float window);
   // In a box: what a sphere first hits along an axis, forwards or backwards, within a distance.
-  Collision (*collide)(const Torus&, const Lists&, const uint32_t* rows, uint32_t sphere, int axis, float sign, float most);
+  Collision (*collide)(const Torus&, const Lists&, const uint32_t* rows, uint32_t sphere, int axis, float sign,
+                       float most);
   // Adds Σ u by axis, and then Σ u², for u = x − site − center.
   void (*addMoments)(const Torus&, const Columns& sites, const uint32_t* center, const uint32_t* rows, uint32_t first,
                      uint32_t end, double* sums);

@@ -32,7 +32,8 @@ Packing::Packing(Machine where, const Arguments& arguments, double reach)
       isListed(count) {
   const auto& edges = arguments.numbers("edges");
   torus.tiling = Tiling(arguments.choice("cell", {"box", "checkerboard", "checkerboard-plus"}));
-  Arguments::require(edges.size() == size_t(dimension) && std::ranges::min(edges) > 1 && std::ranges::max(edges) < 1e9, "edges");
+  Arguments::require(edges.size() == size_t(dimension) && std::ranges::min(edges) > 1 && std::ranges::max(edges) < 1e9,
+                     "edges");
   Arguments::require(torus.tiling != Tiling::CheckerboardPlus || dimension % 2 == 0, "cell");
   Arguments::require(leash > 0 && lag >= 0 && lag < 1 && reach >= 1, "leash");
   for (int axis = 0; axis < dimension; axis++)
@@ -47,7 +48,8 @@ Packing::Packing(Machine where, const Arguments& arguments, double reach)
 Words Packing::asColumns() const {
   Words columns(size_t{padded} * dimension);
   for (size_t sphere = 0; sphere < count; sphere++)
-    for (size_t axis = 0; axis < size_t(dimension); axis++) columns[padded * axis + sphere] = rows[rowLength * sphere + axis];
+    for (size_t axis = 0; axis < size_t(dimension); axis++)
+      columns[padded * axis + sphere] = rows[rowLength * sphere + axis];
   return columns;
 }
 
@@ -123,7 +125,8 @@ void Packing::forgetLists(Words columns) {
 
 void Packing::listSome() {
   for (const uint32_t end = std::min(listed + 256, count); listed < end; listed++) {
-    for (const uint32_t entry : findNeighbors(listed)) append(listed, entry), append(sphereOf(entry), listed * (rowLength / 2));
+    for (const uint32_t entry : findNeighbors(listed))
+      append(listed, entry), append(sphereOf(entry), listed * (rowLength / 2));
     enter(listed);
   }
 }
@@ -173,7 +176,8 @@ void Packing::coverPath(uint32_t sphere, const uint32_t* end) {
   if (isCovered(sphere, end)) return;
   Place middle{};
   const uint32_t* start = rowAt(sphere);
-  for (int axis = 0; axis < dimension; axis++) middle[axis] = start[axis] + uint32_t(int32_t(end[axis] - start[axis]) / 2);
+  for (int axis = 0; axis < dimension; axis++)
+    middle[axis] = start[axis] + uint32_t(int32_t(end[axis] - start[axis]) / 2);
   reanchor(sphere, middle);
 }
 

@@ -21,7 +21,8 @@ template <int D> struct In {
 
   static double stretchOf(const Torus& torus, const Columns& sites, const uint32_t* center, const uint32_t* rows,
                           uint32_t sphere, int axis) {
-    return int32_t(rows[kRow * sphere + axis] - columnOf(sites, sphere)[axis] - center[axis]) * double(torus.scale[axis]);
+    return int32_t(rows[kRow * sphere + axis] - columnOf(sites, sphere)[axis] - center[axis]) *
+           double(torus.scale[axis]);
   }
 
   static double fieldAt(const Field& field, const uint32_t* at) {
@@ -58,16 +59,19 @@ template <int D> struct In {
           steps[axis + 1] = float((turn % 2 == 1 ? -radius : radius) * std::cos(angle));
         }
         for (int axis = 0; axis < D; axis++)
-          steps[axis] -= proposal.recoil *
-                         float(stretchOf(torus, proposal.sites, proposal.center, rows, sphere, axis) + proposal.offset[axis]);
+          steps[axis] -= proposal.recoil * float(stretchOf(torus, proposal.sites, proposal.center, rows, sphere, axis) +
+                                                 proposal.offset[axis]);
       } else {
-        for (int axis = 0; axis < D; axis++) steps[axis] = float(int32_t(nextOf(&noise) | 1)) * (proposal.step * 0x1p-31f);
+        for (int axis = 0; axis < D; axis++)
+          steps[axis] = float(int32_t(nextOf(&noise) | 1)) * (proposal.step * 0x1p-31f);
       }
       std::fill_n(trials, kRow, 0);
-      for (int axis = 0; axis < D; axis++) trials[axis] = from[axis] + uint32_t(int32_t(steps[axis] * (1 / torus.scale[axis])));
+      for (int axis = 0; axis < D; axis++)
+        trials[axis] = from[axis] + uint32_t(int32_t(steps[axis] * (1 / torus.scale[axis])));
       const Place anchor = columnOf(proposal.anchors, sphere);
       *marks = 0;
-      if (separationInBox(torus, D, anchor.data(), trials).squared > proposal.leash * proposal.leash) *marks |= kOffLeash;
+      if (separationInBox(torus, D, anchor.data(), trials).squared > proposal.leash * proposal.leash)
+        *marks |= kOffLeash;
       if (proposal.kind == Proposal::Kind::Field &&
           uniform() > std::exp(fieldAt(proposal.field, from) - fieldAt(proposal.field, trials)))
         *marks |= kRefused;
@@ -78,7 +82,8 @@ template <int D> struct In {
                          const uint32_t* trials, const uint32_t* marks, uint32_t* accepted) {
     for (uint32_t sphere = first; sphere < end; sphere++, trials += kRow, marks++) {
       bool isFree = !(*marks & kRefused);
-      forNeighbors(torus, lists, rows, sphere, trials, [&](uint32_t, const Separation& gap) { isFree &= gap.squared >= 1; });
+      forNeighbors(torus, lists, rows, sphere, trials,
+                   [&](uint32_t, const Separation& gap) { isFree &= gap.squared >= 1; });
       if (!isFree) continue;
       if (*marks & kOffLeash) return sphere;
       std::copy_n(trials, kRow, rows + kRow * sphere);

@@ -7,7 +7,8 @@ namespace ergodic::spheres {
 void placeOnSites(Packing& packing, const Arguments& arguments) {
   const auto dimension = size_t(packing.dimension);
   const auto &basis = arguments.numbers("basis"), &periods = arguments.numbers("periods");
-  Arguments::require(periods.size() == dimension && basis.size() % dimension == 0 && std::ranges::min(periods) > 0.5, "basis");
+  Arguments::require(periods.size() == dimension && basis.size() % dimension == 0 && std::ranges::min(periods) > 0.5,
+                     "basis");
   // Each tiling has a box that holds every point once, since its generators can be made triangular.
   std::vector<double> extents = arguments.numbers("edges");
   std::vector<double> turns = extents;
@@ -25,7 +26,8 @@ void placeOnSites(Packing& packing, const Arguments& arguments) {
     while (axis < dimension && isInside(axis, site[axis])) axis++;
     for (bool isDone = axis < dimension; !isDone; isDone = axis == dimension) {
       Arguments::require(sphere < packing.count, "count");
-      for (axis = 0; axis < dimension; axis++) packing.rowAt(sphere)[axis] = uint32_t(std::llround(site[axis] / turns[axis] * 0x1p32));
+      for (axis = 0; axis < dimension; axis++)
+        packing.rowAt(sphere)[axis] = uint32_t(std::llround(site[axis] / turns[axis] * 0x1p32));
       sphere++;
       for (axis = 0; axis < dimension && !isInside(axis, site[axis] += periods[axis]); axis++) site[axis] = point[axis];
     }

@@ -13,8 +13,10 @@ Tether::Tether(Packing& spheres, const Arguments& arguments)
       sites(spheres.asColumns()) {
   Arguments::require(strength >= 0, "strength");
   if (arguments.has("fieldPeriods"))
-    field = {float(arguments.number("fieldHeight")), arguments.flag("fieldIsDouble"),
-             uint32_t(arguments.whole("fieldPeriods", 1, 1 << 16)), {}};
+    field = {float(arguments.number("fieldHeight")),
+             arguments.flag("fieldIsDouble"),
+             uint32_t(arguments.whole("fieldPeriods", 1, 1 << 16)),
+             {}};
   if (strength > 0) kind = field.periods > 0 ? Proposal::Kind::Field : Proposal::Kind::Springs;
   Arguments::require(kind != Proposal::Kind::Springs || firstSliding == packing.count, "slides");
 }
@@ -28,7 +30,9 @@ double Tether::largestStep() const { return kind == Proposal::Kind::Springs ? 1 
 
 // u′ = ρu + √((1 − ρ²)/2λ) ξ keeps the springs' own distribution, so only an overlap refuses it.
 Proposal Tether::proposal(Draw seed, double step) const {
-  Proposal made{kind, seed, float(step), 0, packing.columnsOf(sites), {}, {}, field, packing.columnsOf(packing.anchors), packing.leash};
+  Proposal made{
+      kind,         seed, float(step), 0, packing.columnsOf(sites), {}, {}, field, packing.columnsOf(packing.anchors),
+      packing.leash};
   const double renewed = std::min(2 * strength * step * step, 1.0);
   made.recoil = float(renewed / (1 + std::sqrt(1 - renewed)));
   made.field.height *= float(strength);
@@ -44,8 +48,8 @@ double Tether::measureSpread() {
     const uint32_t first = lattice * firstSliding, end = lattice == 0 ? firstSliding : packing.count;
     double sums[kMostAxes + 1] = {};
     for (uint32_t from = first; from < end; from += 1024)
-      packing.kernels.addMoments(packing.torus, packing.columnsOf(sites), centers[lattice].data(), packing.rows.data(), from,
-                                 std::min(from + 1024, end), sums);
+      packing.kernels.addMoments(packing.torus, packing.columnsOf(sites), centers[lattice].data(), packing.rows.data(),
+                                 from, std::min(from + 1024, end), sums);
     squares += sums[dimension];
     for (int axis = 0; axis < dimension; axis++) {
       const double mean = sums[axis] / (end - first);
@@ -66,7 +70,8 @@ double Tether::moveCenter(Key key, uint64_t time, double spread) {
     return spread;
   }
   Field trial = field;
-  for (int axis = 0; axis < dimension; axis++) trial.shift[axis] += packing.unitsOf(2.4 / std::sqrt(dimension) * normal(axis), axis);
+  for (int axis = 0; axis < dimension; axis++)
+    trial.shift[axis] += packing.unitsOf(2.4 / std::sqrt(dimension) * normal(axis), axis);
   const double now = sumField(field), then = sumField(trial);
   const double uniform = (draw(key, kForExchange, time, 0, 0).word[0] + 0.5) * 0x1p-32;
   if (portableLog(uniform) >= strength * (now - then)) return now / packing.count;
@@ -86,7 +91,9 @@ double Tether::weighUmbrella(Key key, uint64_t time, double atStrength) const {
     for (int axis = 0; axis < packing.dimension; axis++) {
       const double normal = standardNormal(key, kForThermostat, time, attempt, uint32_t(axis));
       // Half a period along an axis takes a sublattice from one well to another.
-      const double apart = firstSliding < packing.count ? std::remainder(int32_t(centers[1][axis] - centers[0][axis]), 2.0 * double(quarter)) : 0;
+      const double apart = firstSliding < packing.count
+                               ? std::remainder(int32_t(centers[1][axis] - centers[0][axis]), 2.0 * double(quarter))
+                               : 0;
       shifted.shift[axis] = packing.unitsOf(deviation * normal, axis) - centers[0][axis] - uint32_t(int64_t(apart / 2));
       logDensity -= normal * normal / 2 + portableLog(2 * PI * deviation * deviation) / 2;
     }
@@ -104,8 +111,11 @@ Words Tether::likelyAnchors() const {
     Place site{};
     for (size_t axis = 0; axis < size_t(packing.dimension); axis++)
       site[axis] = sites[packing.padded * axis + sphere] + centers[sphere >= firstSliding][axis];
-    if (separationInBox(packing.torus, packing.dimension, site.data(), packing.rowAt(sphere)).squared > packing.leash * packing.leash) continue;
-    for (size_t axis = 0; axis < size_t(packing.dimension); axis++) anchors[packing.padded * axis + sphere] = site[axis];
+    if (separationInBox(packing.torus, packing.dimension, site.data(), packing.rowAt(sphere)).squared >
+        packing.leash * packing.leash)
+      continue;
+    for (size_t axis = 0; axis < size_t(packing.dimension); axis++)
+      anchors[packing.padded * axis + sphere] = site[axis];
   }
   return anchors;
 }

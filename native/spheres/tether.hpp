@@ -33,7 +33,9 @@ public:
   const uint32_t firstSliding;
 
 private:
-  double sumField(const Field& shifted) const { return packing.kernels.sumField(shifted, packing.rows.data(), packing.count); }
+  double sumField(const Field& shifted) const {
+    return packing.kernels.sumField(shifted, packing.rows.data(), packing.count);
+  }
 
   Packing& packing;
   const double strength;

@@ -82,7 +82,9 @@ inline double roomAt(const Ceiling& ceiling, const Point& point) {
 }
 
 // Single precision leaves such a change's rounding in a running sum that is so much smaller.
-inline bool swampsSum(double change, double sum, double scale) { return std::abs(change) > 1000 * (std::abs(sum) + scale); }
+inline bool swampsSum(double change, double sum, double scale) {
+  return std::abs(change) > 1000 * (std::abs(sum) + scale);
+}
 
 // Symmetric about 0, within ±1.
 inline double centered(uint32_t noise) { return (int32_t(noise) + 0.5) * 0x1p-31; }

@@ -25,7 +25,8 @@ public:
     Arguments::require(!shells.empty() && shells.size() % kShellFields == 0 && model.steps.step > 0, "shells");
     Arguments::require(model.lanes == 1 && !model.isSmooth, "walkers");
     for (size_t first = 0; first < shells.size(); first += kShellFields)
-      Arguments::require(shells[first + kStride] >= 1 && shells[first + kStride] < 1e9 && shells[first + kStep] > 0, "shells");
+      Arguments::require(shells[first + kStride] >= 1 && shells[first + kStride] < 1e9 && shells[first + kStep] > 0,
+                         "shells");
   }
 
 private:

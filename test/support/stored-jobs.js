@@ -1,11 +1,35 @@
 // One job for each kind of native state. Their states are small, and their blocks long enough to be caught in.
+import * as amber from "./amber-files.js";
 import { atoms, lennardJones, silicon } from "./atom-models.js";
+import { library } from "./residues.js";
 
 const glass = (edge, more) => ({ type: "edwards-anderson", size: [edge, edge, edge], ...more });
 const crystal = atoms({ lattice: "fcc", cells: 2, density: 1.05 }, { ...lennardJones, cutoff: 1.6 });
 const sphereCrystal = { type: "hard-spheres", dimension: 3, packingFraction: 0.56, count: 32, lattice: "fcc" };
 
+const glycine = amber.systemOf([amber.peptide()], {});
+
+export const storedFiles = {
+  library,
+  topology: amber.topologyText(amber.sectionsOf(glycine)),
+  coordinates: amber.coordinatesText(glycine),
+};
+
 const jobs = {
+  molecule: [
+    {
+      type: "molecule",
+      topology: "topology",
+      coordinates: "coordinates",
+      constraints: "hydrogens",
+      ramachandranBins: 4,
+    },
+    { type: "dynamics", temperature: 300, steps: 300_000 },
+  ],
+  peptide: [
+    { type: "peptide", sequence: "G", library: "library" },
+    { type: "monte-carlo", temperature: 300, replicas: 2, sweeps: 500_000 },
+  ],
   "spin-population": [
     glass(4),
     { type: "population-annealing", temperature: 1, population: 512, sweepsPerStep: 30_000, temperatureSteps: 8 },

@@ -13,11 +13,17 @@ export function logarithmicTerm({ model, isSolid }: Phase): number {
 }
 
 export function extrapolated<Row extends Record<string, number>>(phases: readonly Phase[], rows: readonly Row[]): Row {
-  return atInfiniteSize(phases.map(({ model }) => model.size), rows);
+  return atInfiniteSize(
+    phases.map(({ model }) => model.size),
+    rows,
+  );
 }
 
 /** Each column at 1/N = 0, or the one row as it is. Larger systems weigh more, as their noise is less. */
-export function atInfiniteSize<Row extends Record<string, number>>(sizes: readonly number[], rows: readonly Row[]): Row {
+export function atInfiniteSize<Row extends Record<string, number>>(
+  sizes: readonly number[],
+  rows: readonly Row[],
+): Row {
   if (rows.length === 1) return rows[0];
   const limitOf = (column: string): number => {
     const values = rows.map((row) => row[column]);

@@ -35,7 +35,10 @@ function sharesOf({ weights }: Branch, settled: readonly Settled[]): number[] {
 type Shared = "sizing" | "expectedSeconds" | "chained" | "keyColumns" | "memoryAdvice" | "tallies" | "judge";
 
 /** @param sample are branches like those of the plan, for sizing the job */
-export function branchStudy<Plan extends { settled: Settled[] }>(sample: readonly Branch[], branchesOf: (plan: Plan) => readonly Branch[]): Pick<SummedStudy<Plan>, Shared> {
+export function branchStudy<Plan extends { settled: Settled[] }>(
+  sample: readonly Branch[],
+  branchesOf: (plan: Plan) => readonly Branch[],
+): Pick<SummedStudy<Plan>, Shared> {
   const tasks = chainsOf(sample).map((chain) => chainTask(chain, firstSteps(chain), { sweeps: 500, segments: 1 }, {}));
   return {
     sizing: tasks.reduce((largest, task) => (task.bytes > largest.bytes ? task : largest)),
@@ -46,6 +49,9 @@ export function branchStudy<Plan extends { settled: Settled[] }>(sample: readonl
       const shares = byBranch(branches, plan.settled).flatMap((own, k) => sharesOf(branches[k], own));
       return talliesOf(chainsOf(branches), plan.settled, shares);
     },
-    judge: (plan, tables, series) => [...chainWarnings(chainsOf(branchesOf(plan)), plan.settled, series), ...fitWarnings(tables)],
+    judge: (plan, tables, series) => [
+      ...chainWarnings(chainsOf(branchesOf(plan)), plan.settled, series),
+      ...fitWarnings(tables),
+    ],
   };
 }

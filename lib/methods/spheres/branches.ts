@@ -27,7 +27,8 @@ export interface Branch {
 }
 
 /** βF/N, with Λ = 1. */
-export const idealGasOf = ({ size, density }: SphereModel): number => logFactorial(size) / size - Math.log(size / density);
+export const idealGasOf = ({ size, density }: SphereModel): number =>
+  logFactorial(size) / size - Math.log(size / density);
 
 /** What bends a line in 1/N: a crystal's centre of mass and long waves (Polson et al. 2000), and the gas's N!. */
 export const logarithmicTermOf = ({ crystal, dimension, size }: SphereModel): number =>
@@ -37,10 +38,20 @@ const quadrature = gaussLegendre(24);
 const integral = (of: (x: number) => number, from: number, to: number): number =>
   (to - from) * sum(quadrature.map(({ node, weight }) => weight * of(from + node * (to - from))));
 
-function stateRows(chains: readonly SphereChain[], sums: Sums, fitted: (packingFraction: number) => number): NumberTables[string] {
+function stateRows(
+  chains: readonly SphereChain[],
+  sums: Sums,
+  fitted: (packingFraction: number) => number,
+): NumberTables[string] {
   return chains.map(({ model: { size, packingFraction, crystal } }, k) => {
     const compressibilityFactor = 1 + meanOf(sums[k], Sum.excessPressure);
-    return { phase: Number(crystal !== undefined), atoms: size, packingFraction, compressibilityFactor, residual: compressibilityFactor - fitted(packingFraction) };
+    return {
+      phase: Number(crystal !== undefined),
+      atoms: size,
+      packingFraction,
+      compressibilityFactor,
+      residual: compressibilityFactor - fitted(packingFraction),
+    };
   });
 }
 
@@ -52,17 +63,32 @@ export function fluidBranch(model: SphereModel, keys: SphereSpec): Branch {
   const { dimension, size, packingFraction: top, torus } = model;
   const points = 12;
   const shares = Array.from({ length: points }, (_, k) => Math.sin((Math.PI / 2) * (1 - k / points)));
-  const chains = shares.map((share) => ({ model: model.changed({ packingFraction: share * top, cell: torus.cell }), keys }));
+  const chains = shares.map((share) => ({
+    model: model.changed({ packingFraction: share * top, cell: torus.cell }),
+    keys,
+  }));
   const perContact = (fraction: number): number => 2 ** (dimension - 1) / (1 - fraction) ** dimension;
   return {
     ...{ model, chains, weights: shares.map((share) => Math.sqrt(1 - share ** 2 + 0.1) / share) },
     solve(sums, isRough) {
-      const rises = shares.map((share, k) => (meanOf(sums[k], Sum.excessPressure) / (share * top * perContact(share * top)) - 1 + 1 / size) / share);
-      const fit = fitPolynomial(shares, rises, isRough ? 2 : 5, shares.map((share) => share ** 3));
-      const slope = (fraction: number): number => perContact(fraction) * (1 - 1 / size + (fraction / top) * polynomialAt(fit, fraction / top));
+      const rises = shares.map(
+        (share, k) =>
+          (meanOf(sums[k], Sum.excessPressure) / (share * top * perContact(share * top)) - 1 + 1 / size) / share,
+      );
+      const fit = fitPolynomial(
+        shares,
+        rises,
+        isRough ? 2 : 5,
+        shares.map((share) => share ** 3),
+      );
+      const slope = (fraction: number): number =>
+        perContact(fraction) * (1 - 1 / size + (fraction / top) * polynomialAt(fit, fraction / top));
       const compressibility = (fraction: number): number => 1 + fraction * slope(fraction);
       return {
-        at: (fraction) => ({ excessFreeEnergy: integral(slope, 0, fraction), compressibilityFactor: compressibility(fraction) }),
+        at: (fraction) => ({
+          excessFreeEnergy: integral(slope, 0, fraction),
+          compressibilityFactor: compressibility(fraction),
+        }),
         tables: { equationOfState: stateRows(chains, sums, compressibility) },
       };
     },
@@ -75,12 +101,19 @@ function logWell({ height, wellVolume }: ReturnType<typeof fieldOf>, dimension: 
   const [first, last] = [-1, 1].map((side) => Math.max(Math.round(z / 2 + side * (6 * Math.sqrt(z) + 40)), 0));
   const terms = Array.from({ length: last - first + 1 }, (_, k) => {
     const m = first + k;
-    return 2 * m * Math.log(z) - logFactorial(2 * m) + dimension * (logFactorial(2 * m) - 2 * logFactorial(m) - m * Math.log(4));
+    return (
+      2 * m * Math.log(z) -
+      logFactorial(2 * m) +
+      dimension * (logFactorial(2 * m) - 2 * logFactorial(m) - m * Math.log(4))
+    );
   });
   return Math.log(wellVolume) - z + logSumExp(terms);
 }
 
-export function tetherOf({ name, motif }: Crystal, { tether = motif.slides ? "periodic-field" : "springs" }: SphereSpec): string {
+export function tetherOf(
+  { name, motif }: Crystal,
+  { tether = motif.slides ? "periodic-field" : "springs" }: SphereSpec,
+): string {
   if (tether === "springs" ? motif.slides : !motif.fieldWells)
     throw jobError(
       "method.tether",
@@ -109,13 +142,16 @@ export function crystalBranch(model: SphereModel, crystal: Crystal, keys: Sphere
   });
   const atStrongest = hasField
     ? -logWell(field, dimension, strongest)
-    : (dimension / 2) * Math.log(strongest / Math.PI) + (Math.log(density) - (dimension / 2) * Math.log((size * strongest) / Math.PI)) / size;
+    : (dimension / 2) * Math.log(strongest / Math.PI) +
+      (Math.log(density) - (dimension / 2) * Math.log((size * strongest) / Math.PI)) / size;
   const fractions = (span > 0 ? [0, -1, -0.5, 0.5, 1] : [0]).map((share) => own * (1 + share * span));
-  
-  const free = fractions.map((packingFraction, k): SphereChain => ({
-    ...{ model: model.changed({ packingFraction }), keys },
-    ...(k === 0 && hasField && { hasField, umbrella: weakest }),
-  }));
+
+  const free = fractions.map(
+    (packingFraction, k): SphereChain => ({
+      ...{ model: model.changed({ packingFraction }), keys },
+      ...(k === 0 && hasField && { hasField, umbrella: weakest }),
+    }),
+  );
   const freeVolume = (fraction: number): number => 1 / (1 - (fraction / crystal.closePacking) ** (1 / dimension));
   return {
     model,
@@ -124,17 +160,29 @@ export function crystalBranch(model: SphereModel, crystal: Crystal, keys: Sphere
     solve(sums, isRough) {
       const energies = nodes.map((_, k) => meanOf(sums[free.length + k], Sum.referenceEnergy));
       const release = hasField ? Math.log(meanOf(sums[0], Sum.umbrella) / field.wellVolume) / size : 0;
-      const anchor = atStrongest - sum(nodes.map(({ weight }, k) => weight * energies[k])) + release - idealGasOf(model);
-      const corrections = fractions.map((fraction, k) => 1 + meanOf(sums[k], Sum.excessPressure) - freeVolume(fraction));
-      const fit = fitPolynomial(fractions.map((fraction) => fraction / own - 1), corrections, span > 0 && !isRough ? 2 : 0);
-      const compressibility = (fraction: number): number => freeVolume(fraction) + polynomialAt(fit, fraction / own - 1);
+      const anchor =
+        atStrongest - sum(nodes.map(({ weight }, k) => weight * energies[k])) + release - idealGasOf(model);
+      const corrections = fractions.map(
+        (fraction, k) => 1 + meanOf(sums[k], Sum.excessPressure) - freeVolume(fraction),
+      );
+      const fit = fitPolynomial(
+        fractions.map((fraction) => fraction / own - 1),
+        corrections,
+        span > 0 && !isRough ? 2 : 0,
+      );
+      const compressibility = (fraction: number): number =>
+        freeVolume(fraction) + polynomialAt(fit, fraction / own - 1);
       return {
         at: (fraction) => ({
           excessFreeEnergy: anchor + integral((each) => (compressibility(each) - 1) / each, own, fraction),
           compressibilityFactor: compressibility(fraction),
         }),
         tables: {
-          integrand: nodes.map(({ strength }, k) => ({ atoms: size, coupling: strength, referenceEnergy: energies[k] })),
+          integrand: nodes.map(({ strength }, k) => ({
+            atoms: size,
+            coupling: strength,
+            referenceEnergy: energies[k],
+          })),
           equationOfState: span > 0 ? stateRows(free, sums, compressibility) : [],
         },
       };
@@ -144,8 +192,18 @@ export function crystalBranch(model: SphereModel, crystal: Crystal, keys: Sphere
 
 export const branchKeyColumns = ["temperature", "phase", "atoms", "coupling", "packingFraction"];
 
-export const integrandUnits = tableUnits("integrand", { atoms: "1", coupling: "k_B T/σ²", referenceEnergy: "σ²/sphere" });
-export const stateUnits = tableUnits("equationOfState", { phase: "1", atoms: "1", packingFraction: "1", compressibilityFactor: "1", residual: "1" });
+export const integrandUnits = tableUnits("integrand", {
+  atoms: "1",
+  coupling: "k_B T/σ²",
+  referenceEnergy: "σ²/sphere",
+});
+export const stateUnits = tableUnits("equationOfState", {
+  phase: "1",
+  atoms: "1",
+  packingFraction: "1",
+  compressibilityFactor: "1",
+  residual: "1",
+});
 
 export const branchPlots: PlotPlan[] = [
   { table: "integrand", x: "coupling", logX: true, logY: true, caption: "The integrand of Frenkel and Ladd." },

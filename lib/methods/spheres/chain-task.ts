@@ -47,7 +47,10 @@ export function fieldOf({ scale }: Crystal, dimension: number): { height: number
 export function usesEventChains({ model, keys: { moves, stepSize }, strength }: SphereChain): boolean {
   const isBox = model.torus.cell === "box";
   if (moves === "event-chain" && !isBox && strength === undefined)
-    throw jobError("method.moves", `cannot be "event-chain" in a ${model.torus.cell} cell. Remove it, or set model.cell to "box".`);
+    throw jobError(
+      "method.moves",
+      `cannot be "event-chain" in a ${model.torus.cell} cell. Remove it, or set model.cell to "box".`,
+    );
   return strength === undefined && (moves ? moves === "event-chain" : isBox && stepSize === undefined);
 }
 
@@ -61,7 +64,9 @@ function shellOf(chain: SphereChain): number {
 function leashOf(chain: SphereChain): number {
   const { crystal, dimension, packingFraction, torus } = chain.model;
   // A crystal's lists end short of its second shell.
-  const reach = crystal ? Math.SQRT2 * crystal.spacing : ((15 * 1.33 ** (dimension - 3)) / packingFraction) ** (1 / dimension) / 2;
+  const reach = crystal
+    ? Math.SQRT2 * crystal.spacing
+    : ((15 * 1.33 ** (dimension - 3)) / packingFraction) ** (1 / dimension) / 2;
   const leash = crystal ? ((reach - 1 - shellOf(chain)) / 2) * (1.05 - 0.04 * dimension) : (reach - 1) / 2;
   return Math.min(Math.max(leash, 0.12), Math.min(...torus.edges) / 4);
 }
@@ -81,34 +86,64 @@ export function costsOf(chain: SphereChain): { sweepSeconds: number; startSecond
   const perPair = 0.12e-9 * dimension * (torus.cell === "box" ? 1 : 1.7);
   return {
     sweepSeconds: 1e-6 + size * (10e-9 + listed * perPair) * (chain.model.crystal ? 1 : 3),
-    startSeconds: 1e-3 + size * (listed * 5e-9 + 0.15 * perPair * Math.min(size, 40 * size ** (1 - 3 / dimension) + 1500)),
+    startSeconds:
+      1e-3 + size * (listed * 5e-9 + 0.15 * perPair * Math.min(size, 40 * size ** (1 - 3 / dimension) + 1500)),
     bytes: size * (16 * listed + 60 * dimension) + 1e5,
   };
 }
 
-export function chainTask(chain: SphereChain, steps: Steps, { sweeps, segments }: { sweeps: number; segments: number }, more: Arguments): TaskPlan {
+export function chainTask(
+  chain: SphereChain,
+  steps: Steps,
+  { sweeps, segments }: { sweeps: number; segments: number },
+  more: Arguments,
+): TaskPlan {
   const { model, keys, strength, hasField, umbrella = 0 } = chain;
   const { dimension, size, torus, crystal } = model;
   const [leash, stride, compressibility] = [leashOf(chain), strideOf(chain), roughCompressibility(model)];
   const eventChains = usesEventChains(chain) ? Math.ceil(size / 64) : 0;
-  const inLengths = (points: number[]): Float64Array => Float64Array.from(points, (each) => each * (crystal?.scale ?? 1));
+  const inLengths = (points: number[]): Float64Array =>
+    Float64Array.from(points, (each) => each * (crystal?.scale ?? 1));
   const stopsPerSegment = Math.ceil(sweeps / segments / stride);
   const { sweepSeconds, startSeconds, bytes } = costsOf(chain);
   return {
     kind: "sphere-chain",
     settings: {
-      ...{ dimension, count: size, cell: torus.cell, edges: Float64Array.from(torus.edges), leash, lag: crystal ? 0.85 : 0 },
-      ...(crystal && { basis: inLengths(crystal.motif.basis.flat()), periods: inLengths(crystal.motif.periods), slides: crystal.motif.slides }),
-      ...(crystal && hasField && {
-        fieldHeight: fieldOf(crystal, dimension).height,
-        fieldIsDouble: crystal.motif.fieldWells === 2,
-        fieldPeriods: Math.round(torus.edges[0] / crystal.scale / (torus.cell === "box" ? 2 : 1)),
+      ...{
+        dimension,
+        count: size,
+        cell: torus.cell,
+        edges: Float64Array.from(torus.edges),
+        leash,
+        lag: crystal ? 0.85 : 0,
+      },
+      ...(crystal && {
+        basis: inLengths(crystal.motif.basis.flat()),
+        periods: inLengths(crystal.motif.periods),
+        slides: crystal.motif.slides,
       }),
-      ...{ strength: strength ?? 0, umbrellaStrength: umbrella, ...steps, segments, stopsPerSegment, stride, adaptingSweeps: 0 },
+      ...(crystal &&
+        hasField && {
+          fieldHeight: fieldOf(crystal, dimension).height,
+          fieldIsDouble: crystal.motif.fieldWells === 2,
+          fieldPeriods: Math.round(torus.edges[0] / crystal.scale / (torus.cell === "box" ? 2 : 1)),
+        }),
+      ...{
+        strength: strength ?? 0,
+        umbrellaStrength: umbrella,
+        ...steps,
+        segments,
+        stopsPerSegment,
+        stride,
+        adaptingSweeps: 0,
+      },
       contactWindow: (1 + shellOf(chain)) ** 2 - 1,
       largestStep: Math.min(keys.stepSize ?? (1.5 * leash) / Math.sqrt(dimension), 0.49 * Math.min(...torus.edges)),
       // A sweep is about one flight for each sphere.
-      ...{ eventChains, chainLength: size / eventChains / (1.5 * Math.sqrt(dimension) * (compressibility - 1) + 1 / leash) },
+      ...{
+        eventChains,
+        chainLength: size / eventChains / (1.5 * Math.sqrt(dimension) * (compressibility - 1) + 1 / leash),
+      },
       ...more,
     },
     bytes,

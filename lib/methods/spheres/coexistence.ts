@@ -11,7 +11,15 @@ import type { Pilot } from "../pilots.js";
 import type { Protocol } from "../protocol.js";
 import { type Sums, summedStudy } from "../summed-study.js";
 import { branchStudy, chainsOf, resized, solveAll } from "./branch-study.js";
-import { type Branch, crystalBranch, fluidBranch, integrandUnits, logarithmicTermOf, stateUnits, tetherOf } from "./branches.js";
+import {
+  type Branch,
+  crystalBranch,
+  fluidBranch,
+  integrandUnits,
+  logarithmicTermOf,
+  stateUnits,
+  tetherOf,
+} from "./branches.js";
 import { roughCompressibility } from "./chain-task.js";
 import { requireOnly, type SphereSpec, sphereKeys } from "./keys.js";
 import { hasMelted, type Settled, settleAll } from "./settling.js";
@@ -31,14 +39,22 @@ interface Plan {
 /** Where the fluid freezes, by Wang's mean-field cage theory (2005). */
 function cageTheory(dimension: number, closePacking: number): number {
   const rescaled = (2 ** dimension * closePacking) / dimension;
-  return ((dimension / 2 ** dimension) * rescaled * (1 + 2 * dimension)) / (2 + (2 * rescaled * dimension ** 2) / ballVolume(dimension));
+  return (
+    ((dimension / 2 ** dimension) * rescaled * (1 + 2 * dimension)) /
+    (2 + (2 * rescaled * dimension ** 2) / ballVolume(dimension))
+  );
 }
 
 /** A change of half a percent in lengths. */
 const spanIn = (dimension: number): number => 0.005 * dimension;
 
 /** By Newton's method. The fluids come first among the branches, and each phase is taken to infinite size if it can be. */
-function solveCoexistence(branches: readonly Branch[], sums: Sums, guess: Pair, isRough = false): { pair: Pair; pressure: number; potential: number } {
+function solveCoexistence(
+  branches: readonly Branch[],
+  sums: Sums,
+  guess: Pair,
+  isRough = false,
+): { pair: Pair; pressure: number; potential: number } {
   const [solved, half] = [solveAll(branches, sums, isRough), branches.length / 2];
   const { dimension } = branches[0].model;
   const stateOf = (phase: number, fraction: number): number[] => {
@@ -47,7 +63,10 @@ function solveCoexistence(branches: readonly Branch[], sums: Sums, guess: Pair, 
       const point = solved[phase * half + k].at(fraction);
       return { ...point, excessFreeEnergy: point.excessFreeEnergy - logarithmicTermOf(model) };
     });
-    const { excessFreeEnergy, compressibilityFactor } = atInfiniteSize(own.map(({ model }) => model.size), points);
+    const { excessFreeEnergy, compressibilityFactor } = atInfiniteSize(
+      own.map(({ model }) => model.size),
+      points,
+    );
     const density = fraction / sphereVolume(dimension);
     return [density * compressibilityFactor, Math.log(density) - 1 + excessFreeEnergy + compressibilityFactor];
   };
@@ -55,8 +74,13 @@ function solveCoexistence(branches: readonly Branch[], sums: Sums, guess: Pair, 
   for (let round = 0; round < 12; round++) {
     const states = pair.map((fraction, phase) => stateOf(phase, fraction));
     const nudged = pair.map((fraction, phase) => stateOf(phase, fraction * (1 + 1e-6)));
-    const slopes = [0, 1].map((row) => [0, 1].map((phase) => (1 - 2 * phase) * 1e6 * (nudged[phase][row] - states[phase][row])));
-    const steps = solveLinear(slopes, [0, 1].map((row) => states[1][row] - states[0][row]));
+    const slopes = [0, 1].map((row) =>
+      [0, 1].map((phase) => (1 - 2 * phase) * 1e6 * (nudged[phase][row] - states[phase][row])),
+    );
+    const steps = solveLinear(
+      slopes,
+      [0, 1].map((row) => states[1][row] - states[0][row]),
+    );
     const damping = Math.min(1, (2 * spanIn(dimension)) / Math.max(...steps.map(Math.abs)));
     pair = pair.map((fraction, phase) => fraction * (1 + damping * steps[phase]));
   }
@@ -68,7 +92,10 @@ function crystalNamed(between: readonly string[], { dimension }: SphereModel): P
   const choices = packingNames.filter((name) => packingNamed(name).dimension === dimension);
   const name = choices.find((each) => between.includes(each));
   if (name && between.includes("fluid")) return name;
-  throw jobError("method.between", `must name the fluid and ${choices.join(" or ")} for hard spheres in ${dimension} dimensions.`);
+  throw jobError(
+    "method.between",
+    `must name the fluid and ${choices.join(" or ")} for hard spheres in ${dimension} dimensions.`,
+  );
 }
 
 export function planCoexistence(spec: SphereSpec & { between: readonly string[] }, model: SphereModel): Protocol {
@@ -80,9 +107,15 @@ export function planCoexistence(spec: SphereSpec & { between: readonly string[] 
 
   // With a few more spheres than the crystal, the fluid has none to freeze into.
   const fluidAt = (packingFraction: number, count: number): SphereModel =>
-    model.changed({ packingFraction, lattice: undefined, cell: undefined, count: Math.ceil(1.05 * count) }, spec.sizes && "method.sizes");
+    model.changed(
+      { packingFraction, lattice: undefined, cell: undefined, count: Math.ceil(1.05 * count) },
+      spec.sizes && "method.sizes",
+    );
   const branchesAbout = ([freezing, melting]: Pair, most?: number): Branch[] => {
-    const crystal = model.changed({ lattice, packingFraction: melting, count: spec.sizes?.[0] ?? model.size }, spec.sizes && "method.sizes");
+    const crystal = model.changed(
+      { lattice, packingFraction: melting, count: spec.sizes?.[0] ?? model.size },
+      spec.sizes && "method.sizes",
+    );
     const crystals = resized(crystal, spec).slice(0, most);
     return [
       ...crystals.map(({ size }) => fluidBranch(fluidAt(freezing * (1 + span), size), spec)),
@@ -93,7 +126,8 @@ export function planCoexistence(spec: SphereSpec & { between: readonly string[] 
   const freezing = (1.3 * dimension) / 2 ** dimension;
   const pressure = freezing * roughCompressibility(fluidAt(freezing, 1e5));
   let melting = freezing;
-  for (let round = 0; round < 20; round++) melting = Math.sqrt(melting * closePacking * (1 - melting / pressure) ** dimension);
+  for (let round = 0; round < 20; round++)
+    melting = Math.sqrt(melting * closePacking * (1 - melting / pressure) ** dimension);
   const first = [freezing, melting];
 
   function* pilot(): Pilot<Plan> {
@@ -102,9 +136,16 @@ export function planCoexistence(spec: SphereSpec & { between: readonly string[] 
       const branches = branchesAbout(guess, 1);
       const settled = yield* settleAll(chainsOf(branches));
       const isMolten = chainsOf(branches).some((chain, id) => hasMelted(chain, settled[id].sums));
-      const { pair } = solveCoexistence(branches, settled.map(({ sums }) => sums), guess, true);
+      const { pair } = solveCoexistence(
+        branches,
+        settled.map(({ sums }) => sums),
+        guess,
+        true,
+      );
       const before = guess;
-      const bounded = pair.map((fraction, phase) => Math.min(Math.max(fraction, before[phase] * (1 - 6 * span)), before[phase] * (1 + 3 * span)));
+      const bounded = pair.map((fraction, phase) =>
+        Math.min(Math.max(fraction, before[phase] * (1 - 6 * span)), before[phase] * (1 + 3 * span)),
+      );
       guess = isMolten || bounded.some(Number.isNaN) ? [guess[0], guess[1] * (1 + 2 * span)] : bounded;
       if (guess.every((fraction, phase) => Math.abs(fraction / before[phase] - 1) < span)) break;
     }
@@ -112,7 +153,8 @@ export function planCoexistence(spec: SphereSpec & { between: readonly string[] 
   }
 
   const built = new WeakMap<Plan, Branch[]>();
-  const branchesOf = (plan: Plan): Branch[] => built.get(plan) ?? (built.set(plan, branchesAbout(plan.guess)).get(plan) as Branch[]);
+  const branchesOf = (plan: Plan): Branch[] =>
+    built.get(plan) ?? (built.set(plan, branchesAbout(plan.guess)).get(plan) as Branch[]);
   const sample = branchesAbout(first);
   const study = branchStudy(sample, branchesOf);
   return summedStudy<Plan>({
@@ -134,12 +176,18 @@ export function planCoexistence(spec: SphereSpec & { between: readonly string[] 
       return joinTables([{ values: [values] }, ...solveAll(branchesOf(plan), sums).map(({ tables }) => tables)]);
     },
     judge(plan, tables, series) {
-      const [fluid, crystal] = fractionNames.map((name, phase) => (tables.values[0][name] as { value: number }).value / plan.guess[phase] - 1);
+      const [fluid, crystal] = fractionNames.map(
+        (name, phase) => (tables.values[0][name] as { value: number }).value / plan.guess[phase] - 1,
+      );
       const outside: Warning = {
         code: "no-transition",
-        message: "The phases do not coexist at the densities that were measured, so the values are extrapolated. Use more spheres.",
+        message:
+          "The phases do not coexist at the densities that were measured, so the values are extrapolated. Use more spheres.",
       };
-      return [...study.judge(plan, tables, series), ...(fluid < 1.5 * span && Math.abs(crystal) < 1.5 * span ? [] : [outside])];
+      return [
+        ...study.judge(plan, tables, series),
+        ...(fluid < 1.5 * span && Math.abs(crystal) < 1.5 * span ? [] : [outside]),
+      ];
     },
     settings: () => ({ tether: tetherOf(sample.at(-1)?.model.crystal as Crystal, spec) }),
   });

@@ -9,7 +9,15 @@ import { requireOnly, type SphereSpec, temperaturesOf, unitsIn } from "./keys.js
 import { chainWarnings, meanOf, movesOf, type Settled, settleAll, talliesOf } from "./settling.js";
 
 export function planPressure(spec: SphereSpec & { replicas?: number }, model: SphereModel): Protocol {
-  requireOnly(spec, ["temperature", "replicas", "moves", "stepSize", "sweeps", "equilibrationSweeps", "sweepsPerMeasurement"]);
+  requireOnly(spec, [
+    "temperature",
+    "replicas",
+    "moves",
+    "stepSize",
+    "sweeps",
+    "equilibrationSweeps",
+    "sweepsPerMeasurement",
+  ]);
   const { replicas = 2 } = spec;
   const { dimension, density, packingFraction, size, crystal } = model;
   const chain: SphereChain = { model, keys: spec };
@@ -20,7 +28,15 @@ export function planPressure(spec: SphereSpec & { replicas?: number }, model: Sp
   return summedStudy<Settled[]>({
     units: {
       ...tableUnits("thermodynamics", {
-        ...{ temperature, energy, heatCapacity: entropy, pressure, volume, compressibilityFactor: "1", contactValue: "1" },
+        ...{
+          temperature,
+          energy,
+          heatCapacity: entropy,
+          pressure,
+          volume,
+          compressibilityFactor: "1",
+          contactValue: "1",
+        },
         ...(crystal && { meanSquareDisplacement: "σ²" }),
       }),
       "arrays.positions": "σ",
@@ -35,7 +51,13 @@ export function planPressure(spec: SphereSpec & { replicas?: number }, model: Sp
       const excess = meanOf(all, Sum.excessPressure);
       return {
         thermodynamics: temperaturesOf(spec).map((each) => ({
-          ...{ temperature: each, energy: 0, heatCapacity: 0, pressure: each * density * (1 + excess), volume: 1 / density },
+          ...{
+            temperature: each,
+            energy: 0,
+            heatCapacity: 0,
+            pressure: each * density * (1 + excess),
+            volume: 1 / density,
+          },
           compressibilityFactor: 1 + excess,
           contactValue: excess / (2 ** (dimension - 1) * packingFraction),
           meanSquareDisplacement: crystal && meanOf(all, Sum.spread),

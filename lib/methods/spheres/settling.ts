@@ -2,6 +2,7 @@
 import { addSums, mean, variance } from "../../analysis/jackknife.js";
 import { judgeSeries } from "../../analysis/series.js";
 import { driftLimit } from "../../analysis/stationarity.js";
+import { widthOf } from "../../models/spheres/cells.js";
 import type { Warning } from "../../result.js";
 import { segmentsOf } from "../dynamics-task.js";
 import { ask, type Pilot, together } from "../pilots.js";
@@ -55,6 +56,18 @@ function hasFrozen({ model }: SphereChain, sums: Float64Array): boolean {
   return canFreeze && 1 + meanOf(sums, Sum.excessPressure) < 0.87 * roughCompressibility(model);
 }
 
+/**
+ * In sweeps, of a crystal's longest wave under single moves. It adds little to any one sample, so a short
+ * chain does not show it, but its lag would raise the free energy.
+ */
+function waveTimeOf(chain: SphereChain): number {
+  const { crystal, torus } = chain.model;
+  if (!crystal || usesEventChains(chain)) return 0;
+  return (
+    25 / (((2 * crystal.spacing) / widthOf(torus)) ** 2 + 2.5 * (chain.strength ?? 0) * (crystal.spacing - 1) ** 2)
+  );
+}
+
 function reviewed(chain: SphereChain, sweeps: number, reply: ChainReply): Omit<Settled, "elapsed"> {
   const rows = segmentsOf(reply.sums, Sum.width);
   const segments = rows.length;
@@ -72,7 +85,7 @@ function reviewed(chain: SphereChain, sweeps: number, reply: ChainReply): Omit<S
         : undefined;
   return {
     ...{ stepSize: reply.stepSize, slideStep: reply.slideStep, sums: totalOf(rows), complaint },
-    time: (time * sweeps) / segments,
+    time: Math.max((time * sweeps) / segments, waveTimeOf(chain) / 4),
     noise: (2 * verdicts[0].time * variance(main) * sweeps) / segments,
   };
 }
@@ -102,6 +115,7 @@ function* settle(chain: SphereChain, id: number): Pilot<Settled> {
     });
     elapsed += sweeps;
     steps = { stepSize: found.stepSize, slideStep: found.slideStep };
+    if (given === undefined && elapsed < 4 * waveTimeOf(chain)) continue;
     const isOutOfPatience = elapsed > 1500 && sweeps * costsOf(chain).sweepSeconds > patienceSeconds / 2;
     if (!isFirst && (given !== undefined || !found.complaint || isOutOfPatience || hasMelted(chain, found.sums)))
       return { ...found, elapsed };

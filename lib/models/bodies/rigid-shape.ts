@@ -29,8 +29,20 @@ export interface Molecule {
 }
 
 /** Each of carbon's and oxygen's is ε and σ. */
-function carbonDioxide(mixing: Molecule["mixing"], bond: number, charge: number, carbon: number[], oxygen: number[]): Molecule {
-  const site = (place: number, [epsilon, sigma]: number[], own: number, mass: number): Site => ({ position: [0, 0, place], epsilon, sigma, charge: own, mass });
+function carbonDioxide(
+  mixing: Molecule["mixing"],
+  bond: number,
+  charge: number,
+  carbon: number[],
+  oxygen: number[],
+): Molecule {
+  const site = (place: number, [epsilon, sigma]: number[], own: number, mass: number): Site => ({
+    position: [0, 0, place],
+    epsilon,
+    sigma,
+    charge: own,
+    mass,
+  });
   const ends = [-bond, bond].map((place) => site(place, oxygen, -charge / 2, 15.999));
   return { mixing, symmetryNumber: 2, sites: [site(0, carbon, charge, 12.011), ...ends] };
 }
@@ -61,9 +73,15 @@ export function shapeOf({ sites, mixing, symmetryNumber }: Molecule): Shape {
   const mass = sum(sites.map((site) => site.mass));
   const charge = sum(sites.map((site) => site.charge));
   if (Math.abs(charge) > 1e-6)
-    throw jobError("model.molecule", `must be neutral, since there is no Ewald sum; its charges add up to ${charge.toPrecision(3)}.`);
+    throw jobError(
+      "model.molecule",
+      `must be neutral, since there is no Ewald sum; its charges add up to ${charge.toPrecision(3)}.`,
+    );
   if (!sites.some(({ epsilon, sigma }) => epsilon > 0 && sigma >= 1))
-    throw jobError("model.molecule", "needs a site with an epsilon, and a sigma of 1 Å or more, to keep molecules apart.");
+    throw jobError(
+      "model.molecule",
+      "needs a site with an epsilon, and a sigma of 1 Å or more, to keep molecules apart.",
+    );
   const center = [0, 1, 2].map((axis) => sum(sites.map((site) => site.mass * site.position[axis])) / mass);
   const given = sites.map(({ position }) => position.map((each, axis) => each - center[axis]));
   const longest = given.reduce((most, arm) => (dot(arm, arm) > dot(most, most) ? arm : most));
@@ -71,10 +89,17 @@ export function shapeOf({ sites, mixing, symmetryNumber }: Molecule): Shape {
   const isLinear = given.every((arm, k) => dot(arm, arm) - along[k] ** 2 < 1e-8);
   const arms = isLinear ? along.map((place) => [0, 0, place]) : given;
   const rotations = dot(longest, longest) === 0 ? 0 : isLinear ? 2 : 3;
-  const inertia = [0, 1, 2].map((a) => [0, 1, 2].map((b) => sum(arms.map((arm, k) => sites[k].mass * (Number(a === b) * dot(arm, arm) - arm[a] * arm[b])))));
+  const inertia = [0, 1, 2].map((a) =>
+    [0, 1, 2].map((b) =>
+      sum(arms.map((arm, k) => sites[k].mass * (Number(a === b) * dot(arm, arm) - arm[a] * arm[b]))),
+    ),
+  );
   const moments = [1, 1, inertia[0][0], Math.sqrt(Math.PI * determinant(new Matrix(inertia)))][rotations];
   if (!(mass > 0 && moments > 1e-6))
-    throw jobError("model.molecule", "needs masses that give it inertia about each axis that it turns on. Give its atoms their mass.");
+    throw jobError(
+      "model.molecule",
+      "needs masses that give it inertia about each axis that it turns on. Give its atoms their mass.",
+    );
   return {
     ...{ arms, rotations },
     pairs: sites.flatMap((a) =>
@@ -85,6 +110,8 @@ export function shapeOf({ sites, mixing, symmetryNumber }: Molecule): Shape {
       }),
     ),
     logPartitionAt: (temperature) =>
-      1.5 * Math.log((mass * temperature) / (2 * Math.PI * quantum)) + (rotations / 2) * Math.log((2 * temperature) / quantum) + Math.log(moments / symmetryNumber),
+      1.5 * Math.log((mass * temperature) / (2 * Math.PI * quantum)) +
+      (rotations / 2) * Math.log((2 * temperature) / quantum) +
+      Math.log(moments / symmetryNumber),
   };
 }

@@ -20,7 +20,10 @@ export const schema = keys({
 export function build({ count, range, wallRadius }: z.output<typeof schema>): BodyModel {
   const leastRadius = (Math.cbrt(count / 0.55) - 1) / 2;
   if (wallRadius < leastRadius)
-    throw jobError("model.wallRadius", `must be at least ${leastRadius.toPrecision(3)} to hold ${count} cores; got ${wallRadius}.`);
+    throw jobError(
+      "model.wallRadius",
+      `must be at least ${leastRadius.toPrecision(3)} to hold ${count} cores; got ${wallRadius}.`,
+    );
   const population = bodyPopulation({
     settings: { walkers: "square-well", count, range, wallRadius, coreEnergy: 0 },
     ...{ noun: "spheres", names: reducedUnits.names, freedom: 3 * count, shape: [count, 3], spacing: 1 },
@@ -32,5 +35,9 @@ export function build({ count, range, wallRadius }: z.output<typeof schema>): Bo
   const logPartition = count * Math.log(ballVolume(3) * wallRadius ** 3) - logFactorial(count);
   // At this price, overlaps are the first thing that partitioning removes, and no temperature brings them back.
   const settings = { coreEnergy: 2 ** 32 };
-  return { ...population, hasHardCores: true, ideal: { logPartitionAt: () => logPartition, kineticCapacity: 0, settings } };
+  return {
+    ...population,
+    hasHardCores: true,
+    ideal: { logPartitionAt: () => logPartition, kineticCapacity: 0, settings },
+  };
 }

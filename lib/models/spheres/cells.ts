@@ -17,6 +17,12 @@ export function widthOf({ cell, edges }: Torus): number {
   return edges[0] * Math.sqrt(cell === "checkerboard" ? 2 : Math.min(2, edges.length / 4));
 }
 
-export const scaled = ({ cell, edges }: Torus, factor: number): Torus => ({ cell, edges: edges.map((edge) => edge * factor) });
+export const scaled = ({ cell, edges }: Torus, factor: number): Torus => ({
+  cell,
+  edges: edges.map((edge) => edge * factor),
+});
 
-export const evenTorus = (cell: Torus["cell"], dimension: number, edge: number): Torus => ({ cell, edges: Array(dimension).fill(edge) });
+export const evenTorus = (cell: Torus["cell"], dimension: number, edge: number): Torus => ({
+  cell,
+  edges: Array(dimension).fill(edge),
+});

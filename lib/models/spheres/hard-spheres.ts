@@ -57,10 +57,12 @@ function neighborsOf(count: number, counts: readonly number[]): string {
 }
 
 function fittingOf({ lattice, count, cell }: Spec, { fittings }: Packing, countKey: string): Packing["fittings"][0] {
-  const countsIn = (name?: string): number[] => fittings.filter(({ torus }) => (name ?? torus.cell) === torus.cell).map((each) => each.count);
+  const countsIn = (name?: string): number[] =>
+    fittings.filter(({ torus }) => (name ?? torus.cell) === torus.cell).map((each) => each.count);
   const found = fittings.find((each) => each.count === count && (cell ?? each.torus.cell) === each.torus.cell);
   if (found) return found;
-  if (countsIn(cell).length === 0) throw jobError("model.cell", `cannot be "${cell}", which ${lattice} does not fit. Remove it.`);
+  if (countsIn(cell).length === 0)
+    throw jobError("model.cell", `cannot be "${cell}", which ${lattice} does not fit. Remove it.`);
   const [nearest, inBox] = [cell, cell ?? "box"].map((name) => neighborsOf(count, countsIn(name)));
   throw jobError(
     countKey,
@@ -91,11 +93,21 @@ function fluidCellOf({ dimension, packingFraction, count, cell }: Spec): Torus {
       `must be below ${jamming[dimension - 3]} for a fluid in ${dimension} dimensions, which jams there; got ${packingFraction}. Lower it, or name a model.lattice.`,
     );
   if (cell === "checkerboard-plus" && dimension % 2 === 1)
-    throw jobError("model.cell", `cannot be "${cell}", which is a lattice only in even dimensions. Use "checkerboard".`);
+    throw jobError(
+      "model.cell",
+      `cannot be "${cell}", which is a lattice only in even dimensions. Use "checkerboard".`,
+    );
   const volume = (count * sphereVolume(dimension)) / packingFraction;
   const sized = (name: Torus["cell"]): Torus =>
     evenTorus(name, dimension, (volume / volumeOf(evenTorus(name, dimension, 1))) ** (1 / dimension));
-  return sized(cell ?? (widthOf(sized("box")) > 2.2 ? "box" : dimension >= 8 && dimension % 2 === 0 ? "checkerboard-plus" : "checkerboard"));
+  return sized(
+    cell ??
+      (widthOf(sized("box")) > 2.2
+        ? "box"
+        : dimension >= 8 && dimension % 2 === 0
+          ? "checkerboard-plus"
+          : "checkerboard"),
+  );
 }
 
 function modelOf(spec: Spec, countKey: string): SphereModel {

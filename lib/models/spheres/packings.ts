@@ -22,11 +22,17 @@ const words = (length: number): number[][] =>
 
 const evenWords = (length: number): number[][] => words(length).filter((word) => word.filter(Boolean).length % 2 === 0);
 
-function cubic(basis: number[][], period: number, contact: number, edgeOf: Partial<Record<Torus["cell"], number>>): Motif {
+function cubic(
+  basis: number[][],
+  period: number,
+  contact: number,
+  edgeOf: Partial<Record<Torus["cell"], number>>,
+): Motif {
   const dimension = basis[0].length;
   return {
     ...{ basis, contact, periods: Array(dimension).fill(period) },
-    cells: (step) => Object.entries(edgeOf).map(([cell, edge]) => evenTorus(cell as Torus["cell"], dimension, step * edge)),
+    cells: (step) =>
+      Object.entries(edgeOf).map(([cell, edge]) => evenTorus(cell as Torus["cell"], dimension, step * edge)),
   };
 }
 
@@ -51,10 +57,20 @@ const roundBoxes = (all: number[][], aspect: number): Torus[] =>
 
 function hexagonal(): Motif {
   const periods = cellShape("hcp");
-  const [across, up] = [1, 2].map((axis) => (step: number) => nearestCounts(step / periods[axis]).map((count) => count * periods[axis]));
+  const [across, up] = [1, 2].map(
+    (axis) => (step: number) => nearestCounts(step / periods[axis]).map((count) => count * periods[axis]),
+  );
   return {
-    ...{ periods, contact: 1, basis: lattices.hcp.basis.map((site) => site.map((share, axis) => share * periods[axis])) },
-    cells: (step) => roundBoxes(across(step).flatMap((b) => up(step).map((c) => [step, b, c])), 1.35),
+    ...{
+      periods,
+      contact: 1,
+      basis: lattices.hcp.basis.map((site) => site.map((share, axis) => share * periods[axis])),
+    },
+    cells: (step) =>
+      roundBoxes(
+        across(step).flatMap((b) => up(step).map((c) => [step, b, c])),
+        1.35,
+      ),
   };
 }
 
@@ -68,15 +84,25 @@ const e6ByPlanes = (): Motif => ({
   ),
   periods: [...thrice(1), ...thrice(root3)],
   contact: 1,
-  cells: (step) => roundBoxes(nearestCounts(step / root3).map((count) => [...thrice(step), ...thrice(count * root3)]), 1.75),
+  cells: (step) =>
+    roundBoxes(
+      nearestCounts(step / root3).map((count) => [...thrice(step), ...thrice(count * root3)]),
+      1.75,
+    ),
 });
 
 /** Layers of D₅, each shifted by (½, …, ½) from the last. */
 const e6ByLayers = (): Motif => ({
-  basis: [0, 1, 2, 3].flatMap((layer) => evenWords(5).map((word) => [...word.map((bit) => (bit + layer / 2) % 2), (layer * root3) / 2])),
+  basis: [0, 1, 2, 3].flatMap((layer) =>
+    evenWords(5).map((word) => [...word.map((bit) => (bit + layer / 2) % 2), (layer * root3) / 2]),
+  ),
   periods: [2, 2, 2, 2, 2, 2 * root3],
   contact: Math.SQRT2,
-  cells: (step) => roundBoxes(nearestCounts(step / root3).map((count) => [...Array(5).fill(2 * step), 2 * root3 * count]), 1.35),
+  cells: (step) =>
+    roundBoxes(
+      nearestCounts(step / root3).map((count) => [...Array(5).fill(2 * step), 2 * root3 * count]),
+      1.35,
+    ),
 });
 
 const shifts = (word: number[]): number[][] => word.map((_, by) => word.map((_, k) => word[(k + by) % word.length]));
@@ -84,7 +110,12 @@ const shifts = (word: number[]): number[][] => word.map((_, by) => word.map((_, 
 /** Halves of the words of the simplex code. */
 function e7(): Motif {
   const code = [Array(7).fill(0), ...shifts([1, 1, 1, 0, 1, 0, 0])];
-  return cubic(code.map((word) => word.map((bit) => bit / 2)), 1, 1, { box: 1, checkerboard: 1 });
+  return cubic(
+    code.map((word) => word.map((bit) => bit / 2)),
+    1,
+    1,
+    { box: 1, checkerboard: 1 },
+  );
 }
 
 /** Best's code of 40 words: the Gray map of the shifts of (c − d, b, c, d, b + c) modulo 4, with b, c, d = ±1. */
@@ -128,9 +159,18 @@ export function packingNamed(name: PackingName): Packing {
     .flatMap((motif) =>
       Array.from({ length: 200 }, (_, step) => motif.cells(step + 1))
         .flat()
-        .map((torus) => ({ motif, torus, count: Math.round(densityOf(motif) * volumeOf(torus)), width: widthOf(torus) / motif.contact })),
+        .map((torus) => ({
+          motif,
+          torus,
+          count: Math.round(densityOf(motif) * volumeOf(torus)),
+          width: widthOf(torus) / motif.contact,
+        })),
     )
     .filter(({ count, width }) => count <= mostSpheres && width > 1.7)
     .sort((a, b) => a.count - b.count || b.width - a.width);
-  return { dimension, fittings, closePacking: densityOf(all[0]) * ballVolume(dimension) * (all[0].contact / 2) ** dimension };
+  return {
+    dimension,
+    fittings,
+    closePacking: densityOf(all[0]) * ballVolume(dimension) * (all[0].contact / 2) ** dimension,
+  };
 }

@@ -29,8 +29,19 @@ const columns = meanColumns({ secondMoment: "σ²", fourthMoment: "σ⁴" });
 function confined({ count, dimension, quartic }: OscillatorModel["oscillators"], wall: number): BodyModel {
   const population = bodyPopulation({
     settings: { walkers: "oscillators", count, dimension, wall },
-    ...{ noun: "coordinates", names: reducedUnits.names, freedom: count * dimension, shape: [count, dimension], columns },
-    ...{ field: quartic, moveSeconds: 15e-9 + 2e-9 * dimension, steps: { stepSize: wall / 4, largestStep: wall }, hot: 1 },
+    ...{
+      noun: "coordinates",
+      names: reducedUnits.names,
+      freedom: count * dimension,
+      shape: [count, dimension],
+      columns,
+    },
+    ...{
+      field: quartic,
+      moveSeconds: 15e-9 + 2e-9 * dimension,
+      steps: { stepSize: wall / 4, largestStep: wall },
+      hot: 1,
+    },
   });
   return { ...population, ideal: { logPartitionAt: () => count * dimension * Math.log(2 * wall), kineticCapacity: 0 } };
 }

@@ -1,7 +1,9 @@
 #include "core/normal_simd.hpp"
 #include "spheres/kernels.hpp"
 
-#define FOR_EACH_AXIS(axis) ERGODIC_UNROLL for (int axis = 0; axis < D; axis++)
+#define FOR_EACH_AXIS(axis) \
+  ERGODIC_UNROLL            \
+  for (int axis = 0; axis < D; axis++)
 
 namespace ergodic::ERGODIC_TARGET {
 
@@ -30,7 +32,8 @@ template <int D> struct In {
       Floats columns[4];
       ERGODIC_UNROLL
       for (int k = 0; k < 4; k++)
-        columns[k] = loadQuads<float>([&](int quad) { return reinterpret_cast<const float*>(rowAt(4 * quad + k) + first); });
+        columns[k] =
+            loadQuads<float>([&](int quad) { return reinterpret_cast<const float*>(rowAt(4 * quad + k) + first); });
       transposeQuads(columns);
       ERGODIC_UNROLL
       for (int k = 0; k < 4; k++) points[first + k] = Bits(columns[k]);
@@ -48,7 +51,8 @@ template <int D> struct In {
       transposeQuads(columns);
       ERGODIC_UNROLL
       for (int lane = 0; lane < kWidth; lane++)
-        __builtin_memcpy(rows + kRow * lane + first, reinterpret_cast<const char*>(&columns[lane % 4]) + lane / 4 * 16, 16);
+        __builtin_memcpy(rows + kRow * lane + first, reinterpret_cast<const char*>(&columns[lane % 4]) + lane / 4 * 16,
+                         16);
     }
   }
 
@@ -182,7 +186,8 @@ template <int D> struct In {
       uint32_t near = lanesBelow(squared(torus, gaps), all<Floats>(radius * radius));
       if (count - slot < kWidth) near &= (1u << (count - slot)) - 1;
 #ifdef __AVX512F__
-      _mm512_storeu_si512(found + total, _mm512_maskz_compress_epi32(__mmask16(near), __m512i(load(lanes + kBlock * D))));
+      _mm512_storeu_si512(found + total,
+                          _mm512_maskz_compress_epi32(__mmask16(near), __m512i(load(lanes + kBlock * D))));
       total += uint32_t(__builtin_popcount(near));
 #else
       for (; near != 0; near &= near - 1) found[total++] = lanes[kBlock * D + __builtin_ctz(near)];
