@@ -128,7 +128,7 @@ describe("--out", () => {
       (path) =>
         writeFileSync(
           path,
-          readFileSync(path).map((byte, index) => (index === 2000 ? byte ^ 1 : byte)),
+          readFileSync(path).map((byte, index, all) => (index === all.length >> 1 ? byte ^ 1 : byte)),
         ),
     ],
   ])("a checkpoint that is %s gives way to the one before, and two such are refused", async (_, damage) => {
