@@ -3,23 +3,11 @@
 import { expect, test } from "vitest";
 import { run } from "../dist/index.js";
 import { brayMoore } from "../dist/methods/minima/bray-moore.js";
-import { allStates, energyOf, termsOf } from "./support/exact.js";
+import { minimaOf } from "./support/exact.js";
 import { codesOf, expectAgreement, randomGraph } from "./support/harness.js";
 
 const resultOf = (model, more) =>
   run({ model, method: { type: "metastable-states", ...more }, seed: 1 }, { threads: 1 }).result;
-
-/** The energies of the minima. */
-async function minimaOf(model, count, ties, sample) {
-  const terms = await termsOf(model, sample);
-  return allStates(count).flatMap((spins) => {
-    const energy = energyOf(terms, spins);
-    const isStable = spins.every(
-      (spin, k) => energyOf(terms, spins.with(k, -spin)) - energy > (ties === "stable" ? -1e-9 : 1e-9),
-    );
-    return isStable ? [energy] : [];
-  });
-}
 
 // One flip of a hub leads from a minimum to a maximum, where a quench cannot be continued upward.
 const hubs = {

@@ -110,3 +110,15 @@ export function kaufman([rows, columns], temperature) {
     heatCapacity: (beta ** 2 * (above - 2 * at + below)) / step ** 2,
   };
 }
+
+/** The energies of the one-flip minima. */
+export async function minimaOf(model, count, ties, sample) {
+  const terms = await termsOf(model, sample);
+  return allStates(count).flatMap((spins) => {
+    const energy = energyOf(terms, spins);
+    const isStable = spins.every(
+      (spin, k) => energyOf(terms, spins.with(k, -spin)) - energy > (ties === "stable" ? -1e-9 : 1e-9),
+    );
+    return isStable ? [energy] : [];
+  });
+}
