@@ -45,6 +45,7 @@ export type WarningCode =
   | "isolated-spins"
   | "ignored-input"
   | "assumed-format"
+  | "coarse-integration"
   | "charged-cell"
   | "input-changed"
   | "damaged-checkpoint";

@@ -84,3 +84,18 @@ export function gaussLegendre(count: number): { node: number; weight: number }[]
     return { node: (1 + x) / 2, weight: 1 / ((1 - x * x) * slope * slope) };
   });
 }
+
+/**
+ * What a Gauss-Legendre sum of these terms misses of its integral. The rule first fails at degree 2n, and the
+ * integrand's Legendre moments are taken to fall on to there as they do up to degree n. The factor 3 makes it an upper
+ * estimate for the integrands of tethered crystals.
+ */
+export function gaussRuleError(terms: readonly number[]): number {
+  const moments = terms.map(() => 0);
+  for (const [k, { node }] of gaussLegendre(terms.length).entries())
+    for (let [n, before, value] = [0, 0, 1]; n < terms.length; n++) {
+      moments[n] += terms[k] * value;
+      [before, value] = [value, ((2 * n + 1) * (2 * node - 1) * value - n * before) / (n + 1)];
+    }
+  return (3 * Math.hypot(...moments.slice(-2)) ** 2) / Math.abs(moments[0]);
+}

@@ -3,7 +3,7 @@ import { mean } from "../../analysis/jackknife.js";
 import { jobError } from "../../errors.js";
 import type { SphereModel } from "../../models/spheres/hard-spheres.js";
 import type { SummedStudy, Sums } from "../summed-study.js";
-import { type Branch, branchKeyColumns, fitWarnings } from "./branches.js";
+import { type Branch, branchKeyColumns, fitWarnings, quadratureWarnings } from "./branches.js";
 import { chainTask, firstSteps, type SphereChain } from "./chain-task.js";
 import type { SphereSpec } from "./keys.js";
 import { chainWarnings, type Settled, talliesOf } from "./settling.js";
@@ -52,6 +52,7 @@ export function branchStudy<Plan extends { settled: Settled[] }>(
     judge: (plan, tables, series) => [
       ...chainWarnings(chainsOf(branchesOf(plan)), plan.settled, series),
       ...fitWarnings(tables),
+      ...quadratureWarnings(branchesOf(plan), tables),
     ],
   };
 }

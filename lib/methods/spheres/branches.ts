@@ -1,13 +1,13 @@
 // Free energies of hard spheres, each from a list of chains (Charbonneau, Gish, Hoy and Morse 2021).
 // All are βF/N over the ideal gas of the same N and V.
-import { fitPolynomial, gaussLegendre, polynomialAt } from "../../analysis/fits.js";
+import { fitPolynomial, gaussLegendre, gaussRuleError, polynomialAt } from "../../analysis/fits.js";
 import { logFactorial } from "../../analysis/gamma.js";
 import { sum } from "../../analysis/jackknife.js";
 import type { EstimateTables, NumberTables } from "../../analysis/tables.js";
 import { logSumExp } from "../../analysis/work.js";
 import { jobError } from "../../errors.js";
 import type { Crystal, SphereModel } from "../../models/spheres/hard-spheres.js";
-import type { Warning } from "../../result.js";
+import type { Estimate, Warning } from "../../result.js";
 import type { PlotPlan } from "../presentation.js";
 import { tableUnits } from "../protocol.js";
 import type { Sums } from "../summed-study.js";
@@ -219,4 +219,19 @@ export function fitWarnings({ equationOfState = [] }: EstimateTables): Warning[]
   if (!missed) return [];
   const message = `The equation of state of ${missed.atoms} spheres is not smooth near the packing fraction ${Number(missed.packingFraction).toPrecision(4)}, as when a fluid freezes or a crystal melts. Use more spheres, or a density further from the change.`;
   return [{ code: "phase-changed", message }];
+}
+
+/** `integrand` has the rows of the crystals in their order. */
+export function quadratureWarnings(branches: readonly Branch[], { integrand = [] }: EstimateTables): Warning[] {
+  const rest = integrand.map(({ referenceEnergy }) => referenceEnergy as Estimate);
+  for (const branch of branches.filter(({ model }) => model.crystal)) {
+    const weights = branch.weights.filter((weight) => weight > 0);
+    const energies = rest.splice(0, weights.length);
+    if (energies.length < weights.length) break;
+    const missed = gaussRuleError(energies.map(({ value }, k) => weights[k] * value));
+    const noise = Math.hypot(...energies.map(({ error = Number.NaN }, k) => weights[k] * error));
+    const message = `The ${weights.length} strengths of the tether may miss ${missed.toPrecision(1)} k_B T per sphere of its integral, which the errors leave out. Raise method.integrationPoints.`;
+    if (missed > noise / 2) return [{ code: "coarse-integration", message }];
+  }
+  return [];
 }

@@ -9,7 +9,7 @@ export const movesKey = z.enum(["metropolis", "event-chain"]);
 export const sphereKeys = {
   /** For hard spheres: what holds a crystal to its sites; by default springs, or the field where layers slide. */
   tether: z.enum(["springs", "periodic-field"]).optional(),
-  /** For hard spheres: the strengths of the tether that are integrated over; by default 14, or 20 for the field. Errors leave out that of too few. */
+  /** For hard spheres: the strengths of the tether that are integrated over; by default 14, or 20 for the field. */
   integrationPoints: whole(4, 200).optional(),
   /** For hard spheres: of every chain in a block. */
   sweeps: sweepCount.optional(),

@@ -23,6 +23,7 @@ export interface Density {
 }
 
 const mostGroups = 16;
+const fringeVisits = 8;
 
 /** Of a histogram that simply adds: those of the groups of walkers, pooled into a few. */
 export function groupsOf(
@@ -166,6 +167,21 @@ export function windowDensityOf(
     return own;
   });
   return withCounts(seen, logCounts);
+}
+
+/** The first version, without the few last visits at either end of a walk in one variable. */
+export function withoutFringes(walk: Walk, histograms: readonly Histograms[], { cells, versions }: Density): Levels {
+  const visits = added(groupsOf(walk, histograms, "counts"));
+  const logCounts = Float64Array.from(versions[0].logCounts);
+  for (const order of [[...cells.keys()], [...cells.keys()].reverse()]) {
+    let passed = 0;
+    for (const index of order) {
+      passed += visits[cells[index]];
+      if (passed > fringeVisits) break;
+      logCounts[index] = Number.NEGATIVE_INFINITY;
+    }
+  }
+  return { ...versions[0], logCounts };
 }
 
 /** The levels of x and y as levels of the energy x + field × y. */

@@ -19,6 +19,7 @@ import {
   tilted,
   windowDensityOf,
   withNormalization,
+  withoutFringes,
 } from "./densities.js";
 import type { Scheme } from "./flat-walk.js";
 import { type Axis, type AxisKey, energyKey, tidy } from "./grid.js";
@@ -27,8 +28,8 @@ import type { Histograms } from "./walk-findings.js";
 import type { Walk } from "./walk-task.js";
 
 export interface SpectralFindings extends Pick<Findings, "values" | "tables"> {
-  /** For a method whose own density of states gives the columns of the energy. */
-  thermodynamicsAt?(field: number, temperature: number): Record<string, Estimate>;
+  /** For a method whose own density of states gives the columns of the energy, where it is whole enough. */
+  thermodynamicsAt?(field: number, temperature: number): Record<string, Estimate> | undefined;
 }
 
 type Supports = (field: number, temperature: number) => boolean;
@@ -150,11 +151,18 @@ export class SpectrumFindings {
     // Care's ratios give the thermodynamics at every field.
     const ratiosAt = (index: number): Versions =>
       joint ? joint.versions.map((levels) => tilted(levels, fields[index])) : densities[index].versions;
-    const found = {
-      values: transitions[0],
-      thermodynamicsAt:
-        scheme.windows && ((index: number, temperature: number) => this.thermodynamicsOf(ratiosAt(index), temperature)),
+    const core = scheme.windows && !joint ? withoutFringes(walk, histograms, densities[0]) : undefined;
+    const thermodynamicsAt = (index: number, temperature: number): Record<string, Estimate> | undefined => {
+      const columns = this.thermodynamicsOf(ratiosAt(index), temperature);
+      if (!core || index > 0) return columns;
+      // Levels that the walk never saw are in no version, and weigh about as much as those that it hardly saw.
+      const trimmed = this.thermodynamicsOf([core], temperature);
+      const isWhole = ["energy", "heatCapacity"].every(
+        (name) => !(Math.abs(trimmed[name].value - columns[name].value) > (columns[name].error ?? 0) / 2 + 1e-12),
+      );
+      return isWhole ? columns : undefined;
     };
+    const found = { values: transitions[0], thermodynamicsAt: scheme.windows && thermodynamicsAt };
     const byField = this.fieldColumn
       ? transitions.flatMap((each, index) =>
           Object.values(each).some(Boolean) ? [{ ...this.fieldKey(index), ...each }] : [],
