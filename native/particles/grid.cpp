@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <stdexcept>
 
 namespace ergodic::particles {
 
@@ -43,6 +44,9 @@ void Grid::measure(ThreadPool& pool, const Atoms& atoms, double radius) {
     start[edge] = lowest;
     extent[edge] = highest - lowest;
     widths[edge] = extent[edge] / reciprocals[edge].length();
+    // The places that pad a cluster must stay out of every atom's reach.
+    if (extent[edge] * atoms.cell.edges[edge].length() > kFarAway / 1000)
+      throw std::runtime_error("The atoms' cell is over 1e12 long. Check the box and the positions, and their unit.");
   }
   Arguments::require(std::isfinite(widths.length()), "positions");
   fractions.resize(atoms.places);
