@@ -1,7 +1,7 @@
 {
-  # portable_sources are compiled once, and vector_sources once for each instruction set.
-  "includes": ["sources.gypi"],
   "variables": {
+    "portable_sources": ["<!@(node native/sources.mjs --portable)"],
+    "vector_sources": ["<!@(node native/sources.mjs --vector)"],
     "warnings%": "<!(node -p \"process.env.ERGODIC_WERROR ? '-Werror' : '-Wno-error'\")",
     # Fused multiply-adds would make the last bit, and so some decisions, depend on the CPU.
     "common_flags": ["-std=c++20", "-O3", "-ffp-contract=off", "-fno-trapping-math", "-fno-math-errno", "-fvisibility=hidden", "-Wall", "-Wextra", "-Wshadow", "-Wno-psabi"]

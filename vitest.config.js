@@ -20,6 +20,7 @@ export default defineConfig({
       project("integration", "test/integration/*.test.js", 1_200_000),
       project("mpi", "test/mpi/*.test.js", 300_000),
       project("calibration", "test/calibration/*.test.js", 3_600_000),
+      project("sanitized", "test/sanitized/*.test.js", 300_000),
       project("long", "test/long/*.test.js", 3_600_000),
     ],
   },

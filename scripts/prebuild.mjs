@@ -38,7 +38,7 @@ for (const arch of process.argv.length > 2 ? process.argv.slice(2) : [process.ar
   const stage = join(root, "build-package", arch);
   rmSync(stage, { recursive: true, force: true });
   mkdirSync(stage, { recursive: true });
-  for (const name of ["native", "binding.gyp", "sources.gypi", "package.json"])
+  for (const name of ["native", "binding.gyp", "package.json"])
     cpSync(join(root, name), join(stage, name), { recursive: true });
   await promisify(prebuildify)({
     cwd: stage,

@@ -1,18 +1,31 @@
 #!/usr/bin/env bash
-# npm run test:sanitized -- [VITEST ARGUMENTS]
-# Builds a copy of the addon with the address and undefined-behaviour sanitizers, and runs tests on it.
+# npm run test:sanitized -- address|thread [VITEST ARGUMENTS]
+# Builds a copy of the addon with the address and undefined-behaviour sanitizers, or the thread sanitizer, and runs
+# tests on it: by default those of test/sanitized and of the kernels.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-copy=build-sanitized
+kind=${1:-}
+case "$kind" in
+  address) flags="-fsanitize=address,undefined -fno-sanitize-recover=all" runtime=libasan.so ;;
+  thread) flags="-fsanitize=thread" runtime=libtsan.so ;;
+  *) echo "Name a sanitizer: address or thread." >&2 && exit 2 ;;
+esac
+shift
+(($#)) || set -- --project sanitized
+
+copy=build-sanitized/$kind
 mkdir -p "$copy"
-cp -a binding.gyp sources.gypi package.json vitest.config.js dist native test examples "$copy"
+rm -rf "$copy"/{dist,native,test}
+cp -a binding.gyp package.json vitest.config.js dist native test examples "$copy"
 ln -sfn "$PWD/node_modules" "$copy/node_modules"
 cd "$copy"
-
-flags="-fsanitize=address,undefined -fno-sanitize-recover=all"
-CXXFLAGS="-O1 -g1 $flags" LDFLAGS="$flags" ERGODIC_WERROR='' node-gyp configure build --jobs max --loglevel warn >/dev/null
+# Above -Og, instrumented code takes five times as long to compile.
+CXXFLAGS="-Og -g1 $flags" LDFLAGS="$flags" CCACHE_NOHASHDIR=1 ERGODIC_WERROR='' \
+  node-gyp configure build --jobs max --loglevel warn >/dev/null
 
 # Node is not instrumented, so the runtime must be loaded first, with the library whose exceptions it intercepts.
-# It also keeps much of its memory to the end, which would count as leaks.
-LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
-  ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 node node_modules/vitest/vitest.mjs run "$@"
+# Node keeps much of its memory to the end, which would count as leaks, and its own atomics are invisible.
+export ERGODIC_TEST_PRELOAD="$(g++ -print-file-name=$runtime) $(g++ -print-file-name=libstdc++.so)"
+export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
+export TSAN_OPTIONS=halt_on_error=1:ignore_noninstrumented_modules=0
+node node_modules/vitest/vitest.mjs run "$@"

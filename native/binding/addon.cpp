@@ -88,7 +88,7 @@ private:
       Napi::Error error = Napi::Error::New(env, call->failure);
       if (call->code != nullptr) error.Set("code", call->code);
       call->promise.Reject(error.Value());
-    } catch (const Napi::Error&) {
+    } catch (const Napi::Error&) {  // NOLINT(bugprone-empty-catch)
       // JavaScript can no longer run: the worker is being terminated.
     }
   }

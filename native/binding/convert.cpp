@@ -21,6 +21,7 @@ Arguments::Value toValue(const std::string& name, Napi::Value value) {
   const auto list = value.As<Napi::Array>();
   if (name == "members") {
     std::vector<Arguments> members;
+    // NOLINTNEXTLINE(performance-inefficient-vector-operation): a sparse array may claim any length.
     for (uint32_t i = 0; i < list.Length(); i++) members.push_back(toArguments(list.Get(i)));
     return members;
   }

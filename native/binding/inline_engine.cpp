@@ -97,7 +97,7 @@ private:
     } catch (const Refusal& refusal) {
       Napi::Error error = Napi::Error::New(info.Env(), refusal.what());
       error.Set("code", refusal.code);
-      throw error;
+      throw Napi::Error(std::move(error));
     }
   }
 

@@ -52,6 +52,7 @@ template <class Ask> std::string textFrom(Ask ask) {
   return text.c_str();
 }
 
+// NOLINTNEXTLINE(performance-no-int-to-ptr): an address is the driver's handle.
 Buffer bufferAt(Address address) { return reinterpret_cast<Buffer>(address); }
 
 class OpenClStream : public Stream {

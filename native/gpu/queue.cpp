@@ -35,7 +35,7 @@ Allocation::Allocation(Device& owner, std::weak_ptr<Stream> user, size_t bytes)
 Allocation::~Allocation() {
   try {
     if (const auto user = stream.lock()) user->wait();
-  } catch (const std::exception&) {
+  } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch)
     // A device that has failed runs nothing more, and says so to whoever next needs a result.
   }
   device.free(address);

@@ -30,7 +30,7 @@ public:
   SharedLibrary(const char* file, const char* landmark) : name(file), handle(RTLD_DEFAULT) {
     if (dlsym(RTLD_DEFAULT, landmark) != nullptr) return;
     handle = dlopen(file, RTLD_NOW | RTLD_LOCAL);
-    if (handle == nullptr) throw std::runtime_error(dlerror());
+    if (handle == nullptr) throw std::runtime_error(dlerror());  // NOLINT(concurrency-mt-unsafe): it is per thread
   }
 #endif
 

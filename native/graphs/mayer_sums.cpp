@@ -81,6 +81,7 @@ private:
 
   std::vector<Shape> sortedChildren() const {
     std::vector<Shape> list;
+    list.reserve(children.size());
     for (const auto& [code, labellings] : children) list.push_back({code, labellings});
     std::ranges::sort(list, {}, &Shape::code);
     return list;

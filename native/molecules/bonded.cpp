@@ -142,6 +142,7 @@ Bonded::Bonded(const Toolkit& toolkit, const Arguments& arguments, const std::st
 }
 
 void Bonded::addTuned(AtomsById& atoms, Parts& parts) {
+  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): only called with it.
   auto& [kernels, ofBonds, ofUreyBradleys, ofAngles, ofTorsions, ofPairs, positions, forces] = *tuned;
   positions.resize(atoms.positions.size());
   forces.assign(positions.size(), {});

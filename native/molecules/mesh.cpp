@@ -49,7 +49,8 @@ std::array<uint32_t, 3> Mesh::sizesFor(const particles::Cell& cell, double spaci
   for (size_t edge = 0; edge < 3; edge++) {
     const double wanted =
         std::max({cell.edges[edge].length() / spacing, double(firstSizes[edge]), double(kSplineWidth)});
-    if (!((points *= wanted + kMeshPadding) < kMostPoints))
+    points *= wanted + kMeshPadding;
+    if (!(points < kMostPoints))
       throw Refusal(
           "too-large",
           "The cell is too large for the mesh of Ewald's sum. Raise ewaldTolerance or the cutoff; if the cell "

@@ -227,6 +227,7 @@ double restore(const RigidView& atoms, const RigidBatch& batch, double rate) {
     return Vector3{atoms.position[0][place], atoms.position[1][place], atoms.position[2][place]};
   };
   std::vector<Vector3> drifted;
+  drifted.reserve(size_t{batch.atoms} * batch.groups);
   for (size_t k = 0; k < size_t{batch.atoms} * batch.groups; k++) drifted.push_back(positionOf(k));
   const bool isSolved = relax(atoms, batch, [&](const RigidBond& bond) {
     const auto& stored = batch.bonds[bond.index];

@@ -68,6 +68,7 @@ void Atoms::reorder(ThreadPool& pool, std::span<const uint32_t> sources) {
   for (int axis = 0; axis < 3; axis++) reference[axis].fit(places), force[axis].fit(places);
   spareIds.fit(places), kind.fit(places), mass.fit(places), inverseMass.fit(places);
   std::vector<double> inverseMasses;
+  inverseMasses.reserve(composition.speciesMass.size());
   for (const double each : composition.speciesMass) inverseMasses.push_back(1 / each);
   forRanges(pool, places, 8e-9, [&](size_t begin, size_t end) {
     for (size_t place = begin; place < end; place++) {

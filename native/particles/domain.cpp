@@ -222,7 +222,8 @@ private:
           byAtom[filled + pair / 4].push_back(uint64_t{std::bit_cast<uint32_t>(squared)} << 32 |
                                               (4 * near[k] + pair % 4));
         }
-      if ((filled += kClusterAtoms) == kGroupAtoms) closeGroup();
+      filled += kClusterAtoms;
+      if (filled == kGroupAtoms) closeGroup();
     });
     if (filled > 0) closeGroup();
   }

@@ -120,7 +120,7 @@ private:
     trial = chain.state;
     flow.move(trial.position(), ensemble->step, flow.noise.normals());
     if (!flow.evaluateEnergy(trial)) trial = chain.state;
-    if (!judge.accepts(trial.height.energy, 0, uint32_t(flow.noise.uniform() * 0x1p32))) return 0;
+    if (!judge.accepts(trial.height.energy, 0.0, uint32_t(flow.noise.uniform() * 0x1p32))) return 0;
     std::swap(chain.state, trial);
     return chain.state.position()[0] != trial.position()[0];
   }

@@ -84,7 +84,8 @@ private:
     sweepsLeft -= count;
     if (sweepsLeft == 0) {
       record();
-      if (beta == stops[nextStop] && measured[nextStop++] == 1) {
+      const bool isAtStop = beta == stops[nextStop];
+      if (isAtStop && measured[nextStop++] == 1) {
         tally->measure();
         tally->moveTo(measurements);
       }

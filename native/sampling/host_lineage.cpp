@@ -158,6 +158,7 @@ private:
         if (const uint32_t size = familySizes[family - low])
           for (const uint32_t number : {family, size}) byHome[division.ownerOf(family)].push_back(number);
     std::vector<Bytes> outgoing;
+    outgoing.reserve(byHome.size());
     for (const auto& pairs : byHome) outgoing.push_back(toBytes(pairs));
     for (const Bytes& bytes : team.deliver(std::move(outgoing))) {
       const auto pairs = fromBytes<uint32_t>(bytes);

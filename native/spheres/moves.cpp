@@ -64,7 +64,7 @@ double runEventChains(Packing& packing, Romu& noise, uint32_t chains, double len
 
       if (hit.entry == kNoSphere) continue;
       sphere = packing.sphereOf(hit.entry);
-      lead += sign * int32_t(packing.rowAt(sphere)[axis] - own[axis]) * double(packing.torus.scale[axis]);
+      lead += sign * double(int32_t(packing.rowAt(sphere)[axis] - own[axis])) * double(packing.torus.scale[axis]);
     }
   }
   return lead / (length * chains);

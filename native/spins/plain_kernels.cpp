@@ -15,6 +15,7 @@ using Generator = Stretch<uint32_t>;
 std::vector<Generator> generators(const Sweep& sweep, const SweptTile& tile, Chunk chunk, uint32_t count) {
   const Draw seed = draw(sweep.key, kForSweep, sweep.number, tile.id, chunk.name);
   std::vector<Generator> list;
+  list.reserve(count);
   for (uint32_t stream = 0; stream < count; stream++) list.emplace_back(seed, stream);
   return list;
 }

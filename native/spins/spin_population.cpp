@@ -28,6 +28,7 @@ template <class WordAt> void SpinPopulation::fill(WordAt wordAt) {
 
 std::vector<Strand> SpinPopulation::strands() const {
   std::vector<Strand> columns;
+  columns.reserve(tiles.perRow());
   for (uint32_t tile = 0; tile < tiles.perRow(); tile++)
     columns.push_back({tiles.firstReplica(tile), tiles.lanesIn(tile)});
   return columns;

@@ -17,7 +17,7 @@ namespace {
 constexpr int32_t kSliceBins = 8, kBins = 1 + 12 * kSliceBins;
 constexpr size_t kMostLevels = 1 << 18, kFewestSamples = 12;
 // A search ends where what is left weighs this much less than the heaviest level, in logarithms.
-constexpr double kUnknown = std::numeric_limits<double>::max(), kNegligible = 16, kLn2 = 0.6931471805599453;
+constexpr double kUnknown = std::numeric_limits<double>::max(), kNegligibleMass = 16, kLn2 = 0.6931471805599453;
 
 // What a search finds of each level, as lib/methods/dos/partition-task.ts reads it.
 enum LevelField : size_t { kStep, kTypicalEnergy, kNextBoundary, kLogShare, kLevelFields };
@@ -139,8 +139,8 @@ private:
     if (seen.empty()) isLost = true;
     else at(own, kTypicalEnergy) = seen[seen.size() / 2];
     const double rate = coldestBeta - baseBeta;
-    const bool isEnough =
-        !seen.empty() && coldestBeta > 0 && logMass - rate * std::min(seen[0], lowestPossible) < heaviest - kNegligible;
+    const bool isEnough = !seen.empty() && coldestBeta > 0 &&
+                          logMass - rate * std::min(seen[0], lowestPossible) < heaviest - kNegligibleMass;
     isFound = below == 0 || isEnough || (own > 0 && topOf(own) == floor);
     if (isFound) return true;
     if (levelCount() >= kMostLevels)

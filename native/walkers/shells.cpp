@@ -8,7 +8,7 @@ namespace ergodic {
 namespace {
 
 // As lib/methods/dos/shell-task.ts writes them.
-enum ShellField : size_t { kPerX, kPerY, kRoomAtZero, kStep, kStride, kShellFields };
+enum ShellField : size_t { kPerX, kPerY, kRoomAtZero, kShellStep, kStride, kShellFields };
 
 class Shells : public Task {
 public:
@@ -25,8 +25,8 @@ public:
     Arguments::require(!shells.empty() && shells.size() % kShellFields == 0 && model.steps.step > 0, "shells");
     Arguments::require(model.lanes == 1 && !model.isSmooth, "walkers");
     for (size_t first = 0; first < shells.size(); first += kShellFields)
-      Arguments::require(shells[first + kStride] >= 1 && shells[first + kStride] < 1e9 && shells[first + kStep] > 0,
-                         "shells");
+      Arguments::require(
+          shells[first + kStride] >= 1 && shells[first + kStride] < 1e9 && shells[first + kShellStep] > 0, "shells");
   }
 
 private:
@@ -46,14 +46,15 @@ private:
     const uint64_t unrecorded = (discarded + (shell == 0 ? settling : 0)) * stride, end = unrecorded + stops * stride;
     const uint64_t sweeps = crowd.sweepsInOneStep(end - within);
     for (const uint64_t last = within + sweeps; within < last;) {
-      ensemble.step = own[kStep];
+      ensemble.step = own[kShellStep];
       acceptance += crowd.sweep({}, time++, 1);
       if (adapts && within < unrecorded && acceptance.moves >= 16) {
         const double excess = acceptance.accepted / acceptance.moves - model.wantedAcceptance;
-        own[kStep] = std::min(own[kStep] * portableExp(excess / 4), model.steps.largest);
+        own[kShellStep] = std::min(own[kStep] * portableExp(excess / 4), model.steps.largest);
         acceptance = {};
       }
-      if (++within <= unrecorded || within % stride != 0) continue;
+      within++;
+      if (within <= unrecorded || within % stride != 0) continue;
       const Point point = crowd.point(0);
       trace.insert(trace.end(), {point.x, point.y});
     }
@@ -70,7 +71,7 @@ private:
   }
 
   Reply result() override {
-    Reply reply{{"trace", std::move(trace)}, {"stepSize", shells[shells.size() - kShellFields + kStep]}};
+    Reply reply{{"trace", std::move(trace)}, {"stepSize", shells[shells.size() - kShellFields + kShellStep]}};
     if (adapts) save(reply, "carried", [this](Archive& archive) { crowd.transfer(archive); });
     return reply;
   }

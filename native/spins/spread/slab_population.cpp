@@ -65,7 +65,7 @@ public:
     own.resize(graph.savedOrder().size());
     const auto byLayer = team.joinAtFirst(own);
     std::vector<int8_t> bySpin(byLayer.size());
-    const Layers& layers = *graph.layers;
+    const Layers& layers = *graph.layers;  // NOLINT(bugprone-unchecked-optional-access): slabs have them
     for (uint32_t k = 0; k < byLayer.size(); k++)
       bySpin[layers.spinAt(k / layers.spinsEach, k % layers.spinsEach)] = byLayer[k];
     return bySpin;
@@ -74,6 +74,7 @@ public:
   void transfer(Archive& archive) override {
     const TileLayout& layout = shard.tileLayout();
     Archive::require(layout.transferWidth(archive) == shape.width);
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): slabs have them.
     const size_t before = size_t{graph.firstLayer} * graph.layers->spinsEach;
     for (uint32_t tile = 0; tile < layout.count(); tile++) {
       archive.skip(before * sizeof(Word));
@@ -86,6 +87,7 @@ public:
   CountedRow measure(uint32_t row, uint32_t units) {
     const TileLayout& layout = shard.tileLayout();
     std::vector<TileView> views;
+    views.reserve(layout.perRow());
     for (uint32_t column = 0; column < layout.perRow(); column++)
       views.push_back({row * layout.perRow() + column, layout.lanesIn(column)});
     uint32_t pairs = 0;

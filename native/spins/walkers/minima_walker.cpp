@@ -106,6 +106,7 @@ public:
 
   std::vector<int8_t> state(uint32_t) override {
     std::vector<int8_t> bySpin;
+    bySpin.reserve(model.graph.siteOf.size());
     for (const uint32_t site : model.graph.siteOf) bySpin.push_back(bottom.spins[site]);
     return bySpin;
   }
