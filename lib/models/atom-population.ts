@@ -9,7 +9,7 @@ import type { PopulationModel } from "./population-model.js";
 import { walkerCosts } from "./walker-costs.js";
 import type { Variable, Walkers } from "./walkers.js";
 
-export const stepsPerSweep = 10;
+const stepsPerSweep = 10;
 
 export interface AtomSampling extends Pick<AtomReadings, "radialRange" | "radialBins" | "hasKineticEnergy"> {
   /** The native conditions of dynamics; without them, Metropolis moves. */

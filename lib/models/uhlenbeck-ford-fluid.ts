@@ -27,7 +27,7 @@ function integrate(integrand: (at: number) => number, end: number): number {
 }
 
 /** B₂/b = (4/√π) ∫ r² [1 − (1 − exp(−r²))^p] dr. The closed form cancels badly for large p. */
-export function secondVirial(p: number): number {
+function secondVirial(p: number): number {
   const step = 1 / 8;
   const integrand = (at: number): number =>
     (at * step) ** 2 * -Math.expm1(p * Math.log1p(-Math.exp(-((at * step) ** 2))));

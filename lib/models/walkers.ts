@@ -85,7 +85,7 @@ export interface Walkers {
   warningsAt(coldest: number): Warning[];
 }
 
-export const siteLanes = 16;
+const siteLanes = 16;
 
 /** Of a pack of lattice walkers. */
 export function siteCosts(

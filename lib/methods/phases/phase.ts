@@ -55,7 +55,7 @@ export interface Stretch {
 
 /** Looking at the bond order costs about five steps. */
 const stepsPerStructure = 200;
-export const stairsPerDisplacement = 8;
+const stairsPerDisplacement = 8;
 
 /** Between the first two shells of neighbours, in this cell. */
 export function bondLengthIn({ model, isSolid }: Phase, cell: Float64Array): number {

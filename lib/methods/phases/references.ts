@@ -40,7 +40,7 @@ export function idealGas(model: GradientModel, kT: number, volumePerAtom: number
  * Free oscillators, and the term for holding the centre of mass (Freitas, Asta and de Koning 2016, Eqs. 15
  * and 24). With unequal atoms its variance on the springs is k_BT Σ (m/M)²/k.
  */
-export function einsteinCrystal(
+function einsteinCrystal(
   model: GradientModel,
   kT: number,
   volumePerAtom: number,

@@ -125,7 +125,7 @@ function* settle(chain: SphereChain, id: number): Pilot<Settled> {
 export const settleAll = (chains: readonly SphereChain[]): Pilot<Settled[]> => together(chains.map(settle));
 
 /** @param share lengthens or shortens it, by how much its noise matters */
-export function blockSweeps(chain: SphereChain, settled: Settled, share = 1): number {
+function blockSweeps(chain: SphereChain, settled: Settled, share = 1): number {
   const { sweepSeconds, startSeconds } = costsOf(chain);
   const usual = Math.max((8 * startSeconds) / sweepSeconds, 256);
   const stride = strideOf(chain);

@@ -26,7 +26,7 @@ export function binOf({ origin, width, bins }: Axis, value: number): number {
   return Math.min(Math.max(Math.floor((value - origin) / width), 0), bins - 1);
 }
 
-export const mostBins = 16384;
+const mostBins = 16384;
 const mostCells = 2 ** 22;
 
 export function requireCells(grid: Grid): Grid {

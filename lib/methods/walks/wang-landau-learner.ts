@@ -93,7 +93,7 @@ export function joinTables(
 }
 
 /** For dynamics, the half-width of an increment in bins. */
-export function spreadIn(model: PopulationModel, { survey, grid: [axis] }: Terrain): number {
+function spreadIn(model: PopulationModel, { survey, grid: [axis] }: Terrain): number {
   return model.walkers.isSmooth ? binsIn(axis, spreadOf(survey, axis.perX, axis.perY).lowDeviation) : 0;
 }
 
