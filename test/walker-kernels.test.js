@@ -83,6 +83,7 @@ describe.each([
   [{ type: "potts", size: [9], states: 2, boundary: "open" }],
   [{ type: "blume-capel", size: [3, 2, 2], crystalField: 0.7 }],
   [{ type: "lebwohl-lasher", size: [3, 2, 2] }],
+  [{ type: "xy", size: [3, 4] }],
 ])("%j %j", (spec, settings) => {
   test.each([
     [1, { exchanges: true }],

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { run } from "../dist/index.js";
 import { alloy, atoms, silicon } from "./support/atom-models.js";
 import { eamFile } from "./support/atoms.js";
-import { averagesOf, blumeCapelStates, pottsStates, rodPair } from "./support/exact-sites.js";
+import { averagesOf, blumeCapelStates, pottsStates, rodPair, rotorPair } from "./support/exact-sites.js";
 import { expectAgreement, expectSame, numbersOf, randomGraph, scratch, withSystem } from "./support/harness.js";
 import { runWithBreaks } from "./support/interruptions.js";
 
@@ -23,6 +23,13 @@ test("two rods have their exact nematic order and energy cumulant", async () => 
   const along = (first) =>
     Math.abs(arrays.director.data.reduce((sum, part, k) => sum + part * arrays.finalState.data[first + k], 0));
   expect(along(0)).toBeCloseTo(along(3), 5);
+});
+
+test("two planar spins have their exact energy and magnetization", async () => {
+  const method = { type: "monte-carlo", temperature: 0.7, sweeps: 2000 };
+  const [row] = (await resultOf({ type: "xy", size: [2], boundary: "open" }, method)).tables.thermodynamics;
+  const exact = averagesOf(rotorPair, 0.7, 2, ["magnetization"]);
+  for (const name of ["energy", "heatCapacity", "magnetization"]) expectAgreement(row[name], exact[name], name);
 });
 
 test("Potts annealing counts the states", async () => {

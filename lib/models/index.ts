@@ -23,6 +23,7 @@ import * as gaussian from "./surfaces/gaussian.js";
 import * as logDensity from "./surfaces/log-density.js";
 import * as logisticRegression from "./surfaces/logistic-regression.js";
 import * as oscillators from "./surfaces/oscillators.js";
+import * as xy from "./xy.js";
 
 const models = [
   ising,
@@ -32,6 +33,7 @@ const models = [
   potts,
   blumeCapel,
   lebwohlLasher,
+  xy,
   atoms,
   molecule,
   peptide,

@@ -4,7 +4,7 @@ import { keys } from "../job/fields.js";
 import { orderAndEnergyObservables } from "./columns.js";
 import { shapeKeys } from "./lattice.js";
 import type { PopulationModel } from "./population-model.js";
-import { siteModel, valuesKey } from "./site-model.js";
+import { siteModel, unitVectors, valuesKey } from "./site-model.js";
 
 export const schema = keys({
   /** The Lebwohl-Lasher model of a nematic, on a hypercubic lattice. */
@@ -36,11 +36,7 @@ export function build(spec: z.output<typeof schema>): PopulationModel {
     name: "lebwohl-lasher",
     // Bond energies are rounded to quanta, which grow with the size to about 0.01 here.
     mostSpins: 2 ** 20,
-    values: {
-      perSpin: 3,
-      faultAt: (values, at) =>
-        Math.abs(Math.hypot(values[at], values[at + 1], values[at + 2]) - 1) < 1e-5 ? undefined : "vectors of length 1",
-    },
+    ...unitVectors(3),
     ordered: [0, 0, 1],
     logStates: Math.log(4 * Math.PI),
     orderingTemperature: 0.19 * degree,
@@ -49,7 +45,6 @@ export function build(spec: z.output<typeof schema>): PopulationModel {
     energyVariance: bonds / 5,
     largestJump: 1.5 * degree,
     variables: [],
-    steps: { stepSize: 1, volumeStep: 0, largestStep: Math.PI / 2 },
     observablesAt: () => orderAndEnergyObservables("nematicOrder", spins),
     describe: {
       units: { "arrays.director": "1" },

@@ -23,7 +23,8 @@ export interface LatticeCounts {
 export interface SiteRule
   extends Pick<Walkers, "x" | "meanEnergy" | "energyVariance" | "largestJump" | "variables" | "observablesAt">,
     Partial<Pick<Walkers, "settings" | "field" | "conjugate" | "energy" | "steps">> {
-  name: "potts" | "blume-capel" | "lebwohl-lasher";
+  /** As in native/spins/rules/rules.hpp. */
+  name: string;
   mostSpins: number;
   values: NonNullable<PopulationModel["spinValues"]>;
   /** One spin of the ordered start. */
@@ -35,6 +36,18 @@ export interface SiteRule
   /** Arrays that describe a state. */
   describe?: { units: Record<string, string>; arraysOf(state: Float64Array): Measurements["arrays"] };
 }
+
+/** Spins that turn, by up to a right angle in a move. */
+export const unitVectors = (perSpin: number): Pick<SiteRule, "values" | "steps"> => ({
+  values: {
+    perSpin,
+    faultAt: (values, at) =>
+      Math.abs(Math.hypot(...Array.from({ length: perSpin }, (_, k) => values[at + k])) - 1) < 1e-5
+        ? undefined
+        : "vectors of length 1",
+  },
+  steps: { stepSize: 1, volumeStep: 0, largestStep: Math.PI / 2 },
+});
 
 function checkedState(values: readonly number[], spins: number, rule: SiteRule, key: string): Float64Array {
   const { perSpin, faultAt } = rule.values;
@@ -91,7 +104,7 @@ export function siteModel(
     isSmooth: false,
     field,
     energy: rule.energy ?? rule.x,
-    freedom: steps ? 2 * spins : spins,
+    freedom: steps ? (values.perSpin - 1) * spins : spins,
     interfaceArea,
     referenceOf: (given) => checkedState(given, spins, rule, "method.reference"),
     warningsAt: () => [],

@@ -28,6 +28,11 @@ const colorings: Record<string, Coloring | undefined> = {
     colorAt: (data, at) => (data[at] === 0 ? pale : palette[data[at] > 0 ? 0 : 1]),
     legend: "blue is up, and red is down",
   },
+  xy: {
+    perSpin: 2,
+    colorAt: (data, at) => `hsl(${15 * Math.round((12 * Math.atan2(data[at + 1], data[at])) / Math.PI + 24)} 55% 55%)`,
+    legend: "the hue is the angle",
+  },
   "lebwohl-lasher": {
     perSpin: 3,
     colorAt: (data, at) => `rgb(${[0, 1, 2].map((axis) => 51 * Math.round(5 * Math.abs(data[at + axis]))).join(" ")})`,

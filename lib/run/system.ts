@@ -26,7 +26,7 @@ const optionsSchema = keys({
 export type SystemOptions = z.input<typeof optionsSchema>;
 
 type OfBytes = { type: "ising" | "edwards-anderson" | "sherrington-kirkpatrick" | "spin-graph" };
-type OfDoubles = { type: "potts" | "blume-capel" | "lebwohl-lasher" };
+type OfDoubles = { type: "potts" | "blume-capel" | "lebwohl-lasher" | "xy" };
 
 /** Builds a model in its starting state. Close the system when done. */
 export function createSystem(

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/random.hpp"
+#include "core/tuned.hpp"
 
 namespace ergodic::bodies {
 
@@ -42,16 +43,5 @@ struct RigidKernels {
 }  // namespace ergodic::bodies
 
 namespace ergodic {
-namespace plain {
-extern const bodies::RigidKernels rigidKernels;
-}
-namespace baseline {
-extern const bodies::RigidKernels rigidKernels;
-}
-namespace avx2 {
-extern const bodies::RigidKernels rigidKernels;
-}
-namespace avx512 {
-extern const bodies::RigidKernels rigidKernels;
-}
+ERGODIC_DECLARE_TUNED(bodies::RigidKernels, rigidKernels)
 }  // namespace ergodic

@@ -2,6 +2,7 @@
 // precision, and once as a plain twin. Charges are scaled so that two of them have the energy q q′/r.
 #pragma once
 
+#include "core/tuned.hpp"
 #include "particles/walkers/local_kernels.hpp"
 
 namespace ergodic::molecules {
@@ -267,16 +268,5 @@ struct Kernels {
 }  // namespace ergodic::molecules
 
 namespace ergodic {
-namespace plain {
-extern const molecules::Kernels molecularKernels;
-}
-namespace baseline {
-extern const molecules::Kernels molecularKernels;
-}
-namespace avx2 {
-extern const molecules::Kernels molecularKernels;
-}
-namespace avx512 {
-extern const molecules::Kernels molecularKernels;
-}
+ERGODIC_DECLARE_TUNED(molecules::Kernels, molecularKernels)
 }  // namespace ergodic

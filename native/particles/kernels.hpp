@@ -10,6 +10,7 @@
 #include <cstdint>
 
 #include "core/random.hpp"
+#include "core/tuned.hpp"
 #include "shared/external_terms.h"
 #include "shared/motion.h"
 
@@ -153,16 +154,5 @@ struct Kernels {
 }  // namespace ergodic::particles
 
 namespace ergodic {
-namespace plain {
-extern const particles::Kernels particleKernels;
-}
-namespace baseline {
-extern const particles::Kernels particleKernels;
-}
-namespace avx2 {
-extern const particles::Kernels particleKernels;
-}
-namespace avx512 {
-extern const particles::Kernels particleKernels;
-}
+ERGODIC_DECLARE_TUNED(particles::Kernels, particleKernels)
 }  // namespace ergodic

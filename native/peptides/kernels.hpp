@@ -8,6 +8,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "core/tuned.hpp"
+
 namespace ergodic {
 
 // The triangle of pairs i < j is cut into columns of so many j, and column c has a row for each i below its end.
@@ -68,17 +70,6 @@ struct PeptideKernels {
   Exposure (*exposure)(const double* dots, const Cap* caps, size_t capCount);
 };
 
-namespace plain {
-extern const PeptideKernels peptideKernels;
-}
-namespace baseline {
-extern const PeptideKernels peptideKernels;
-}
-namespace avx2 {
-extern const PeptideKernels peptideKernels;
-}
-namespace avx512 {
-extern const PeptideKernels peptideKernels;
-}
+ERGODIC_DECLARE_TUNED(PeptideKernels, peptideKernels)
 
 }  // namespace ergodic

@@ -4,6 +4,7 @@
 #include <cstddef>
 
 #include "core/random.hpp"
+#include "core/tuned.hpp"
 
 namespace ergodic {
 
@@ -29,17 +30,6 @@ struct SamplerKernels {
   void (*drawNormals)(const Draw& seed, double* to, size_t count);
 };
 
-namespace plain {
-extern const SamplerKernels samplerKernels;
-}
-namespace baseline {
-extern const SamplerKernels samplerKernels;
-}
-namespace avx2 {
-extern const SamplerKernels samplerKernels;
-}
-namespace avx512 {
-extern const SamplerKernels samplerKernels;
-}
+ERGODIC_DECLARE_TUNED(SamplerKernels, samplerKernels)
 
 }  // namespace ergodic

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "core/random.hpp"
+#include "core/tuned.hpp"
 
 namespace ergodic::spheres {
 
@@ -102,16 +103,5 @@ struct KernelsByDimension {
 }  // namespace ergodic::spheres
 
 namespace ergodic {
-namespace plain {
-extern const spheres::KernelsByDimension sphereKernels;
-}
-namespace baseline {
-extern const spheres::KernelsByDimension sphereKernels;
-}
-namespace avx2 {
-extern const spheres::KernelsByDimension sphereKernels;
-}
-namespace avx512 {
-extern const spheres::KernelsByDimension sphereKernels;
-}
+ERGODIC_DECLARE_TUNED(spheres::KernelsByDimension, sphereKernels)
 }  // namespace ergodic

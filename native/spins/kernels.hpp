@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "core/random.hpp"
+#include "core/tuned.hpp"
 #include "shared/spin_words.h"
 
 namespace ergodic {
@@ -80,17 +81,6 @@ struct Kernels {
   void (*transpose)(const Word* from, Word* to);
 };
 
-namespace plain {
-extern const Kernels kernels;
-}
-namespace baseline {
-extern const Kernels kernels;
-}
-namespace avx2 {
-extern const Kernels kernels;
-}
-namespace avx512 {
-extern const Kernels kernels;
-}
+ERGODIC_DECLARE_TUNED(Kernels, kernels)
 
 }  // namespace ergodic

@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "core/tuned.hpp"
+
 namespace ergodic {
 
 constexpr uint32_t kMostDimensions = 6;
@@ -57,17 +59,6 @@ struct SurfaceKernels {
   double (*logistic)(const Regression& data, const double* x, double* gradient, bool wantsEnergy);
 };
 
-namespace plain {
-extern const SurfaceKernels surfaceKernels;
-}
-namespace baseline {
-extern const SurfaceKernels surfaceKernels;
-}
-namespace avx2 {
-extern const SurfaceKernels surfaceKernels;
-}
-namespace avx512 {
-extern const SurfaceKernels surfaceKernels;
-}
+ERGODIC_DECLARE_TUNED(SurfaceKernels, surfaceKernels)
 
 }  // namespace ergodic

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { run } from "../../dist/index.js";
 import { atoms } from "../support/atom-models.js";
 import { termsOf, thermodynamicsOf } from "../support/exact.js";
-import { atomPair, averagesOf, blumeCapelStates, pottsStates, rodChain } from "../support/exact-sites.js";
+import { atomPair, averagesOf, blumeCapelStates, pottsStates, rodChain, rotorChain } from "../support/exact-sites.js";
 import { codesOf, expectAgreement, expectSame, randomGraph } from "../support/harness.js";
 import { oscillatorAverages, oscillators } from "../support/surfaces.js";
 
@@ -87,6 +87,12 @@ const cases = {
     temperature: [1, 0.25],
     methods: [...canonical, ...weighted],
     exact: (temperature) => rodChain(7, temperature),
+  },
+  xy: {
+    model: { type: "xy", size: [7], boundary: "open" },
+    temperature: [1.5, 0.4],
+    methods: [...canonical, ...weighted],
+    exact: (temperature) => rotorChain(7, temperature),
   },
   oscillators: {
     model: oscillators,

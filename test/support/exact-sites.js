@@ -72,10 +72,18 @@ export const rodPair = range(4000, (k) => {
   return { energy: 0.5 - 1.5 * cosine ** 2, weight: (4 * Math.PI) / 4000, nematicOrder: (1 + 3 * cosine) / 4 };
 });
 
-export function rodChain(spins, temperature) {
-  const { energy, heatCapacity, freeEnergy } = averagesOf(rodPair, temperature, spins / (spins - 1));
-  return { energy, heatCapacity, freeEnergy: freeEnergy - (temperature * Math.log(4 * Math.PI)) / spins };
-}
+/** Two planar spins. */
+export const rotorPair = range(4000, (k) => {
+  const angle = (Math.PI * (k + 0.5)) / 4000;
+  return { energy: -Math.cos(angle), weight: (2 * Math.PI) / 4000, magnetization: Math.cos(angle / 2) };
+});
+
+const chainOf = (pair, directions) => (spins, temperature) => {
+  const { energy, heatCapacity, freeEnergy } = averagesOf(pair, temperature, spins / (spins - 1));
+  return { energy, heatCapacity, freeEnergy: freeEnergy - (temperature * Math.log(directions)) / spins };
+};
+export const rodChain = chainOf(rodPair, 4 * Math.PI);
+export const rotorChain = chainOf(rotorPair, 2 * Math.PI);
 
 /** Two atoms under a shifted potential in a cube whose edge is over twice the cutoff, by their distance. */
 export function atomPair(volume, cutoff) {

@@ -2,6 +2,7 @@
 // the difference of two wraps to the nearest image by itself.
 #pragma once
 
+#include "core/tuned.hpp"
 #include "particles/kernels.hpp"
 
 namespace ergodic::particles {
@@ -39,13 +40,5 @@ struct LocalKernels {
 }  // namespace ergodic::particles
 
 namespace ergodic {
-namespace baseline {
-extern const particles::LocalKernels localKernels;
-}
-namespace avx2 {
-extern const particles::LocalKernels localKernels;
-}
-namespace avx512 {
-extern const particles::LocalKernels localKernels;
-}
+ERGODIC_DECLARE_TUNED(particles::LocalKernels, localKernels)
 }  // namespace ergodic

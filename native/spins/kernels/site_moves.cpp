@@ -1,5 +1,5 @@
 // The one loop of single-site moves, for every rule and every weight.
-#include "spins/kernels/site_rules.hpp"
+#include "spins/rules/rules.hpp"
 
 namespace ergodic::ERGODIC_TARGET {
 
@@ -157,22 +157,17 @@ uint32_t run(const SiteView& givenView, SiteState& state, const Course& givenCou
 }
 
 template <class Trial> SiteMoves loopFor(const Course& course) {
+  if constexpr (requires { typename Trial::Conserving; })
+    if (course.conservesY) return run<typename Trial::Conserving, 2>;
   return course.table == nullptr ? run<Trial, 0> : course.axes[1].bins == 1 ? run<Trial, 1> : run<Trial, 2>;
 }
 
-SiteMoves loopFor(SiteRule rule, const Course& course) {
-  switch (rule) {
-    case SiteRule::Ising: return loopFor<IsingTrial>(course);
-    case SiteRule::Unstable: return loopFor<UnstableTrial>(course);
-    case SiteRule::Potts: return loopFor<PottsTrial>(course);
-    case SiteRule::BlumeCapel: return course.conservesY ? run<BlumeCapelTrade, 2> : loopFor<BlumeCapelTrial>(course);
-    default: return loopFor<LebwohlLasherTrial>(course);
-  }
-}
+#define LOOP_OF(name, Stem) loopFor<Stem##Trial>,
+constexpr SiteMoves (*kLoops[])(const Course&) = {ERGODIC_SITE_RULES(LOOP_OF)};
 
 uint32_t dispatch(const SiteView& view, SiteState& state, const Course& course, const LaneWeights& weights,
                   const Draw& seed, uint32_t first, uint32_t end) {
-  return loopFor(view.rule, course)(view, state, course, weights, seed, first, end);
+  return kLoops[view.ruleNumber](course)(view, state, course, weights, seed, first, end);
 }
 
 }  // namespace

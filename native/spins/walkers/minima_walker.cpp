@@ -120,7 +120,7 @@ public:
   }
 
 private:
-  double xOf(const Landscape& minimum) const { return model.unit[0] * double(minimum.energy); }
+  double xOf(const Landscape& minimum) const { return model.quanta.unit[0] * double(minimum.energy); }
   double yOf(const Landscape& minimum) const { return model.view.tie * (double(sites) - minimum.rising); }
   uint32_t pick(uint32_t count) { return uint32_t(uint64_t{nextOf(&noise)} * count >> 32); }
   Time wait(double rate = 1) { return 1 + Time(-portableLog((nextOf(&noise) + 0.5) * 0x1p-32) / rate * 0x1p32); }

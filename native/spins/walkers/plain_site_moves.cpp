@@ -2,7 +2,7 @@
 // takes it back if it is refused.
 #include <vector>
 
-#include "spins/walkers/site_terms.hpp"
+#include "spins/rules/site_rule.hpp"
 #include "walkers/judge.hpp"
 
 namespace ergodic::plain {
@@ -16,64 +16,6 @@ float exponentialVariate(uint32_t noise) {
   const float ratio = (mantissa - 1) / (mantissa + 1), square = ratio * ratio;
   return float(31 - twos) * 0.6931472f - ratio * (2 + square * (2.0f / 3 + square * (0.4f + square * (2.0f / 7))));
 }
-
-void rotate(const SiteLane& lane, uint32_t site, uint32_t axis, float halfAngle) {
-  const float square = halfAngle * halfAngle;
-  const float t = halfAngle * (1 + square * (1.0f / 3 + square * (2.0f / 15 + square * (17.0f / 315))));
-  const float inverse = 1 / (1 + t * t), cosine = (1 - t * t) * inverse, sine = (t + t) * inverse;
-  const SiteLane::Direction old = lane.direction(site);
-  SiteLane::Direction turned = old;
-  const uint32_t next = (axis + 1) % 3;
-  turned[axis] = cosine * old[axis] - sine * old[next], turned[next] = cosine * old[next] + sine * old[axis];
-  const float length = 1.5f - 0.5f * SiteLane::product(turned, turned);
-  for (float& component : turned) component *= length;
-  lane.setDirection(site, turned);
-}
-
-// The changes of one lane, with the words that they overwrote.
-struct Trial {
-  int32_t termsOfYAround(uint32_t site) const {
-    int32_t sum = lane.termOfY(site);
-    for (uint32_t k = lane.view.firstLink[site]; k < lane.view.firstLink[site + 1]; k++)
-      sum += lane.termOfY(lane.view.links[k].neighbor);
-    return sum;
-  }
-
-  template <class Change> void change(uint32_t site, Change make) {
-    for (uint32_t k = 0; k < componentsOf(lane.view.rule); k++)
-      overwritten.emplace_back(&lane.word(site, k), lane.word(site, k));
-    dx -= lane.localX(site), dy -= termsOfYAround(site);
-    make();
-    dx += lane.localX(site), dy += termsOfYAround(site);
-  }
-
-  void set(uint32_t site, int32_t value) {
-    change(site, [&] { lane.word(site) = value; });
-  }
-
-  void propose(uint32_t site, uint32_t noise, uint32_t sharedNoise, float step, bool conservesY) {
-    const SiteView& view = lane.view;
-    const int32_t old = lane.word(site);
-    const auto pick = [sharedNoise](uint32_t count) { return uint32_t(uint64_t{sharedNoise} * count >> 32); };
-    if (view.rule == SiteRule::LebwohlLasher) {
-      change(site, [&] { rotate(lane, site, pick(3), float(int32_t(noise) >> 8 | 1) * 0x1p-24f * step); });
-    } else if (view.rule == SiteRule::Potts) {
-      const auto turn = int32_t(1 + ((noise >> 16) * uint32_t(view.states - 1) >> 16));
-      set(site, (old + (noise >> 15 & 1 ? view.states - turn : turn)) % view.states);
-    } else if (view.rule == SiteRule::BlumeCapel && !conservesY) {
-      set(site, (old + 2 + int32_t(noise >> 31)) % 3 - 1);
-    } else if (view.rule == SiteRule::BlumeCapel && noise >> 31) {
-      set(site, lane.word(pick(view.sites)));
-      set(pick(view.sites), old);
-    } else {
-      set(site, -old);
-    }
-  }
-
-  SiteLane lane;
-  int32_t dx = 0, dy = 0;
-  std::vector<std::pair<int32_t*, int32_t>> overwritten{};
-};
 
 Point pointAt(const LaneWeights& weights, int32_t x, int32_t y) {
   Point point{};
@@ -100,17 +42,18 @@ uint32_t move(const SiteView& view, SiteState& state, const Course& course, cons
   uint32_t accepted = 0;
   for (uint32_t site = first; site < end; site++) {
     const uint32_t sharedNoise = nextOf(&noise[kSiteLanes]);
-    std::vector<Trial> trials;
+    std::vector<PlainTrial> trials;
     Point from[kSiteLanes], to[kSiteLanes];
     for (int lane = 0; lane < kSiteLanes; lane++) {
-      Trial& trial = trials.emplace_back(Trial{{view, state.words + lane}});
-      trial.propose(site, nextOf(&noise[lane]), sharedNoise, weights.step[lane], course.conservesY);
+      PlainTrial& trial = trials.emplace_back(PlainTrial{
+          {view, state.words + lane}, site, nextOf(&noise[lane]), sharedNoise, weights.step[lane], course.conservesY});
+      view.rule->propose(trial);
       from[lane] = pointAt(weights, state.x[lane], state.y[lane]);
       to[lane] = pointAt(weights, state.x[lane] + trial.dx, state.y[lane] + trial.dy);
       if (course.visits) noteMove(course, ensembleOf(weights, lane), from[lane], to[lane]);
     }
     for (int lane = 0; lane < kSiteLanes; lane++) {
-      const Trial& trial = trials[lane];
+      const PlainTrial& trial = trials[lane];
       const Ensemble ensemble = ensembleOf(weights, lane);
       const float budget = exponentialVariate(nextOf(&noise[lane])) - view.damping;
       const float linear = float(trial.dx) * weights.beta[lane] + float(trial.dy) * weights.fieldBeta[lane];
@@ -124,8 +67,8 @@ uint32_t move(const SiteView& view, SiteState& state, const Course& course, cons
       }
     }
   }
-  for (int lane = 0; lane < kSiteLanes && view.rule == SiteRule::Unstable; lane++)
-    for (uint32_t site = 0; site < view.sites; site++) SiteLane{view, state.words + lane}.refreshField(site);
+  for (int lane = 0; lane < kSiteLanes; lane++)
+    for (uint32_t site = 0; site < view.sites; site++) view.rule->refresh({view, state.words + lane}, site);
   return accepted;
 }
 

@@ -2,25 +2,14 @@
 // decision is made of IEEE operations in one order, so all instruction sets give the same bits.
 #pragma once
 
+#include "core/tuned.hpp"
 #include "walkers/weight.hpp"
 
 namespace ergodic {
 
 constexpr int kSiteLanes = 16;
 
-// What a site holds in each lane, and what x and y sum:
-enum class SiteRule {
-  // s = ±1.  x: −J s s and −h s.  y: s × reference.
-  Ising,
-  // s and its local field.  x: as above.  y: the spins with s × field below `tie`.
-  Unstable,
-  // 0 to states − 1.  x: −1 for equal neighbours.  y: 1 where equal to the reference.
-  Potts,
-  // −1, 0 or 1.  x: −s s.  y: s².
-  BlumeCapel,
-  // Three floats.  x: −scale (u·u)², rounded.  y: scale (u·z)², rounded.
-  LebwohlLasher,
-};
+class SiteRule;
 
 struct SiteLink {
   uint32_t neighbor;
@@ -28,8 +17,10 @@ struct SiteLink {
 };
 
 struct SiteView {
-  SiteRule rule;
-  uint32_t sites;
+  // The rule, and its place in spins/rules/rules.hpp.
+  const SiteRule* rule;
+  uint32_t ruleNumber;
+  uint32_t sites, components;
   const uint32_t* firstLink;
   const SiteLink* links;
   // By site.
@@ -61,17 +52,6 @@ struct LaneWeights {
 using SiteMoves = uint32_t (*)(const SiteView& view, SiteState& state, const Course& course, const LaneWeights& weights,
                                const Draw& seed, uint32_t first, uint32_t end);
 
-namespace plain {
-extern const SiteMoves moveSites;
-}
-namespace baseline {
-extern const SiteMoves moveSites;
-}
-namespace avx2 {
-extern const SiteMoves moveSites;
-}
-namespace avx512 {
-extern const SiteMoves moveSites;
-}
+ERGODIC_DECLARE_TUNED(SiteMoves, moveSites)
 
 }  // namespace ergodic

@@ -1,13 +1,16 @@
 #include "spins/walkers/site_model.hpp"
 
+#include "spins/rules/rules.hpp"
+
 namespace ergodic {
 
 namespace {
 
-// Integer coordinates stay below this, so that the change in a move fits too.
-constexpr double kLargestSum = 0x1p29;
-// −ln(15/16)
-constexpr float kDamping = 0.06453852f;
+template <class Rule> std::unique_ptr<const SiteRule> newRule() { return std::make_unique<Rule>(); }
+
+#define NAME_OF(name, Stem) name,
+#define MAKER_OF(name, Stem) newRule<baseline::Stem##Rule>,
+constexpr std::unique_ptr<const SiteRule> (*kRuleMakers[])() = {ERGODIC_SITE_RULES(MAKER_OF)};
 
 }  // namespace
 
@@ -18,26 +21,19 @@ SiteModel::SiteModel(std::shared_ptr<const SpinModel> source, const Arguments& a
       moves(ERGODIC_TUNED(machine.instructionSet, moveSites)),
       start(arguments.has("startState") ? arguments.numbers("startState") : parent->start),
       sample(uint32_t(arguments.whole("firstSample", 0, 1 << 30))) {
-  const int choice =
-      arguments.choice("walkers", {"ising", "unstable", "potts", "blume-capel", "lebwohl-lasher", "minima"});
-  quenches = choice > int(SiteRule::LebwohlLasher);
-  view.rule = quenches ? SiteRule::Unstable : SiteRule(choice);
-  view.sites = graph.sites();
-  view.states = view.rule == SiteRule::Potts ? int32_t(arguments.whole("states", 2, 65536)) : 0;
+  const int choice = arguments.choice("walkers", {ERGODIC_SITE_RULES(NAME_OF) "minima"});
+  quenches = choice == int(std::size(kRuleMakers));
+  // A walk among minima moves by itself, and needs only Ising's couplings.
+  view.ruleNumber = quenches ? 0 : uint32_t(choice);
+  rule = kRuleMakers[view.ruleNumber]();
+  view.rule = rule.get(), view.sites = graph.sites(), view.components = rule->shape.words;
   view.tie = arguments.flag("tiesAreUnstable");
-  view.damping = isIsingType() || view.states == 2 ? kDamping : 0;
-  const uint32_t components = view.rule == SiteRule::LebwohlLasher ? 3 : 1;
+  const uint32_t numbers = rule->shape.numbers;
   Arguments::require(
-      view.sites <= 1 << 24 && (start.empty() || start.size() == components || start.size() == components * view.sites),
+      view.sites <= 1 << 24 && (start.empty() || start.size() == numbers || start.size() == numbers * view.sites),
       "startState");
-  if (isIsingType() && arguments.has("quantum")) unit[0] = arguments.number("quantum");
-  Arguments::require(unit[0] > 0, "quantum");
-  if (view.rule == SiteRule::LebwohlLasher) {
-    // P₂(c) = (3c² − 1)/2
-    view.scale =
-        float(std::min(std::bit_floor(uint32_t(kLargestSum / double(graph.bonds.size() + view.sites))), 1u << 22));
-    unit[0] = unit[1] = 1.5 / view.scale, origin[0] = double(graph.bonds.size()) / 2, origin[1] = -0.5 * view.sites;
-  }
+  quanta = rule->prepare(view, graph.bonds.size(), arguments);
+  Arguments::require(quanta.unit[0] > 0, "quantum");
   linkSites();
 
   reference.assign(view.sites, isIsingType());
@@ -51,8 +47,8 @@ SiteModel::SiteModel(std::shared_ptr<const SpinModel> source, const Arguments& a
   view.firstLink = firstLink.data(), view.links = links.data(), view.fields = fields.data(),
   view.reference = reference.data();
   lanes = quenches ? 1 : kSiteLanes;
-  readingCount = view.rule == SiteRule::Unstable ? 0 : 5;
-  stateBytes = view.sites * (isIsingType() ? 1 : components * uint32_t(sizeof(double)));
+  readingCount = quenches ? 0 : rule->shape.readings;
+  stateBytes = view.sites * (isIsingType() ? 1 : numbers * uint32_t(sizeof(double)));
   workPerSweep = view.sites;
 }
 
@@ -61,9 +57,9 @@ void SiteModel::linkSites() {
   const Hamiltonian& hamiltonian = parent->hamiltonian;
   double total = 0;
   const auto quantized = [&](double value) {
-    total += std::abs(value / unit[0]) + 0.5;
+    total += std::abs(value / quanta.unit[0]) + 0.5;
     Arguments::require(!isIsingType() || total < 2 * kLargestSum, "quantum");
-    return int32_t(std::round(value / unit[0]));
+    return int32_t(std::round(value / quanta.unit[0]));
   };
   std::vector<int32_t> couplings;
   for (uint32_t bond = 0; bond < graph.bonds.size(); bond++) {

@@ -1,8 +1,8 @@
 // Walkers on the graph of a spin model: one disorder sample, with its couplings rounded to whole quanta.
 #pragma once
 
+#include "spins/rules/site_rule.hpp"
 #include "spins/spin_model.hpp"
-#include "spins/walkers/site_terms.hpp"
 #include "walkers/pack.hpp"
 
 namespace ergodic {
@@ -13,16 +13,14 @@ public:
 
   std::unique_ptr<Pack> newPack(Key key) const override;
   double energyOf(std::span<const int8_t> state, const Point& point) const override;
-  // Lane by lane, as lib/models lists them for each rule.
-  void read(const SiteState& state, double* readings) const;
-  bool isIsingType() const { return view.rule == SiteRule::Ising || view.rule == SiteRule::Unstable; }
+  bool isIsingType() const { return rule->shape.isIsingType; }
 
   const std::shared_ptr<const SpinModel> parent;
   const Graph& graph;
   const SiteMoves moves;
+  std::unique_ptr<const SiteRule> rule;
   SiteView view{};
-  // Each coordinate is its origin plus its integer times its unit.
-  double unit[2] = {1, 1}, origin[2] = {0, 0};
+  Quanta quanta;
   // By spin and component, or one spin's for all; empty for a random start.
   std::vector<double> start;
 

@@ -17,19 +17,20 @@ public:
   SitePack(const SiteModel& source, Key noiseKey)
       : model(source),
         view(source.view),
+        rule(*source.rule),
         key(noiseKey),
-        count(size_t{view.sites} * componentsOf(view.rule) * kSiteLanes),
+        count(size_t{view.sites} * view.components * kSiteLanes),
         words(count),
         current{words.data(), {}, {}} {}
 
   void start(Start how) override {
     const bool isRandom = how == Start::Random || (how == Start::Given && model.start.empty());
-    const double ordered[3] = {view.rule == SiteRule::Potts || isVector() ? 0.0 : 1.0, 0, 1};
+    const double* ordered = rule.shape.ordered.data();
     for (uint32_t lane = 0; lane < kSiteLanes; lane++) {
       model.machine.pool.gate();
       Romu noise = seedRomu(draw(key, kForStart, 0, 0, 0), lane);
       for (uint32_t spin = 0; spin < view.sites; spin++) {
-        if (isRandom) set(lane, spin, randomSpin(noise).data());
+        if (isRandom) set(lane, spin, rule.randomSpin(view, (nextOf(&noise) + 0.5) * 0x1p-32, noise).data());
         else
           set(lane, spin, how == Start::Ordered ? ordered : &model.start[numbersPerSpin() * spin % model.start.size()]);
       }
@@ -50,7 +51,9 @@ public:
   }
 
   Point point(uint32_t lane, const Course& course) const override {
-    Point at{model.origin[0] + model.unit[0] * current.x[lane], model.origin[1] + model.unit[1] * current.y[lane], {}};
+    Point at{model.quanta.origin[0] + model.quanta.unit[0] * current.x[lane],
+             model.quanta.origin[1] + model.quanta.unit[1] * current.y[lane],
+             {}};
     for (int k = 0; k < 2; k++) {
       const auto [perX, perY, offset] = inQuanta(course.axes[k]);
       at.position[k] = std::clamp(float(current.x[lane]) * perX + (float(current.y[lane]) * perY + offset),
@@ -59,7 +62,7 @@ public:
     return at;
   }
 
-  void read(double* readings) override { model.read(current, readings); }
+  void read(double* readings) override { rule.read({model.graph, view, model.quanta, current}, readings); }
 
   void copy(uint32_t lane, Pack& source, uint32_t sourceLane) override {
     const SiteState& from = static_cast<SitePack&>(source).current;
@@ -69,11 +72,9 @@ public:
 
   std::vector<int8_t> state(uint32_t lane) override {
     std::vector<double> values;
-    for (const uint32_t site : model.graph.siteOf) {
-      if (!isVector()) values.push_back(laneAt(lane).word(site));
-      else
-        for (const float component : laneAt(lane).direction(site)) values.push_back(component);
-    }
+    for (const uint32_t site : model.graph.siteOf)
+      for (uint32_t k = 0; k < numbersPerSpin(); k++)
+        values.push_back(isVector() ? double(laneAt(lane).real(site, k)) : laneAt(lane).word(site));
     return model.isIsingType() ? std::vector<int8_t>(values.begin(), values.end()) : bytesOf(values);
   }
 
@@ -91,55 +92,38 @@ public:
   void transfer(Archive& archive) override {
     archive.bytes(words.data(), count * sizeof(int32_t));
     for (uint32_t lane = 0; lane < kSiteLanes && archive.loading(); lane++) {
-      for (uint32_t site = 0; site < view.sites; site++) Archive::require(isValid(laneAt(lane), site));
+      for (uint32_t site = 0; site < view.sites; site++) Archive::require(rule.isValid(laneAt(lane), site));
       recount(lane);
     }
   }
 
 private:
-  bool isVector() const { return view.rule == SiteRule::LebwohlLasher; }
-  size_t numbersPerSpin() const { return isVector() ? 3 : 1; }
+  bool isVector() const { return numbersPerSpin() > 1; }
+  size_t numbersPerSpin() const { return rule.shape.numbers; }
   SiteLane laneAt(uint32_t lane) const { return {view, words.data() + lane}; }
-
-  bool isValid(const SiteLane& lane, uint32_t site) const {
-    if (isVector()) return std::abs(SiteLane::product(lane.direction(site), lane.direction(site)) - 1) < 1e-3f;
-    const int32_t word = lane.word(site);
-    if (view.rule == SiteRule::Potts) return word >= 0 && word < view.states;
-    return word == 1 || word == -1 || (word == 0 && !model.isIsingType());
-  }
 
   void set(uint32_t index, uint32_t spin, const double* value) const {
     const SiteLane lane = laneAt(index);
     const uint32_t site = model.graph.siteOf[spin];
     Arguments::require(std::abs(value[0]) <= 65536, "state");
-    if (isVector()) lane.setDirection(site, {float(value[0]), float(value[1]), float(value[2])});
-    else lane.word(site) = int32_t(value[0]);
-    Arguments::require(isValid(lane, site), "state");
-  }
-
-  std::array<double, 3> randomSpin(Romu& noise) const {
-    const double uniform = (nextOf(&noise) + 0.5) * 0x1p-32;
-    if (view.rule == SiteRule::Potts) return {std::floor(uniform * view.states)};
-    if (view.rule == SiteRule::BlumeCapel) return {std::floor(3 * uniform) - 1};
-    if (!isVector()) return {uniform < 0.5 ? 1.0 : -1.0};
-    const double z = 2 * uniform - 1, across = std::sqrt(1 - z * z);
-    const Phase phase = portablePhase(nextOf(&noise) * 0x1p-32);
-    return {across * phase.cosine, across * phase.sine, z};
+    if (!isVector()) lane.word(site) = int32_t(value[0]);
+    for (uint32_t k = 0; isVector() && k < numbersPerSpin(); k++) lane.setReal(site, k, float(value[k]));
+    Arguments::require(rule.isValid(lane, site), "state");
   }
 
   void recount(uint32_t index) {
     const SiteLane lane = laneAt(index);
     int64_t twiceX = 0, y = 0;
     for (uint32_t site = 0; site < view.sites; site++) {
-      twiceX += int64_t{lane.localX(site)} + lane.fieldTerm(site), y += lane.termOfY(site);
-      if (view.rule == SiteRule::Unstable) lane.refreshField(site);
+      twiceX += int64_t{lane.localX(site)} + lane.fieldTerm(site), y += rule.termOfY(lane, site);
+      rule.refresh(lane, site);
     }
     current.x[index] = int32_t(twiceX / 2), current.y[index] = int32_t(y);
   }
 
   std::array<float, 3> inQuanta(const Axis& axis) const {
-    return {narrowed(axis.perX * model.unit[0]), narrowed(axis.perY * model.unit[1]),
-            narrowed(axis.offset + axis.perX * model.origin[0] + axis.perY * model.origin[1])};
+    return {narrowed(axis.perX * model.quanta.unit[0]), narrowed(axis.perY * model.quanta.unit[1]),
+            narrowed(axis.offset + axis.perX * model.quanta.origin[0] + axis.perY * model.quanta.origin[1])};
   }
 
   LaneWeights weightsOf(const Course& course, const Ensemble* ensembles) const {
@@ -150,8 +134,8 @@ private:
     }
     for (int lane = 0; lane < kSiteLanes; lane++) {
       const Ensemble& own = ensembles[lane];
-      weights.beta[lane] = narrowed(own.beta * model.unit[0]),
-      weights.fieldBeta[lane] = narrowed(own.fieldBeta * model.unit[1]);
+      weights.beta[lane] = narrowed(own.beta * model.quanta.unit[0]),
+      weights.fieldBeta[lane] = narrowed(own.fieldBeta * model.quanta.unit[1]);
       weights.step[lane] = float(own.step);
       weights.tableOffset[lane] = own.tableOffset, weights.ledgerOffset[lane] = own.ledgerOffset;
       for (int k = 0; k < 2; k++) {
@@ -164,6 +148,7 @@ private:
 
   const SiteModel& model;
   const SiteView& view;
+  const SiteRule& rule;
   const Key key;
   const size_t count;
   AlignedArray<int32_t> words;
