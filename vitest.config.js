@@ -7,7 +7,7 @@ const project = (name, include, testTimeout) => ({
     // A guard against hangs. No test asserts on speed.
     testTimeout,
     // The compiled package is loaded by Node itself, as users load it.
-    server: { deps: { external: [/\/dist\//] } },
+    server: { deps: { external: [/\/(bundle|dist)\//] } },
   },
 });
 

@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { mpiFolder } from "../dist/native/mpi.js";
 import { inTurn, report, scratch } from "./tools.mjs";
 
-const command = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
+const command = fileURLToPath(new URL("../bundle/main.js", import.meta.url));
 const glass = (edge, samples) => ({ type: "edwards-anderson", size: [edge, edge, edge], samples });
 const annealing = { type: "population-annealing", temperature: [1.1, 0.8], sweepsPerStep: 10, temperatureSteps: 100 };
 const liquid = {

@@ -25,7 +25,7 @@ export function numberFrom(program, ...args) {
 /** Runs a job on one thread in a new process. Gives its `performance`, and the peak memory of the whole process. */
 export function inOwnProcess(job) {
   const script = `
-    import { run } from ${JSON.stringify(new URL("../dist/index.js", import.meta.url).href)};
+    import { run } from ${JSON.stringify(new URL("../bundle/index.js", import.meta.url).href)};
     const { performance } = await run(${JSON.stringify(job)}, { threads: 1 }).result;
     console.log(JSON.stringify({ ...performance, peakBytes: 1024 * process.resourceUsage().maxRSS }));`;
   return JSON.parse(execFileSync(process.execPath, ["--input-type=module", "-e", script], { encoding: "utf8" }));

@@ -15,17 +15,18 @@ shift
 
 copy=build-sanitized/$kind
 mkdir -p "$copy"
-rm -rf "$copy"/{dist,native,test}
-cp -a binding.gyp package.json vitest.config.js dist native test examples "$copy"
+rm -rf "$copy"/{bundle,dist,native,test}
+cp -a binding.gyp package.json vitest.config.js bundle dist native test examples "$copy"
 ln -sfn "$PWD/node_modules" "$copy/node_modules"
 cd "$copy"
 # Above -Og, instrumented code takes five times as long to compile.
-CXXFLAGS="-Og -g1 $flags" LDFLAGS="$flags" CCACHE_NOHASHDIR=1 ERGODIC_WERROR='' \
+CXXFLAGS="-Og -g1 -w $flags" LDFLAGS="$flags" CCACHE_NOHASHDIR=1 ERGODIC_WERROR='' \
   node-gyp configure build --jobs max --loglevel warn >/dev/null
 
 # Node is not instrumented, so the runtime must be loaded first, with the library whose exceptions it intercepts.
 # Node keeps much of its memory to the end, which would count as leaks, and its own atomics are invisible.
-export ERGODIC_TEST_PRELOAD="$(g++ -print-file-name=$runtime) $(g++ -print-file-name=libstdc++.so)"
+LD_PRELOAD="$(g++ -print-file-name=$runtime) $(g++ -print-file-name=libstdc++.so)"
+export LD_PRELOAD
 export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
-export TSAN_OPTIONS=halt_on_error=1:ignore_noninstrumented_modules=0
+export TSAN_OPTIONS=halt_on_error=1
 node node_modules/vitest/vitest.mjs run "$@"

@@ -64,7 +64,7 @@ const softCrystal = (precision) =>
     { type: "uhlenbeck-ford", p: 9, sigma: 0.4 },
     { precision },
   );
-const distUrl = (file) => JSON.stringify(new URL(file, libraryUrl).href);
+const distUrl = (file) => JSON.stringify(new URL(`../../dist/${file}`, import.meta.url).href);
 const termsScript = `
   import { buildModel, modelSchema } from ${distUrl("models/index.js")};
   import { densityWaveTerm, springTerm, variantOf } from ${distUrl("models/terms.js")};

@@ -132,7 +132,7 @@ describe("the tarball", () => {
 
   packageTest("says what to do when its binary does not load", async () => {
     const place = await bare();
-    const { status, stderr } = await launch("node", [inPackage(place, "dist/cli/main.js"), "devices"], {
+    const { status, stderr } = await launch("node", [inPackage(place, "bundle/main.js"), "devices"], {
       ...place,
       env: { LIBC: "musl" },
     }).ended;

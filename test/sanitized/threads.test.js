@@ -37,7 +37,9 @@ const sharedLoops = {
 test.each(Object.entries({ ...everyMethod, ...sharedLoops }))("%s", async (_, job) => {
   const out = scratch();
   const work = await disturb(run({ seed: 1, ...job }, { ...options, out }));
-  expect((await resume(out, { ...options, until: { seconds: 0.001 } }).result).performance.work).toBeGreaterThanOrEqual(work);
+  expect((await resume(out, { ...options, until: { seconds: 0.001 } }).result).performance.work).toBeGreaterThanOrEqual(
+    work,
+  );
 });
 
 // These are past their tuning, which the runs above may not reach the end of.

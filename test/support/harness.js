@@ -8,8 +8,8 @@ import { expect, onTestFinished } from "vitest";
 import { createSystem } from "../../dist/index.js";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
-export const command = join(root, "dist/cli/main.js");
-export const libraryUrl = new URL("../../dist/index.js", import.meta.url).href;
+export const command = join(root, "bundle/main.js");
+export const libraryUrl = new URL("../../bundle/index.js", import.meta.url).href;
 
 /** A folder that lasts as long as the test, with the given files. Objects are written as JSON. */
 export function scratch(files = {}) {

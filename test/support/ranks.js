@@ -24,7 +24,7 @@ export const forOpenMpi = {
 /** Each rank leaves the number of its process in the folder, and then becomes the command after `prelude`. */
 export function startRanks(count, args, cwd, { env, prelude = "" } = {}) {
   const script = `rank=\${OMPI_COMM_WORLD_RANK:-$PMI_RANK}; echo $$ > pid.$rank; ${prelude} exec "$@"`;
-  const command = [process.execPath, join(root, "dist/cli/main.js"), ...args];
+  const command = [process.execPath, join(root, "bundle/main.js"), ...args];
   const started = launch(launcher, ["-np", String(count), "sh", "-c", script, "sh", ...command], {
     cwd,
     env: { ...forOpenMpi, ...env },
