@@ -65,10 +65,15 @@ export function memoryLimit(root = ""): number {
   const limits = groupFolders(root, "memory").map((folder) =>
     Number(contents(`${folder}/memory.max`) || contents(`${folder}/memory.limit_in_bytes`)),
   );
-  // A limit on the address space, as `ulimit -v` sets, leaves what Node has not yet reserved.
-  const addressSpace = Number(/^Max address space\s+(\d+)/m.exec(contents(`${root}/proc/self/limits`))?.[1]);
-  const reserved = 1024 * Number(/^VmSize:\s+(\d+)/m.exec(contents(`${root}/proc/self/status`))?.[1]);
-  return tightest([totalmem(), addressSpace - reserved, ...limits]);
+  // A limit on the address space or the data, as `ulimit -v` and `-d` set, leaves what Node has not yet reserved.
+  const [allowed, status] = ["limits", "status"].map((name) => contents(`${root}/proc/self/${name}`));
+  const left = (limit: RegExp, reserved: RegExp): number =>
+    Number(limit.exec(allowed)?.[1]) - 1024 * Number(reserved.exec(status)?.[1]);
+  const own = [
+    left(/^Max address space\s+(\d+)/m, /^VmSize:\s+(\d+)/m),
+    left(/^Max data size\s+(\d+)/m, /^VmData:\s+(\d+)/m),
+  ];
+  return tightest([totalmem(), ...own, ...limits]);
 }
 
 /** Node itself, the libraries and the result. */

@@ -1,37 +1,14 @@
 // Forces, energies and pressures against LAMMPS, on random configurations of its own potential files.
-import { execFileSync, spawnSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { run } from "../dist/index.js";
-import { crystal, largestGap, xyzOf } from "./support/atoms.js";
-import { scratch } from "./support/harness.js";
-
-const folder = process.env.LAMMPS_POTENTIALS ?? "/usr/share/lammps/potentials";
-const hasLammps = existsSync(folder) && spawnSync("lmp", ["-h"]).status === 0;
+import { expectLammpsAgrees, hasLammps, potentialFolder } from "./support/lammps.js";
 
 test.runIf(process.env.CI)("CI has LAMMPS", () => {
   expect(hasLammps).toBe(true);
 });
 
-function lammps(directory, pairCommands) {
-  const input = `units metal
-    read_data out/structure.data
-    ${pairCommands}
-    dump forces all custom 1 forces.dump id fx fy fz
-    dump_modify forces sort id format float %.12g
-    thermo_style custom pe press
-    run 0
-    print "RESULT $(pe:%.14g) $(press:%.14g)"
-  `;
-  const output = execFileSync("lmp", ["-log", "none"], { cwd: directory, input, encoding: "utf8" });
-  const [energy, pressure] = /^RESULT (\S+) (\S+)/m.exec(output).slice(1).map(Number);
-  const rows = readFileSync(join(directory, "forces.dump"), "utf8").trim().split("\n").slice(9);
-  return { energy, pressure, forces: rows.flatMap((row) => row.trim().split(/\s+/).slice(1).map(Number)) };
-}
-
 const tabulated = (style, file, names, spacing) => {
-  const path = join(folder, file);
+  const path = join(potentialFolder, file);
   const potential = { type: style === "sw" ? "stillinger-weber" : "eam", file: path };
   return [
     file,
@@ -61,38 +38,5 @@ describe.runIf(hasLammps)("LAMMPS agrees", () => {
       ["Ar"],
       5.3,
     ],
-  ])("on %s", async (_, potential, pairCommands, names, spacing) => {
-    const structure = crystal({
-      cell: [3, 0, 0, 0.6, 2, 0, -0.4, 0.3, 4].map((value) => value * spacing),
-      cells: [3, 2, 4],
-      shake: 0.08 * spacing,
-      names,
-    });
-    const directory = scratch({ "atoms.xyz": xyzOf(structure) });
-    const evaluate = (precision, out) =>
-      run(
-        {
-          model: { type: "atoms", structure: { file: "atoms.xyz" }, potential, precision },
-          method: { type: "evaluate" },
-        },
-        { directory, out },
-      ).result;
-    const results = { double: await evaluate("double", join(directory, "out")), mixed: await evaluate("mixed") };
-    const { energy, pressure, forces } = lammps(directory, pairCommands);
-    for (const [precision, tolerance] of [
-      ["double", 1e-7],
-      ["mixed", 2e-4],
-    ]) {
-      const { values, arrays } = results[precision];
-      expect(largestGap(forces, arrays.forces.data), precision).toBeLessThan(tolerance);
-      // Per atom, energies are held ten times closer than forces.
-      expect(Math.abs(values.totalEnergy.value - energy) / values.atomCount.value, precision).toBeLessThan(
-        tolerance / 10,
-      );
-      // LAMMPS's factor from eV/Å³ to bar has eight digits.
-      expect(Math.abs(values.virialPressure.value - pressure), precision).toBeLessThan(
-        1e4 * tolerance + 2e-7 * Math.abs(pressure),
-      );
-    }
-  });
+  ])("on %s", (_, ...comparison) => expectLammpsAgrees(...comparison));
 });

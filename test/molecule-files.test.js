@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { dcdFrames } from "../dist/formats/dcd.js";
+import { readDcd } from "../dist/formats/dcd.js";
 import { run } from "../dist/index.js";
 import { codesOf, scratch } from "./support/harness.js";
 import {
@@ -129,10 +129,10 @@ test("a DCD file has CHARMM's layout and every frame, and it and the restart fil
   expect(bytes.readFloatLE(44) * 0.04888821).toBeCloseTo(job.method.timestep, 8);
   expect(bytes.length).toBe(276 + 3 * (56 + 3 * (8 + 4 * atoms)));
   expect(bytes.readDoubleLE(288)).toBeCloseTo(Math.cos((109 * Math.PI) / 180), 12);
-  const frames = [...dcdFrames(bytes)];
-  expect(frames[2].box).toEqual(boxed.box.map((value) => expect.closeTo(value, 9)));
-  expect([...frames[2].positions]).toEqual([...arrays.positions.data].map(Math.fround));
-  expect(() => [...dcdFrames(bytes.subarray(0, -9))]).toThrow(/cut short/);
+  const last = readDcd(bytes, "run.dcd").frameAt(2);
+  expect(last.box).toEqual(boxed.box.map((value) => expect.closeTo(value, 9)));
+  expect([...last.positions]).toEqual([...arrays.positions.data].map(Math.fround));
+  expect(() => readDcd(bytes.subarray(0, -9), "run.dcd")).toThrow(/cut short/);
 
   const [fromDcd, fromRestart] = await Promise.all(
     ["run.dcd", "out/structure.rst7"].map((file) => evaluate({ ...model, coordinates: join(directory, file) })),

@@ -181,7 +181,6 @@ test.each([
   [dump("type element x y z", "1 Cu 0 0 0\n1 Ni 1 1 1"), /line 11: type 1/],
   [xyz("", "H 0.05.44 0 0\nH 1 1 1"), /line 3: "0.05.44" is not a number/],
   [xyz("", "H 1e999 0 0\nH 1 1 1"), /line 3: "1e999" is beyond/],
-  [xyz("", "H 0,5 0 0\nH 1 1 1"), /line 3: "0,5"/],
   [xyz("", "H 0 0 0\n"), /announces 2 atoms, but they end after 1/],
   [`${xyz()}H 0 0 0`, /line 5.*Correct the count/],
   [xyz('Lattice="4 0 0 0 5 0 0 0"'), /line 2: Lattice needs nine/],

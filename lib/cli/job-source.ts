@@ -7,7 +7,8 @@ export async function withJobFile(
   file: string,
   use: (job: unknown, directory: string) => Promise<void>,
 ): Promise<void> {
-  const { job, lineOf } = await readJobFile(file);
+  const { job, lineOf, warnings } = await readJobFile(file);
+  for (const { code, message } of warnings) console.error(`warning (${code}): ${message}`);
   try {
     await use(job, dirname(file));
   } catch (error) {

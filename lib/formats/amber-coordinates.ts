@@ -22,7 +22,7 @@ export async function readAmberCoordinates(bytes: Uint8Array, file: string, coun
       undefined,
       'this is a binary NetCDF file. Write it as text, with "trajout out.rst7 restart" in cpptraj or ntxo=1 in AMBER.',
     );
-  const reader: LineReader = new LineReader(await decodeText(bytes, file), file);
+  const reader: LineReader = new LineReader(await decodeText(bytes, file, { line: 0, word: 30 }), file);
   const fail = (complaint: string): never => reader.fail(complaint);
   const nextFilled = (): string | undefined => {
     while (reader.nextLine()?.trim() === "");
@@ -42,7 +42,7 @@ export async function readAmberCoordinates(bytes: Uint8Array, file: string, coun
   const values: number[] = [];
   let lastFilled = "";
   for (let line = reader.nextLine(); line !== undefined; line = reader.nextLine()) {
-    values.push(...fixedNumbers(line, width, fail));
+    for (const value of fixedNumbers(line, width, fail)) values.push(value);
     if (line.trim()) lastFilled = line;
   }
   const [lastDigits, ...otherDigits] = [...lastFilled.matchAll(/\.(\d*)\b|\s-?\d+$/g)]

@@ -4,19 +4,28 @@ import { fileError, numberedLines, parseNumber, quoted } from "./text.js";
 
 /** A number that fills its column touches the one before, so a word that is too long is cut from the right. */
 export function fixedNumbers(line: string, width: number, fail: (complaint: string) => never): number[] {
-  return (line.match(/\S+/g) ?? []).flatMap((word) => {
-    const pieces: string[] = [];
-    const isOne = /[.]/.test(word) && !Number.isNaN(parseNumber(word));
-    for (let end = word.length; end > 0 && !isOne; end -= width)
-      pieces.unshift(word.slice(Math.max(end - width, 0), end));
-    const values = (isOne ? [word] : pieces).map(parseNumber);
-    if (values.every((value) => Math.abs(value) <= largestMagnitude)) return values;
-    return fail(
-      word.includes("**")
-        ? "a number was too large for its column, and was written as stars. Write the file again from sound data."
-        : `${quoted(word)} is not a number. Mend the line, or write the file again.`,
-    );
-  });
+  const values: number[] = [];
+  for (const word of line.match(/\S+/g) ?? []) {
+    const isOne = word.length <= width || (word.includes(".") && !Number.isNaN(parseNumber(word)));
+    for (
+      let start = 0, end = isOne ? word.length : word.length % width || width;
+      start < word.length;
+      start = end, end += width
+    ) {
+      const value = parseNumber(word.slice(start, end));
+      if (!(Math.abs(value) <= largestMagnitude)) fail(complaintAbout(word));
+      values.push(value);
+    }
+  }
+  return values;
+}
+
+function complaintAbout(word: string): string {
+  if (word.includes("**"))
+    return "a number was too large for its column, and was written as stars. Write the file again from sound data.";
+  if (word.includes(","))
+    return `${quoted(word)} has a comma. AMBER's numbers have a decimal point, and no separators.`;
+  return `${quoted(word)} is not a number. Mend the line, or write the file again.`;
 }
 
 interface Section {
@@ -34,13 +43,14 @@ export class AmberSections {
   ) {
     let current: Section | undefined;
     for (const [line, row] of numberedLines(text)) {
-      const [, keyword, rest] = /^\s*%(\w+)\s*(.*)/.exec(row) ?? [];
+      if (!/\S/.test(row)) continue;
+      const [, keyword, rest] = /^\s*%(\w+)\s*(.*)/.exec(row)?.map((part) => part.toUpperCase()) ?? [];
       if (keyword === "FLAG") {
         const flag = rest.trim();
         if (this.has(flag)) throw fileError(file, line, `${flag} comes a second time. Keep one topology in a file.`);
         current = { line, rows: [] };
         this.sections.set(flag, current);
-      } else if (keyword === "FORMAT" && current) current.width = Number(/[aief](\d+)/i.exec(rest)?.[1]);
+      } else if (keyword === "FORMAT" && current) current.width = Number(/[AIEF](\d+)/.exec(rest)?.[1]);
       else if (keyword !== "COMMENT" && keyword !== "VERSION") current?.rows.push([line, row]);
     }
     if (!this.has("POINTERS"))

@@ -255,7 +255,7 @@ class Reader {
 }
 
 export async function readAmberTopology(bytes: Uint8Array, file: string): Promise<Topology> {
-  const reader = new Reader(new AmberSections(await decodeText(bytes, file), file));
+  const reader = new Reader(new AmberSections(await decodeText(bytes, file, { line: 150, word: 100 }), file));
   const { sections, pointers, count } = reader;
   const [kindCount, bondTypes, angleTypes] = [Pointer.kinds, Pointer.bondTypes, Pointer.angleTypes].map(
     (k) => pointers[k],

@@ -7,6 +7,11 @@ import type { Species, Structure } from "./structure.js";
 /** Kinds are stored in 16 bits. */
 export const mostSpecies = 65535;
 
+/** In the lists below, which grow by halves and are copied as they do. */
+const bytesPerAtom = 100;
+/** "0 0 0" and a line end. */
+const shortestAtom = 6;
+
 export function readVector(reader: LineReader, words: string[], first: number, role: string): Vector {
   return [
     reader.number(words[first], role),
@@ -56,7 +61,13 @@ export class AtomList {
   private readonly lines: number[] = [];
   private massesDiffer = false;
 
-  constructor(private readonly reader: LineReader) {}
+  /** @param announced the count of atoms that the file gives */
+  constructor(
+    private readonly reader: LineReader,
+    announced: number,
+  ) {
+    reader.requireRoomFor(announced, bytesPerAtom, shortestAtom);
+  }
 
   get count(): number {
     return this.kinds.length;

@@ -1,8 +1,9 @@
 // A table with a row for each case: its covariates, and last one of two classes.
 import { largestMagnitude } from "../job/fields.js";
 import type { Warning } from "../result.js";
+import { mostRows, tooLarge } from "./limits.js";
 import { type TableRow, tableRows } from "./table-rows.js";
-import { fileError, parseNumber, quoted } from "./text.js";
+import { decodeText, fileError, hasAmbiguousComma, parseDecimal, quoted } from "./text.js";
 
 export interface CaseTable {
   /** `width` for each case. */
@@ -19,20 +20,14 @@ const truths = new Map([
   ["true", 1],
 ]);
 
-const numberIn = (cell: string): number => truths.get(cell.toLowerCase()) ?? parseNumber(cell.replace(",", "."));
+const numberIn = (cell: string): number => truths.get(cell.toLowerCase()) ?? parseDecimal(cell);
 const isNumeric = (cell: string): boolean => !Number.isNaN(numberIn(cell));
 const isMissing = (cell: string): boolean => /^(|na|n\/a|#n\/a|nan|null|\?|\.|-)$/i.test(cell);
 
 /** However a class is spelled: 1 and 1.0 are one, and so are Yes and yes. */
 export function classKey(cell: string): number | string {
-  const value = parseNumber(cell.replace(",", "."));
+  const value = parseDecimal(cell);
   return Number.isNaN(value) ? cell.toLowerCase() : value;
-}
-
-/** A separator at the end of every line makes no column. */
-function withoutEmptyColumns(rows: readonly TableRow[]): TableRow[] {
-  const filled = ({ cells }: TableRow): number => cells.findLastIndex((cell) => cell !== "") + 1;
-  return rows.map((row) => ({ ...row, cells: row.cells.slice(0, filled(row)) }));
 }
 
 /** Titles and the header are the first rows that are no cases, even damaged ones. */
@@ -48,7 +43,8 @@ function headingOf(rows: readonly TableRow[]): TableRow[] {
       return false;
     const words = cells.filter((cell) => !isNumeric(cell) && !isMissing(cell)).length;
     const isNamed = !isNumeric(last) && !isMissing(last) && isNumeric(typical[typical.length - 1]);
-    return isNamed || 2 * words > cells.filter(Boolean).length || (isCounting && cells.length > 2);
+    const isUnits = words > 0 && !cells.some(isNumeric);
+    return isNamed || isUnits || 2 * words > cells.filter(Boolean).length || (isCounting && cells.length > 2);
   };
   const first = rows.findIndex((row) => !isHeading(row));
   return first < 0 ? [...rows] : rows.slice(0, first);
@@ -60,7 +56,7 @@ function requireOneDecimalMark(cases: readonly TableRow[], file: string): void {
     return row && { line: row.line, cell: row.cells.find((cell) => test(cell) && isNumeric(cell)) ?? "" };
   };
   const comma = firstWith((cell) => cell.includes(","));
-  const isPlainlyDecimal = (cell: string): boolean => cell.includes(",") && !/^[-+−]?[1-9]\d{0,2},\d{3}$/.test(cell);
+  const isPlainlyDecimal = (cell: string): boolean => cell.includes(",") && !hasAmbiguousComma(cell);
   if (comma && (firstWith((cell) => cell.includes(".")) || !firstWith(isPlainlyDecimal)))
     throw fileError(
       file,
@@ -69,10 +65,14 @@ function requireOneDecimalMark(cases: readonly TableRow[], file: string): void {
     );
 }
 
-export async function readCaseTable(text: string, file: string): Promise<CaseTable> {
-  const all: TableRow[] = [];
-  for await (const row of tableRows(text, file)) all.push(row);
-  const rows = withoutEmptyColumns(all).filter(({ cells }) => cells.length > 0);
+export async function readCaseTable(bytes: Uint8Array, file: string): Promise<CaseTable> {
+  const rows: TableRow[] = [];
+  for await (const { line, cells } of tableRows(await decodeText(bytes, file, { line: 300, word: 40 }), file)) {
+    // A separator at the end of every line makes no column.
+    const filled = cells.findLastIndex((cell) => cell !== "") + 1;
+    if (filled > 0 && rows.push({ line, cells: cells.slice(0, filled) }) > mostRows)
+      throw tooLarge(file, `it has over ${mostRows} rows, which is the limit. Give a sample of them.`);
+  }
   const heading = rows.length > 0 ? headingOf(rows) : [];
   const cases = rows.slice(heading.length);
   if (cases.length === 0)

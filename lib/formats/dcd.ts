@@ -84,8 +84,14 @@ export function isDcd(bytes: Uint8Array): boolean {
   return Buffer.from(bytes.subarray(4, 8)).toString("latin1") === "CORD" && bytes[1] === 0;
 }
 
-/** The frames of a DCD file of either byte order, one by one. */
-export function* dcdFrames(bytes: Uint8Array, file = "The trajectory"): Generator<DcdFrame> {
+export interface DcdTrajectory {
+  atoms: number;
+  frames: number;
+  frameAt(index: number): DcdFrame;
+}
+
+/** A DCD file of either byte order. Its frames are all of one length, so any is found without reading the others. */
+export function readDcd(bytes: Uint8Array, file: string): DcdTrajectory {
   const fail = (complaint: string): never => {
     throw fileError(file, undefined, complaint);
   };
@@ -107,15 +113,25 @@ export function* dcdFrames(bytes: Uint8Array, file = "The trajectory"): Generato
     fail("it has fixed atoms or a fourth dimension, which are not read. Convert it with cpptraj or catdcd.");
   next();
   const atoms = wholeAt(next(4));
-  while (offset < bytes.length) {
-    const cell = isCharmm && wholeAt(Header.hasCell) !== 0 ? next(48) : undefined;
-    const stored = cell === undefined ? [] : cellOrder.map((k) => view.getFloat64(cell + 8 * k, isLittle));
+  const hasCell = isCharmm && wholeAt(Header.hasCell) !== 0;
+  const nextFrame = (): number[] => [hasCell ? next(48) : 0, next(4 * atoms), next(4 * atoms), next(4 * atoms)];
+  const first = offset;
+  let frames = 0;
+  for (; offset < bytes.length; frames++) nextFrame();
+
+  const frameAt = (index: number): DcdFrame => {
+    offset = first + index * ((bytes.length - first) / frames);
+    const [cell, ...starts] = nextFrame();
+    const stored = hasCell ? cellOrder.map((k) => view.getFloat64(cell + 8 * k, isLittle)) : [];
     const areCosines = stored.slice(3).every((value) => Math.abs(value) <= 1);
     const box = stored.map((value, k) => (k >= 3 && areCosines ? 90 - (Math.asin(value) * 180) / Math.PI : value));
-    const starts = [next(4 * atoms), next(4 * atoms), next(4 * atoms)];
-    const positions = Float64Array.from({ length: 3 * atoms }, (_, k) =>
-      view.getFloat32(starts[k % 3] + 4 * Math.floor(k / 3), isLittle),
-    );
-    yield { positions, ...(box[0] > 0 && { box }) };
-  }
+    const positions = new Float64Array(3 * atoms);
+    for (let axis = 0; axis < 3; axis++)
+      for (let atom = 0; atom < atoms; atom++)
+        positions[3 * atom + axis] = view.getFloat32(starts[axis] + 4 * atom, isLittle);
+    if (!positions.every(Number.isFinite) || !box.every(Number.isFinite))
+      fail(`frame ${index} has numbers that are not finite, as after a run that blew up. Keep the frames before it.`);
+    return { positions, ...(box[0] > 0 && { box }) };
+  };
+  return { atoms, frames, frameAt };
 }

@@ -5,7 +5,7 @@ import { elementSymbol } from "./elements.js";
 import { isNumber, LineReader } from "./line-reader.js";
 import type { EamTables } from "./potential-tables.js";
 import { requireMetalUnits } from "./potential-units.js";
-import { decodeText, parseNumber, quoted } from "./text.js";
+import { decodeText, parseDecimal, parseNumber, quoted } from "./text.js";
 
 type Functions = Pick<EamTables, "elements" | "embedding" | "density" | "pairTimesDistance">;
 
@@ -81,7 +81,7 @@ class TableRows {
 
   /** Tables may hold huge values at r = 0, so only those that overflow are refused. */
   private finite(word: string, role: string, line: number): number {
-    const value = parseNumber(word);
+    const value = this.reader.decimal(word, line);
     if (Number.isFinite(value)) return value;
     this.reader.fail(
       `${quoted(word)} in ${role} is not a finite number. Mend it, or check the lengths in the header.`,
@@ -114,7 +114,7 @@ class TableRows {
 /** The atomic number is often wrong in a setfl file, where it is not used, but it is always whole. */
 function describesElement(row: Row | undefined): boolean {
   if (!row || row.words.length < 2) return false;
-  const [atomicNumber, mass] = row.words.slice(0, 2).map(parseNumber);
+  const [atomicNumber, mass] = row.words.slice(0, 2).map(parseDecimal);
   const isTableRow = row.words.length > 4 && row.words.every(isNumber);
   return Number.isInteger(atomicNumber) && atomicNumber >= 0 && mass > 0 && !isTableRow;
 }
@@ -165,7 +165,7 @@ async function readSetfl(reader: LineReader, rows: TableRows, names: string[], g
 }
 
 export async function readEam(bytes: Uint8Array, file: string): Promise<EamTables> {
-  const text = await decodeText(bytes, file);
+  const text = await decodeText(bytes, file, { line: 220, word: 60 });
   const reader = new LineReader(text, file);
   const header = readEamHeader(reader, text);
   requireMetalUnits(text, file);

@@ -20,11 +20,12 @@ export type EamHeader = { grid: EamGrid } & ({ names: string[] } | { element: Ro
 
 /** Fewer points than this cannot be interpolated as LAMMPS does. */
 const fewestPoints = 5;
+const mostElements = 1024;
 /** The comments take one line or three, but editors add and drop some. */
 const searchedLines = 12;
 
 const foreignFormats: [string, RegExp][] = [
-  ["a spline MEAM potential (meam/spline)", /meam\/(sw\/)?spline|spline.*meam|meam.*spline|^spline3eq/im],
+  ["a spline MEAM potential (meam/spline)", /meam\/(sw\/)?spline|spline.{0,200}meam|meam.{0,200}spline|^spline3eq/im],
   ["a MEAM potential (meam)", /^[ \t]*('\w+'[ \t]+'\w+'|(rc|delr|augt1|Ec|re|alpha|lattce|Cmin)(\([\d, ]+\))? *=)/m],
   ["a three-body potential such as stillinger-weber", /^[ \t]*([A-Z][a-z]?[ \t]+){3}[-\d.]/m],
 ];
@@ -35,6 +36,8 @@ export function refuseStyle(reader: LineReader, style: string, line: number): ne
 
 function readGrid(reader: LineReader): EamGrid {
   const words = reader.expectWords("the sizes of the tables");
+  if (words.length === 4 && words.slice(0, 3).every((word) => /^\d+$/.test(word)))
+    refuseStyle(reader, "a polymorphic potential, by the three lengths on this line", reader.line);
   if (words.length < 5) reader.failExpecting('"Nrho drho Nr dr cutoff"');
   if (isNumber(words[5])) refuseStyle(reader, "an eam/he potential, by the sixth number on this line", reader.line);
   return {
@@ -49,6 +52,8 @@ function readGrid(reader: LineReader): EamGrid {
 function namesOf(reader: LineReader, { line, words: [count, ...names] }: Row): string[] {
   if (Number(count) !== names.length)
     reader.fail(`${count} elements are announced, and ${names.length} named. Correct the line.`, line);
+  if (names.length > mostElements)
+    reader.fail(`there can be ${mostElements} elements, not ${count}. Keep those that are needed.`, line);
   const repeated = names.find((name, index) => names.indexOf(name) < index);
   if (repeated) reader.fail(`${quoted(repeated)} is named twice. Give each element its own name.`, line);
   return names;

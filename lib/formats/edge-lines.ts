@@ -1,7 +1,7 @@
 // Reads the lines of an edge list: its headers, and its "i j weight" entries with their own indices.
 import { breathe } from "../breathe.js";
 import { largestMagnitude } from "../job/fields.js";
-import { fileError, numberedLines, parseNumber, quoted } from "./text.js";
+import { fileError, hasAmbiguousComma, numberedLines, parseDecimal, parseNumber, quoted } from "./text.js";
 
 export interface Counts {
   line: number;
@@ -114,8 +114,10 @@ class EdgeReader {
   }
 
   private takeTitle(tokens: string[]): void {
-    // In "i j J" the capital is the coupling.
-    const names = tokens.map((token) => (token === "J" && tokens.includes("j") ? "coupling" : token));
+    // Of j and J, the index is the one in the case of i, and the other is the coupling.
+    const [index, coupling] = tokens.includes("I") ? "Jj" : "jJ";
+    const hasBoth = tokens.includes(index) && tokens.includes(coupling);
+    const names = tokens.map((token) => (hasBoth && token === coupling ? "coupling" : token));
     const columns = [firstNames, secondNames, weightNames].map((known) => names.findIndex((name) => known.test(name)));
     if (!columns.includes(-1)) this.header = { columns, width: tokens.length };
     else if (tokens.length === 3 && [0, 1].includes(columns[2]))
@@ -191,9 +193,9 @@ class EdgeReader {
   }
 
   private weight(token: string): number {
-    if (/^[-+\u2212]?[1-9]\d{0,2},\d{3}$/.test(token)) this.ambiguousComma ??= { line: this.line, token };
+    if (hasAmbiguousComma(token)) this.ambiguousComma ??= { line: this.line, token };
     else if (token.includes(",")) this.certainComma = true;
-    const value = parseNumber(token.replace(",", "."));
+    const value = parseDecimal(token);
     if (Number.isNaN(value)) this.fail(`${quoted(token)} is not a number. Write the weight as in -1, 0.25 or 1e-3.`);
     if (Math.abs(value) > largestMagnitude)
       this.fail(`the weight ${quoted(token)} is beyond ±${largestMagnitude}. Scale the weights down.`);

@@ -47,14 +47,35 @@ function checkEntryCount({ counts, first, second, lines }: EdgeLines, file: stri
   );
 }
 
+/** Rising. A Set would hold no more than 2^24 of them. */
+function usedIndices({ first, second }: EdgeLines): Float64Array {
+  const highest = [first, second].map((list) => list.reduce((a, b) => Math.max(a, b))).reduce((a, b) => Math.max(a, b));
+  const all = new Float64Array(2 * first.length);
+  let count = 0;
+  if (highest < 8 * all.length) {
+    const isUsed = new Uint8Array(highest + 1);
+    for (let entry = 0; entry < first.length; entry++) isUsed[first[entry]] = isUsed[second[entry]] = 1;
+    for (let index = 0; index <= highest; index++) if (isUsed[index]) all[count++] = index;
+  } else {
+    all.set(first);
+    all.set(second, first.length);
+    for (const index of all.sort()) if (count === 0 || index !== all[count - 1]) all[count++] = index;
+  }
+  return all.slice(0, count);
+}
+
 function byLabel(used: Float64Array): Numbering {
-  const spinOf = new Map(Array.from(used, (label, spin) => [label, spin]));
-  return {
-    spins: used.length,
-    labels: used.at(-1) === used.length - 1 ? undefined : used,
-    warnings: [],
-    spinOf: (label) => spinOf.get(label) ?? 0,
+  if (used.at(-1) === used.length - 1) return { spins: used.length, warnings: [], spinOf: (label) => label };
+  const spinOf = (label: number): number => {
+    let [low, high] = [0, used.length - 1];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (used[middle] < label) low = middle + 1;
+      else high = middle;
+    }
+    return low;
   };
+  return { spins: used.length, labels: used, warnings: [], spinOf };
 }
 
 function byIndex(read: EdgeLines, used: Float64Array, file: string, wanted: 0 | 1 | undefined): Numbering {
@@ -98,11 +119,9 @@ export async function readEdgeList(
   file: string,
   { firstIndex, labelled }: Indexing,
 ): Promise<EdgeList> {
-  const read = await readEdgeLines(await decodeText(bytes, file), file);
+  const read = await readEdgeLines(await decodeText(bytes, file, { line: 80, word: 0 }), file);
   checkEntryCount(read, file);
-  const distinct = new Set(read.first);
-  for (const index of read.second) distinct.add(index);
-  const used = Float64Array.from(distinct).sort();
+  const used = usedIndices(read);
   const { spinOf, ...numbering } =
     labelled && !read.counts && firstIndex === undefined ? byLabel(used) : byIndex(read, used, file, firstIndex);
   return {

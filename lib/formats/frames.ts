@@ -9,6 +9,8 @@ export interface AtomCount {
   line: number;
 }
 
+const [bytesPerBookmark, shortestFrame] = [60, 3];
+
 export function frameIndex(file: string, frames: number, wanted: number): number {
   const index = wanted < 0 ? frames + wanted : wanted;
   if (Number.isInteger(index) && index >= 0 && index < frames) return index;
@@ -27,20 +29,24 @@ export async function seekFrame(
   readHeader: (reader: LineReader) => AtomCount,
   frameStart: RegExp,
 ): Promise<void> {
+  // A ring of the latest starts, among which is the wanted one.
   const starts: Bookmark[] = [];
+  const kept = Math.max(-(wanted ?? -1), 1);
+  reader.requireRoomFor(kept, bytesPerBookmark, shortestFrame);
+  let frames = 0;
   // Frames after the wanted one are left alone, so that the whole frames of an interrupted run can be read.
   const enough = wanted !== undefined && wanted >= 0 ? wanted + 1 : Number.POSITIVE_INFINITY;
   do {
     await breathe();
-    starts.push(reader.bookmark());
+    starts[frames++ % kept] = reader.bookmark();
     const { count, line } = readHeader(reader);
     for (let atom = 0; atom < count; atom++) {
       if (atom % 8192 === 8191) await breathe();
       const text = reader.nextFilled();
       if (text !== undefined && !frameStart.test(text)) continue;
       const remedy =
-        starts.length > 1
-          ? `Set model.structure.frame to ${starts.length - 2} for the last whole frame.`
+        frames > 1
+          ? `Set model.structure.frame to ${frames - 2} for the last whole frame.`
           : "Correct the count, or copy the file again if it was cut short.";
       reader.fail(`line ${line} announces ${count} atoms, but they end after ${atom}. ${remedy}`);
     }
@@ -52,8 +58,8 @@ export async function seekFrame(
         "Correct the count, or remove the line.",
       );
     reader.returnTo(end);
-  } while (starts.length < enough && !reader.isAtEnd());
-  if (wanted === undefined && starts.length > 1)
-    reader.warn("ignored-input", `the last of its ${starts.length} frames is used. model.structure.frame chooses one.`);
-  reader.returnTo(starts[frameIndex(reader.file, starts.length, wanted ?? -1)]);
+  } while (frames < enough && !reader.isAtEnd());
+  if (wanted === undefined && frames > 1)
+    reader.warn("ignored-input", `the last of its ${frames} frames is used. model.structure.frame chooses one.`);
+  reader.returnTo(starts[frameIndex(reader.file, frames, wanted ?? -1) % kept]);
 }

@@ -8,6 +8,8 @@ export interface DataHeader {
   types: number;
   /** Whether it announces bonds, angles and the like, which only some atom styles have. */
   bonded: boolean;
+  /** The atom style of the particles with shapes that it announces. */
+  shapedStyle?: string;
   cell?: Float64Array;
   origin: Vector;
   /** The format has no place for it, so Ergodic's own files have it in their title. */
@@ -18,6 +20,8 @@ const bounds = ["xlo xhi", "ylo yhi", "zlo zhi"];
 const vectors = ["avec", "bvec", "cvec"];
 const bondedCount = /^(bond|angle|dihedral|improper)(s| types)$/;
 const otherCount = /^(atoms|atom types|ellipsoids|lines|triangles|bodies|crossterms|extra \w+ per atom)$/;
+
+const shapedStyles = { ellipsoids: "ellipsoid", lines: "line", triangles: "tri", bodies: "body" };
 
 type Entries = Map<string, number[]>;
 
@@ -88,5 +92,13 @@ export function readDataHeader(reader: LineReader, isHeading: (words: string[]) 
       reader.fail(`the header announces no ${keyword}. Add a line such as "2 ${keyword}".`),
   );
   const bonded = [...entries].some(([keyword, [count]]) => bondedCount.test(keyword) && count > 0);
-  return { atoms, types, bonded, ...(a && { periodic: [a === "p", b === "p", c === "p"] }), ...boxOf(reader, entries) };
+  const shapedStyle = Object.entries(shapedStyles).find(([keyword]) => entries.get(keyword)?.[0])?.[1];
+  return {
+    atoms,
+    types,
+    bonded,
+    shapedStyle,
+    ...(a && { periodic: [a === "p", b === "p", c === "p"] }),
+    ...boxOf(reader, entries),
+  };
 }

@@ -3,14 +3,16 @@ import { breathe } from "../breathe.js";
 import { AtomList, readVector } from "./atom-list.js";
 import { moved } from "./cell-vectors.js";
 import { standardMass, symbolInAnyCase } from "./elements.js";
-import { fitsWidth, hintedStyle, inferredStyle, styleColumns } from "./lammps-atom-style.js";
+import { fitsWidth, hintedStyle, inferredStyle, refuseColumns, styleColumns } from "./lammps-atom-style.js";
 import { type DataHeader, readDataHeader } from "./lammps-data-header.js";
-import { commentOf, type LineReader } from "./line-reader.js";
+import { commentOf, isNumber, type LineReader, wordsOf } from "./line-reader.js";
 import type { AtomStyle, Structure, StructureRequest } from "./structure.js";
-import { quoted } from "./text.js";
+import { parseDecimal, quoted } from "./text.js";
 
 const knownHeading =
   /^(atoms|masses|velocities|bonds|angles|dihedrals|impropers|ellipsoids|lines|triangles|bodies|\w+ coeffs|\w+ type labels)$/i;
+
+const mostSections = 1000;
 
 function isKnownHeading(words: string[]): boolean {
   return knownHeading.test(words.join(" "));
@@ -36,7 +38,7 @@ class DataReader {
     private readonly reader: LineReader,
     private readonly header: DataHeader,
   ) {
-    this.atoms = new AtomList(reader);
+    this.atoms = new AtomList(reader, header.atoms);
     this.atoms.kindOfType(header.types);
   }
 
@@ -46,6 +48,8 @@ class DataReader {
     for (let words = reader.nextWords(); words; words = reader.nextWords()) {
       const heading = words.join(" ");
       const section = heading.toLowerCase();
+      if (seen.size >= mostSections)
+        reader.fail(`there are over ${mostSections} sections. Start lines of remarks with #.`);
       if (seen.has(section)) reader.fail(`there is a second ${quoted(heading)} section. Keep one.`);
       seen.add(section);
       if (section === "atoms") await this.readAtoms(requested ?? hintedStyle(reader));
@@ -116,6 +120,10 @@ class DataReader {
 
   private async readAtoms(stated: AtomStyle | undefined): Promise<void> {
     const { reader, header, atoms } = this;
+    // LAMMPS skips the line after a heading, where some put the names of the columns.
+    const heading = reader.bookmark();
+    const names = wordsOf(reader.nextLine() ?? "");
+    if (names.length < 5 || names.some(isNumber)) reader.returnTo(heading);
     const style = stated ?? (await inferredStyle(reader, header, new Set(this.kindByLabel.keys())));
     const columns = styleColumns[style];
     const [molecule, type, charge, x] = ["molecule", "type", "charge", "x"].map((name) => columns.indexOf(name));
@@ -136,6 +144,7 @@ class DataReader {
       if (charge >= 0 && reader.number(words[charge], "the charge") !== 0) charged = true;
       let position = readVector(reader, words, x, "the coordinate");
       if (width > columns.length) {
+        if (!stated && words.slice(x + 3).some((flag) => parseDecimal(flag) % 1)) refuseColumns(reader, width);
         const image = (axis: number) => reader.integer(words[x + 3 + axis], "an image flag");
         const cell = header.cell ?? reader.fail('image flags need a box. Add the "xlo xhi" lines to the header.');
         position = moved(position, cell, [image(0), image(1), image(2)]);

@@ -142,7 +142,7 @@ export async function readDump(reader: LineReader, request: StructureRequest): P
   await seekFrame(reader, request.frame, readHeader, /^\s*ITEM:/i);
   const header = readHeader(reader);
   const columns = new Columns(header.columns);
-  const atoms = new AtomList(reader);
+  const atoms = new AtomList(reader, header.count);
   const positionOf = positionReader(reader, columns, header.box);
   const kindOf = kindReader(reader, columns, atoms);
   const [id, mass, charge] = ["id", "mass", "q"].map((name) => columns.take(name));

@@ -1,7 +1,8 @@
 // Steps through the lines of a text whose layout depends on what came before, and names the line in every fault.
 import { largestMagnitude } from "../job/fields.js";
 import type { Warning } from "../result.js";
-import { fileError, parseNumber, quoted } from "./text.js";
+import { requireHeapRoom } from "./limits.js";
+import { fileError, hasAmbiguousComma, parseDecimal, parseNumber, quoted } from "./text.js";
 
 export interface Bookmark {
   offset: number;
@@ -19,8 +20,16 @@ export function commentOf(line: string): string {
 }
 
 export function isNumber(word: string | undefined): boolean {
-  return word !== undefined && !Number.isNaN(parseNumber(word));
+  return word !== undefined && !Number.isNaN(decimalIn(word));
 }
+
+/** A comma that ends or starts a word parts a list, and one between digits marks decimals. */
+function decimalIn(word: string): number {
+  return /\d,\d/.test(word) ? parseDecimal(word) : parseNumber(word);
+}
+
+/** A number that no marking of thousands gives, on a line that is no comment. */
+const plainlyDecimal = /^[^#\n]*?(?<![^\s"])[-+]?(0,\d+|\d+,(\d\d?|\d{4,}))([ed][-+]?\d+)?(?![^\s"])/im;
 
 export class LineReader {
   /** The number of the line last read, and its text. */
@@ -28,6 +37,7 @@ export class LineReader {
   text = "";
   readonly warnings: Warning[] = [];
   private offset = 0;
+  private hasDecimalCommas: boolean | undefined;
 
   constructor(
     private readonly whole: string,
@@ -98,8 +108,30 @@ export class LineReader {
     this.warn("ignored-input", `its ${things} are ignored.`);
   }
 
+  /**
+   * For a count in a header. One that the rest of the file cannot hold is left to fail where the file ends.
+   * @param leastLength of the text of one item
+   */
+  requireRoomFor(count: number, bytesEach: number, leastLength: number): void {
+    if (count * leastLength <= this.whole.length) requireHeapRoom(this.file, this.whole.length + count * bytesEach);
+    else requireHeapRoom(this.file, this.whole.length * (1 + bytesEach / leastLength), `Check the count of ${count}`);
+  }
+
+  /** Of any size, or NaN. 1,250 has a decimal comma only if another number shows that the file uses one. */
+  decimal(word: string, line = this.line): number {
+    if (!word.includes(",")) return parseNumber(word);
+    if (!hasAmbiguousComma(word)) return decimalIn(word);
+    this.hasDecimalCommas ??=
+      plainlyDecimal.test(this.whole) && !/^[^#\n]*\d\.\d/m.test(this.whole.slice(this.whole.indexOf("\n")));
+    if (this.hasDecimalCommas) return decimalIn(word);
+    this.fail(
+      `the comma in ${quoted(word)} could mark decimals or thousands. Write numbers with a decimal point and no grouping.`,
+      line,
+    );
+  }
+
   number(word: string, role: string, line = this.line): number {
-    const value = parseNumber(word);
+    const value = this.decimal(word, line);
     if (Math.abs(value) <= largestMagnitude) return value;
     this.fail(
       Number.isNaN(value)

@@ -1,6 +1,6 @@
 // Reads VASP's POSCAR and CONTCAR files, with the line of names (VASP 5) or without it (VASP 4).
 import { breathe } from "../breathe.js";
-import { AtomList, checkedCell, readVector } from "./atom-list.js";
+import { AtomList, checkedCell, mostSpecies, readVector } from "./atom-list.js";
 import { moved, signedVolume, type Vector } from "./cell-vectors.js";
 import { standardMass, symbolInAnyCase } from "./elements.js";
 import { isNumber, type LineReader, wordsOf } from "./line-reader.js";
@@ -50,6 +50,8 @@ function readGroups(reader: LineReader): { names?: string[]; counts: number[] } 
   const counts = leadingValues(reader, "the counts of atoms").map((word) => reader.integer(word, "a count", 0));
   if (counts.length === 0 || (names && names.length !== counts.length))
     reader.failExpecting(names ? `a count for each of ${quoted(names.join(" "))}` : "the count of each species");
+  if (counts.length > mostSpecies)
+    reader.fail(`there can be ${mostSpecies} species, not ${counts.length}. Correct the counts.`);
   return { names, counts };
 }
 
@@ -71,7 +73,7 @@ function isFixed(reader: LineReader, words: string[]): boolean {
 
 /** A title that is only a list of elements, or a formula with the file's own counts. */
 function namesInTitle(title: string, counts: number[]): string[] | undefined {
-  if (!/^\s*([A-Z][a-z]?\d*\s*)+$/.test(title)) return undefined;
+  if (!(title.length < 1000 && /^\s*([A-Z][a-z]?\d*\s*)+$/.test(title))) return undefined;
   const parts = [...title.matchAll(/([A-Z][a-z]?)(\d*)/g)];
   const fits = ([, symbol, count]: string[], group: number) =>
     standardMass(symbol) !== undefined && (count === "" || Number(count) === counts[group]);
@@ -107,7 +109,7 @@ export async function readPoscar(reader: LineReader): Promise<Structure> {
   const { names, counts } = readGroups(reader);
   const total = counts.reduce((sum, count) => sum + count, 0);
   const { selective, cartesian } = readMode(reader);
-  const atoms = new AtomList(reader);
+  const atoms = new AtomList(reader, total);
   const notes = counts.map(() => new Set<string>());
   let fixed = 0;
   for (const [group, count] of counts.entries()) {

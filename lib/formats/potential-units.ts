@@ -1,4 +1,4 @@
-import { fileError, quoted } from "./text.js";
+import { fileError, lineAt, quoted } from "./text.js";
 
 /** LAMMPS's potential files may say on their first line which units they are in. */
 export function requireMetalUnits(text: string, file: string): void {
@@ -7,7 +7,7 @@ export function requireMetalUnits(text: string, file: string): void {
   if (units === undefined || units.toLowerCase() === "metal") return;
   throw fileError(
     file,
-    opening.split("\n").length,
+    lineAt(text, opening.length),
     `the potential is in ${quoted(units)} units. Give one in metal units (eV and Å).`,
   );
 }

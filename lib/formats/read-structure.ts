@@ -15,6 +15,10 @@ const foreignFormats: [string, RegExp][] = [
   ["a LAMMPS input script", /^[ \t]*(pair_style|read_data|create_atoms)[ \t]/m],
 ];
 
+function foreignError(file: string, kind: string): Error {
+  return fileError(file, undefined, `this is ${kind}. Give a LAMMPS data file or dump, an XYZ file or a POSCAR.`);
+}
+
 /** By the scale and the cell alone, or by the word before the positions if one of those lines is damaged. */
 function looksLikePoscar(lines: string[]): boolean {
   const rows = lines
@@ -34,20 +38,22 @@ function detectedFormat(text: string, file: string): StructureFormat {
   if (/^\s*ITEM:/i.test(first)) return "lammps-dump";
   const isHeaderLine = (line: string) => /^\S+ (atom types|\S+ xlo xhi|\S+ \S+ avec)$/i.test(wordsOf(line).join(" "));
   if (lines.some(isHeaderLine)) return "lammps-data";
+  if (/^[ \t]*\d+[ \t]+atoms\b/m.test(head) && /^(Coords|Types)[ \t]*(#.*)?$/m.test(head))
+    throw foreignError(file, "a LAMMPS molecule template");
   if (looksLikePoscar(lines.slice(0, 30))) return "poscar";
   if (xyzCountLine.test(first)) return "xyz";
   const foreign = foreignFormats.find(([, mark]) => mark.test(head))?.[0];
+  if (foreign) throw foreignError(file, foreign);
   throw fileError(
     file,
-    foreign ? undefined : lines.indexOf(first) + 1,
-    foreign
-      ? `this is ${foreign}. Give a LAMMPS data file or dump, an XYZ file or a POSCAR.`
-      : `this is not how a LAMMPS data file or dump, an XYZ file or a POSCAR begins. Convert it, or set model.structure.format (${structureFormats.join(", ")}) to see which line is at fault.`,
+    lines.indexOf(first) + 1,
+    `this is not how a LAMMPS data file or dump, an XYZ file or a POSCAR begins. Convert it, or set model.structure.format (${structureFormats.join(", ")}) to see which line is at fault.`,
   );
 }
 
 export async function readStructure(bytes: Uint8Array, file: string, request: StructureRequest): Promise<Structure> {
-  const text = await decodeText(bytes, file);
+  // Only one frame is kept, so room is asked for once its count of atoms is known.
+  const text = await decodeText(bytes, file, { line: 0, word: 0 });
   const format = request.format ?? detectedFormat(text, file);
   const reader = new LineReader(text, file);
   if (format === "lammps-dump") return readDump(reader, request);

@@ -2,7 +2,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
-import { InputError, messageOf, pathText } from "../errors.js";
+import { InputError, pathText } from "../errors.js";
+import { parseJson } from "./json-text.js";
 import { decodeText, fileError, readBytes } from "./text.js";
 
 const estimate = z.object({ value: z.number(), error: z.number().min(0).optional() });
@@ -42,12 +43,9 @@ export async function readResult(folder: string): Promise<StoredResult> {
     : "Name a folder that a run was given with --out.";
   if (!existsSync(path)) throw new InputError("unreadable-file", `There is no result.json in ${folder}. ${remedy}`);
   const text = await decodeText(await readBytes(path, "the result"), path);
-  let data: unknown;
-  try {
-    data = JSON.parse(text);
-  } catch (error) {
-    throw fileError(path, undefined, `this is not whole JSON (${messageOf(error)}). ${remedy}`);
-  }
+  const json = parseJson(text, path);
+  if (!("value" in json)) throw fileError(path, undefined, `this is not whole JSON (${json.message}). ${remedy}`);
+  const data = json.value;
   const format = Reflect.get(Object(data), "format");
   if (typeof format === "number" && format > 1)
     throw fileError(path, undefined, `it has result format ${format}, and this version reads 1. Upgrade Ergodic.`);

@@ -105,7 +105,7 @@ function readResidue(reader: LineReader): LibraryResidue {
 }
 
 export async function readResidueLibrary(bytes: Uint8Array, file: string): Promise<ResidueLibrary> {
-  const reader = new LineReader(await decodeText(bytes, file), file);
+  const reader = new LineReader(await decodeText(bytes, file, { line: 400, word: 0 }), file);
   const library: ResidueLibrary = new Map();
   while (nextEntry(reader) !== undefined) {
     await breathe();

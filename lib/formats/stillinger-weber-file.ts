@@ -10,9 +10,9 @@ const layout = `three elements and the ${parameters.length} numbers "${parameter
 
 /** Other potentials have entries of the same shape, and differ in how many numbers follow the elements. */
 const stylesByLength = new Map([
-  [14, "Tersoff or Vashishta"],
+  [14, "Tersoff, Vashishta or Gao-Weber"],
   [17, "modified Tersoff or EDIP"],
-  [18, "Tersoff with ZBL"],
+  [18, "Tersoff or Gao-Weber with ZBL, or tersoff/mod/c"],
 ]);
 
 interface Word {
@@ -43,7 +43,7 @@ function checkShape(reader: LineReader, words: Word[]): void {
   const numbers = words.length - 3;
   if (numbers === parameters.length) return;
   const style = stylesByLength.get(numbers);
-  const remedy = style ? `That is the form of a ${style} potential: give a Stillinger-Weber file.` : "Mend the entry.";
+  const remedy = style ? `That is the form of ${style}: give a Stillinger-Weber file.` : "Mend the entry.";
   reader.fail(`expected ${layout}; this entry has ${numbers} values. ${remedy}`, line);
 }
 
@@ -59,9 +59,11 @@ function parametersOf(reader: LineReader, words: Word[]): StillingerWeberEntry {
 }
 
 export async function readStillingerWeber(bytes: Uint8Array, file: string): Promise<StillingerWeberTables> {
-  const text = await decodeText(bytes, file);
+  const text = await decodeText(bytes, file, { line: 200, word: 130 });
   requireMetalUnits(text, file);
   const reader = new LineReader(text, file);
+  if (/^\s*</.test(text))
+    reader.fail("this is XML or HTML, such as a QUIP potential or a web page. Give a .sw file of LAMMPS.", 0);
   const elements = new Set<string>();
   const entries = new Map<string, StillingerWeberEntry>();
   const lines = new Map<string, number>();

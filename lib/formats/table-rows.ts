@@ -23,10 +23,17 @@ function separatorOf(lines: readonly [number, string][]): string {
   return bare.includes(",") && (!hasBlankGaps || /,\s|\p{L}{2}/u.test(bare)) ? "," : " ";
 }
 
+function withoutComment(line: string): string {
+  const afterQuotes = line.lastIndexOf('"') + 1;
+  const comment = line.slice(afterQuotes).search(/\s#/);
+  return comment < 0 ? line : line.slice(0, afterQuotes + comment).trimEnd();
+}
+
 /** Without comments and empty rows. A quoted cell may go on over several lines. */
 export async function* tableRows(text: string, file: string): AsyncGenerator<TableRow> {
   const { parse } = await import("csv-parse/sync");
-  const lines = [...numberedLines(text)].filter(([, line]) => !isEmpty(line));
+  const lines: [number, string][] = [];
+  for (const numbered of numberedLines(text)) if (!isEmpty(numbered[1])) lines.push(numbered);
   const delimiter = separatorOf(lines);
   const cellsOf = (line: string): string[] => {
     if (delimiter === " ") return line.match(/"[^"]*"|\S+/g)?.map((cell) => cell.replace(/^"(.*)"$/s, "$1")) ?? [];
@@ -43,7 +50,7 @@ export async function* tableRows(text: string, file: string): AsyncGenerator<Tab
       whole += ` ${lines[++index][1]}`;
     let cells: string[];
     try {
-      cells = cellsOf(whole.replace(/\s+#[^"]*$/, ""));
+      cells = cellsOf(withoutComment(whole));
     } catch (error) {
       throw fileError(
         file,

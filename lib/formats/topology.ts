@@ -1,4 +1,6 @@
 // Molecules and their force field, in kcal/mol, Å, radians and g/mol. Atoms count from 0.
+import { widthsOf } from "./cell-vectors.js";
+import { fileError } from "./text.js";
 
 export interface AtomLabel {
   name: string;
@@ -66,6 +68,16 @@ export function cellOfBox([a, b, c, ...degrees]: readonly number[]): Float64Arra
   const sine = Math.sqrt(1 - gamma ** 2);
   const tilt = (alpha - beta * gamma) / sine;
   return Float64Array.of(a, 0, 0, b * gamma, b * sine, 0, c * beta, c * tilt, c * Math.sqrt(1 - beta ** 2 - tilt ** 2));
+}
+
+export function checkedCellOfBox(box: readonly number[], file: string): Float64Array {
+  const cell = cellOfBox(box);
+  if (Math.min(...widthsOf(cell)) > 0 && box.every((value, k) => value > 0 && value < (k < 3 ? 1e4 : 180))) return cell;
+  throw fileError(
+    file,
+    undefined,
+    `the box ${box.join(" ")} is not a cell. End the file with its three lengths, and its three angles in degrees.`,
+  );
 }
 
 export function boxOfCell(cell: Float64Array): number[] {

@@ -36,8 +36,14 @@ function itemsOf(text: string): string[] {
   return text.match(/[^\s,"'[\]{}]+/g) ?? [];
 }
 
+/** Where blanks alone part as many numbers as are due, any commas mark decimals. */
+function numbersOf(text: string, count: number): string[] {
+  const words = text.match(/[^\s"'[\]{}]+/g) ?? [];
+  return words.length === count && words.every(isNumber) ? words : itemsOf(text);
+}
+
 function readLattice(reader: LineReader, text: string): Pick<Structure, "cell"> {
-  const numbers = itemsOf(text).map((item) => reader.number(item, "Lattice"));
+  const numbers = numbersOf(text, 9).map((item) => reader.number(item, "Lattice"));
   if (numbers.length !== 9)
     reader.fail(`Lattice needs nine numbers, and has ${numbers.length}. Write Lattice="ax ay az bx by bz cx cy cz".`);
   // Some programs write zeros for a molecule without a cell.
@@ -78,8 +84,8 @@ export function readXyzComment(reader: LineReader, comment: string): XyzComment 
     Object.assign(box, readLattice(reader, lattice));
   if (pbc !== undefined) box.periodic = readPeriodic(reader, pbc);
   if (origin !== undefined && holdsVectors("origin", origin)) {
-    if (itemsOf(origin).length !== 3) reader.fail(`Origin is ${quoted(origin)}. Write Origin="x y z".`);
-    box.origin = readVector(reader, itemsOf(origin), 0, "Origin");
+    if (numbersOf(origin, 3).length !== 3) reader.fail(`Origin is ${quoted(origin)}. Write Origin="x y z".`);
+    box.origin = readVector(reader, numbersOf(origin, 3), 0, "Origin");
   }
   return { box, properties: properties === undefined ? undefined : readProperties(reader, properties) };
 }

@@ -75,7 +75,7 @@ export async function readXyz(reader: LineReader, request: StructureRequest): Pr
   const { count, comment } = readHeader(reader);
   const { box, properties } = readXyzComment(reader, comment);
   let layout = properties && declaredLayout(reader, properties);
-  const atoms = new AtomList(reader);
+  const atoms = new AtomList(reader, count);
   const kinds = new Map<string, number>();
   while (atoms.count < count) {
     if (atoms.count % 2048 === 0) await breathe();

@@ -30,7 +30,7 @@ function shown(value: unknown): string {
 }
 
 function got(value: unknown): string {
-  const looksNumeric = typeof value === "string" && /^\s*[-+]?[\d.,]+([ed][-+]?\d+)?\s*$/i.test(value);
+  const looksNumeric = typeof value === "string" && /^\s*[-+\u2212]?[\d.,]+([ed][-+]?\d+)?\s*$/i.test(value);
   return `got ${shown(value)}.${looksNumeric ? " Write numbers without quotes and with a decimal point, as in 1.5 or 1e-4." : ""}`;
 }
 
@@ -45,7 +45,7 @@ function choiceComplaint(value: unknown, options: readonly unknown[]): string {
   const names = options.map(String);
   return value === undefined || value === null
     ? `is missing. The choices are ${names.join(", ")}.`
-    : `cannot be ${shown(value)}. ${suggest(String(value), names)}`;
+    : `cannot be ${shown(value)}. ${suggest(typeof value === "object" ? "" : String(value), names)}`;
 }
 
 function limitComplaint(issue: z.core.$ZodIssueTooSmall | z.core.$ZodIssueTooBig, value: unknown): string {
@@ -96,21 +96,43 @@ function faultsOf(issue: Issue, parent: Path, root: unknown, rootName: string): 
 
 const mostFaultsShown = 5;
 
+/** A schema keeps an object for each fault, and a long list that is wrong throughout would fill the heap with them. */
+const triedEntries = 20_000;
+
+/** With only the start of each long list; the same value if it has none. */
+function shortened(value: unknown, depth = 0): unknown {
+  if (Array.isArray(value)) return value.length > triedEntries ? value.slice(0, triedEntries) : value;
+  if (depth > 3 || value?.constructor !== Object) return value;
+  const changed = Object.entries(value).flatMap(([key, each]) => {
+    const short = shortened(each, depth + 1);
+    return Object.is(short, each) ? [] : [[key, short]];
+  });
+  return changed.length > 0 ? { ...value, ...Object.fromEntries(changed) } : value;
+}
+
+function firstFaults(issues: readonly Issue[], value: unknown, name: string): Fault[] {
+  // A misspelt key also shows as a missing one, so it comes first.
+  const isUnknownKey = (issue: Issue): number => Number(issue.code === "unrecognized_keys");
+  return issues
+    .toSorted((a, b) => isUnknownKey(b) - isUnknownKey(a))
+    .slice(0, mostFaultsShown)
+    .flatMap((issue) => faultsOf(issue, [], value, name))
+    .filter((fault, index, all) => index === 0 || pathText(fault.path) !== pathText(all[index - 1].path))
+    .slice(0, mostFaultsShown);
+}
+
 export function validate<Schema extends z.ZodType>(
   schema: Schema,
   value: unknown,
   name: string,
   code: InputErrorCode,
 ): z.output<Schema> {
+  const refusal = (faults: Fault[]): InputError =>
+    new InputError(code, faults.map((fault) => fault.text).join("\n"), faults[0]?.path);
+  const short = shortened(value);
+  const early = Object.is(short, value) ? [] : firstFaults(schema.safeParse(short).error?.issues ?? [], value, name);
+  if (early.some(({ path }) => path.some((key) => typeof key === "number"))) throw refusal(early);
   const outcome = schema.safeParse(value);
   if (outcome.success) return outcome.data;
-  // A misspelt key also shows as a missing one, so it comes first.
-  const isUnknownKey = (issue: Issue): number => Number(issue.code === "unrecognized_keys");
-  const faults = outcome.error.issues
-    .toSorted((a, b) => isUnknownKey(b) - isUnknownKey(a))
-    .slice(0, mostFaultsShown)
-    .flatMap((issue) => faultsOf(issue, [], value, name))
-    .filter((fault, index, all) => index === 0 || pathText(fault.path) !== pathText(all[index - 1].path))
-    .slice(0, mostFaultsShown);
-  throw new InputError(code, faults.map((fault) => fault.text).join("\n"), faults[0]?.path);
+  throw refusal(firstFaults(outcome.error.issues, value, name));
 }

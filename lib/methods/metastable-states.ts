@@ -3,6 +3,7 @@ import * as z from "zod";
 import { breathe } from "../breathe.js";
 import { jobError } from "../errors.js";
 import { keys, sweepCount, whole } from "../job/fields.js";
+import { requireMemory } from "../machine.js";
 import type { PopulationModel } from "../models/population-model.js";
 import type { Estimate, None } from "../result.js";
 import { walkersOnDevice } from "./common-keys.js";
@@ -111,6 +112,7 @@ export function plan(spec: Spec, model: PopulationModel): Protocol<Tuning, Evide
     unstableSearch(model, spec.ensembles, strict),
     ...(depths ? [uniformSearch(model, axis, depths, strict)] : []),
   ];
+  requireMemory(36 * samples * spec.ensembles * model.size, "Lower model.samples, its size or method.ensembles.");
   const teams = samples > 1 ? 1 : 2;
   const searchAt = (walk: number): (typeof searches)[number] => searches[walk % searches.length];
   const sampleAt = (walk: number): number => Math.floor(walk / searches.length);

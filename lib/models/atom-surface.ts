@@ -16,6 +16,9 @@ export function atomSurface(model: GradientModel, structure?: { radialRange: num
   const { boltzmann, names } = units;
   // Each chain scatters the atoms itself.
   const zeros = new Float64Array(3 * size);
+  const masses = new Float64Array(3 * size);
+  for (let k = 0; k < masses.length; k++)
+    masses[k] = model.species[model.speciesOf[Math.floor(k / 3)]].mass / boltzmann;
   const gradientSeconds = 1.3 * model.stepSeconds;
   const shift = (coordinates: Float64Array): void => {
     for (let k = 0; k < coordinates.length; k++) coordinates[k] += origin[k % 3];
@@ -27,7 +30,7 @@ export function atomSurface(model: GradientModel, structure?: { radialRange: num
     },
     ...{ dimension: 3 * size, size: extent.size, boltzmann, gradientSeconds, bytes: model.systemBytes + 1e5, shift },
     names: { ...names, item: extent.item },
-    masses: zeros.map((_, k) => model.species[model.speciesOf[Math.floor(k / 3)]].mass / boltzmann),
+    masses,
     firstStep: 2 * model.cautiousTimestep(model.energy),
     longestStride: length,
     metric: "unit",

@@ -4,11 +4,10 @@ import * as z from "zod";
 import type { Frames } from "../analysis/structures/frames.js";
 import { dataError, parseData, series } from "../analysis/user/data.js";
 import { breathe } from "../breathe.js";
-import { readAmberCoordinates } from "../formats/amber-coordinates.js";
 import { readAmberTopology } from "../formats/amber-topology.js";
-import { type DcdFrame, dcdFrames, isDcd } from "../formats/dcd.js";
-import { fileError, readBytes } from "../formats/text.js";
-import { cellOfBox } from "../formats/topology.js";
+import { type MoleculeFrames, readCoordinates, readTrajectory } from "../formats/molecule-frames.js";
+import { readBytes } from "../formats/text.js";
+import { checkedCellOfBox } from "../formats/topology.js";
 import { keys } from "../job/fields.js";
 import { requireMemory } from "../machine.js";
 import type { ReadInput } from "./model.js";
@@ -61,19 +60,10 @@ async function storedFrames(
   trajectory: string | undefined,
   atoms: number,
   readInput: ReadInput,
-): Promise<DcdFrame[]> {
-  const file = trajectory ?? coordinates;
-  const bytes = await readInput(file, trajectory ? "trajectory" : "model.coordinates");
-  if (!trajectory && !isDcd(bytes)) return [await readAmberCoordinates(bytes, file, atoms)];
-  requireMemory(4 * bytes.length, "Read a shorter trajectory.");
-  const frames: DcdFrame[] = [];
-  for (const frame of dcdFrames(bytes, file)) {
-    await breathe();
-    frames.push(frame);
-  }
-  if (frames[0]?.positions.length === 3 * atoms) return trajectory ? frames : frames.slice(-1);
-  const found = frames[0] ? `${frames[0].positions.length / 3} atoms, and the topology has ${atoms}` : "no frames";
-  throw fileError(file, undefined, `it has ${found}. Name a trajectory of this topology.`);
+): Promise<MoleculeFrames> {
+  if (trajectory) return readTrajectory(await readInput(trajectory, "trajectory"), trajectory, atoms);
+  const only = await readCoordinates(await readInput(coordinates, "model.coordinates"), coordinates, atoms);
+  return { frames: 1, frameAt: () => only };
 }
 
 async function moleculeFrames(
@@ -84,11 +74,12 @@ async function moleculeFrames(
   const topology = await readAmberTopology(await readInput(model.topology, "model.topology"), model.topology);
   const { labels } = topology;
   const graph = new BondGraph(topology);
-  const frames = await storedFrames(model, trajectory, labels.length, readInput);
-  const positions = roomFor(frames.length, labels.length);
-  for (const [index, frame] of frames.entries()) {
+  const { frames, frameAt } = await storedFrames(model, trajectory, labels.length, readInput);
+  const positions = roomFor(frames, labels.length);
+  for (let index = 0; index < frames; index++) {
     await breathe();
-    if (frame.box) graph.makeWhole(frame.positions, cellOfBox(frame.box));
+    const frame = frameAt(index);
+    if (frame.box) graph.makeWhole(frame.positions, checkedCellOfBox(frame.box, trajectory ?? model.coordinates));
     positions.set(frame.positions, 3 * labels.length * index);
   }
   const atoms = labels.map(({ name, element, residue, residueNumber }) => ({

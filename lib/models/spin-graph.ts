@@ -3,6 +3,7 @@ import * as z from "zod";
 import { jobError } from "../errors.js";
 import { type EdgeList, readEdgeList } from "../formats/edge-list.js";
 import { keys, real, whole } from "../job/fields.js";
+import { requireMemory } from "../machine.js";
 import type { Measurements, Warning } from "../result.js";
 import {
   binaryConvention,
@@ -171,6 +172,11 @@ export async function build(spec: Spec, readInput: ReadInput): Promise<Populatio
   const list = await listOf(spec, readInput);
   const sizeKey = spec.file === undefined ? "model.bonds" : "model.file";
   requireIndexable(list.spins, list.weights.length, sizeKey);
+  // The model, and one tile of replicas.
+  requireMemory(
+    104 * list.spins + 56 * list.weights.length,
+    `${sizeKey} has ${list.spins} spins, up to its highest index. Number them without gaps, or choose a smaller graph.`,
+  );
   const binary = isBinary(spec, list);
   const meaning: Convention = binary
     ? binaryConvention(maximize ? -1 : 1)

@@ -1,11 +1,10 @@
 // Whether a job fits in memory, and how many of its tasks fit at once.
-import { getHeapStatistics } from "node:v8";
 import type { Cluster } from "../cluster/cluster.js";
-import { InputError } from "../errors.js";
 import { requireMemory, runtimeBytes, spareMemory } from "../machine.js";
 import type { Protocol, TaskPlan } from "../methods/protocol.js";
 import type { AnyModel } from "../models/index.js";
 import type { Device } from "../native/devices.js";
+import { requireHeap, taskNeed } from "./heap-budget.js";
 
 /** Blocks are merged into at most this many bins, which bounds checkpoints and the cost of an estimate. */
 export function binLimit(evidenceBytes: number): number {
@@ -57,6 +56,7 @@ export function budget(
   const [leastBytes, taskBytes] = [leastBytesOf(workload, share), taskBytesOf(workload, share)];
   const byRank = memory === undefined ? "" : " That is for each rank, and the ranks of a node divide its memory.";
   const spare = requireMemory(leastBytes, protocol.memoryAdvice + byRank, memory);
+  requireHeap([taskNeed(workload.parts, "the number of samples, replicas or temperatures")]);
   // Threads without a task of their own help with the others, so it costs little to leave room.
   const fitOnHost = 1 + Math.floor(spare / 2 / taskBytes);
   const sized = (tasks: number, batchSize: number): ReturnType<typeof budget> => ({
@@ -95,12 +95,4 @@ export function budgetOnRanks(
   // One task more than threads hides the time of the messages.
   const bySeat = seats.map((seat) => budget(workload, { ...seat, threads: seat.threads + 1 }, shareOf(teamSize)));
   return { teamSize, bySeat };
-}
-
-/** Rows of a table are objects on the JavaScript heap, which has a limit of its own. */
-export function requireHeap(rows: number): void {
-  const most = Math.floor((getHeapStatistics().heap_size_limit - runtimeBytes) / 2500);
-  if (rows <= most) return;
-  const message = `The job is too large: tables.samples would have ${rows} rows, and the limit of Node's heap is about ${most}. Lower model.samples or the number of temperatures, or raise NODE_OPTIONS=--max-old-space-size.`;
-  throw new InputError("too-large", message);
 }

@@ -1,15 +1,15 @@
 // Everything that is checked before a run computes or writes anything.
 import { randomInt } from "node:crypto";
 import { jobError } from "../errors.js";
-import { listValues } from "../job/fields.js";
 import type { ParsedJob } from "../job/schema.js";
 import { planMethod, requireDeviceSupport } from "../methods/index.js";
 import type { Protocol, TaskPlan } from "../methods/protocol.js";
 import type { AnyModel } from "../models/index.js";
 import { buildModel } from "../models/index.js";
 import { version } from "../package.js";
-import { budget, budgetOnRanks, requireHeap } from "./budget.js";
+import { budget, budgetOnRanks } from "./budget.js";
 import { requireOneFunction } from "./engines.js";
+import { planNeeds, requireHeap, rowNeeds } from "./heap-budget.js";
 import { type Input, inputReader } from "./inputs.js";
 import type { Hardware } from "./options.js";
 import type { RunState } from "./state.js";
@@ -23,6 +23,8 @@ export interface Setup {
   /** As far as is known before tuning. */
   firstTask: TaskPlan;
   leastBytes: number;
+  /** Of its tables, on the heap. */
+  rowBytes: number;
 }
 
 export interface Context extends Partial<Pick<Hardware, "devices" | "logDensity" | "cluster">> {
@@ -36,6 +38,7 @@ export async function setUp(job: ParsedJob, context: Context): Promise<Setup> {
   if (devices.length > 0) requireDeviceSupport(job.method);
   const model = await buildModel(job.model, inputReader(inputs, directory));
   requireOneFunction(model, context.logDensity);
+  requireHeap([...planNeeds(job, model), ...rowNeeds(job, model)]);
   const protocol = await planMethod(job.method, model, job.until?.error ?? {});
   if (devices.length > 0 && protocol.deviceObstacle)
     throw jobError(
@@ -43,14 +46,14 @@ export async function setUp(job: ParsedJob, context: Context): Promise<Setup> {
       `cannot be "${job.method.type}" for this model on a device: ${protocol.deviceObstacle}. Run this job with the device "cpu".`,
     );
   const targets = resolveTargets(job.until, protocol.units);
-  requireHeap(model.samples * ("temperature" in job.method ? listValues(job.method.temperature ?? 1).length : 1));
+  const rowBytes = requireHeap(rowNeeds(job, model, protocol));
   const tuning = protocol.initialTuning;
   const firstTask = protocol.block(tuning, 0, 0);
   const workload = { model, protocol, tuning, task: firstTask, parts: protocol.parts, checkpoints };
   const { leastBytes } = context.cluster
     ? budgetOnRanks(workload, context.cluster, Number.POSITIVE_INFINITY).bySeat[0]
     : budget(workload, { threads: 1, devices });
-  return { model, protocol, targets, inputs, firstTask, leastBytes };
+  return { model, protocol, targets, inputs, firstTask, leastBytes, rowBytes };
 }
 
 export function drawSeed(): number {

@@ -37,3 +37,23 @@ export function readOrRefused(reading) {
     if (!(error instanceof InputError)) throw error;
   });
 }
+
+/** With a few bytes replaced, dropped or repeated, and perhaps cut short. */
+export function damagedBytes(sample) {
+  const byte = fc.oneof(fc.nat(255), fc.constantFrom(0, 0x7f, 0xff, ...Buffer.from("\n\r -.,019e[{*&:")));
+  const edit = fc.tuple(fc.nat(), fc.constantFrom("replace", "replace", "drop", "repeat", "cut"), byte);
+  return fc.array(edit, { minLength: 1, maxLength: 3 }).map((edits) =>
+    edits.reduce((bytes, [place, kind, value]) => {
+      // The generator favours the ends of its range, and the multiplier spreads them over the file.
+      const at = (place * 7919) % (bytes.length + 1);
+      const [before, from] = [bytes.subarray(0, at), (skipped) => bytes.subarray(Math.max(at + skipped, 0))];
+      const after = {
+        replace: [Buffer.of(value), from(1)],
+        drop: [from(1 + (value % 16))],
+        repeat: [from(-value)],
+        cut: [],
+      };
+      return Buffer.concat([before, ...after[kind]]);
+    }, sample),
+  );
+}

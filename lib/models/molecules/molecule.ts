@@ -1,9 +1,9 @@
 // Molecules under a force field. To methods they are atoms with one potential, and perhaps with constraints.
 import { jobError } from "../../errors.js";
-import { amberRestartLines, type Coordinates, readAmberCoordinates } from "../../formats/amber-coordinates.js";
+import { amberRestartLines } from "../../formats/amber-coordinates.js";
 import { readAmberTopology } from "../../formats/amber-topology.js";
 import { boxCell, vectorAt, volumeOf, widthsOf } from "../../formats/cell-vectors.js";
-import { type DcdFrame, dcdFrames, isDcd } from "../../formats/dcd.js";
+import { readCoordinates } from "../../formats/molecule-frames.js";
 import { pdbLines } from "../../formats/pdb.js";
 import { fileError } from "../../formats/text.js";
 import type { Topology } from "../../formats/topology.js";
@@ -26,15 +26,6 @@ export { schema } from "./keys.js";
 const [listSkin, freeSkin] = [1.5, 6];
 /** In Å: closer atoms are a fault of the coordinates, and so is a bond that is off by more. */
 const [closest, largestStrain] = [0.1, 3];
-
-async function readCoordinates(bytes: Uint8Array, file: string, count: number): Promise<Coordinates> {
-  if (!isDcd(bytes)) return readAmberCoordinates(bytes, file, count);
-  let last: DcdFrame | undefined;
-  for (const frame of dcdFrames(bytes, file)) last = frame;
-  if (last?.positions.length === 3 * count) return { ...last, hasVelocities: false };
-  const found = last ? `${last.positions.length / 3} atoms, and the topology has ${count}` : "no frames";
-  throw fileError(file, undefined, `it has ${found}. Name a trajectory of this topology.`);
-}
 
 const distanceOf = (positions: Float64Array, first: number, second: number): number =>
   Math.hypot(...vectorAt(positions, first).map((x, axis) => x - positions[3 * second + axis]));

@@ -1,8 +1,7 @@
 // What surrounds the molecules: nothing, a dielectric, a wall or periodic images.
 import { jobError } from "../../errors.js";
 import { widthsOf } from "../../formats/cell-vectors.js";
-import { fileError } from "../../formats/text.js";
-import { cellOfBox, type Topology } from "../../formats/topology.js";
+import { checkedCellOfBox, type Topology } from "../../formats/topology.js";
 import type { Arguments } from "../../native/addon.js";
 import type { Warning } from "../../result.js";
 import { chargedCell, usualEwaldTolerance } from "../potentials/potential.js";
@@ -38,14 +37,8 @@ function refuseUnless(isUsed: boolean, spec: Spec, names: readonly (keyof Spec)[
 function periodicBox(spec: Spec, topology: Topology, box: number[] | undefined): Surroundings {
   if (!box)
     throw jobError("model.solvent", 'is "explicit", but the files have no box. For a droplet, give model.wallRadius.');
-  const cell = cellOfBox(box);
+  const cell = checkedCellOfBox(box, spec.coordinates);
   const half = Math.min(...widthsOf(cell)) / 2;
-  if (!(half > 0) || box.some((value, k) => !(value > 0 && value < (k < 3 ? 1e4 : 180))))
-    throw fileError(
-      spec.coordinates,
-      undefined,
-      `the box ${box.join(" ")} is not a cell. End the file with its three lengths, and its three angles in degrees.`,
-    );
   if (half < shortestCutoff)
     throw jobError(
       "model.coordinates",

@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { jobError } from "../../errors.js";
 import { classKey, readCaseTable } from "../../formats/case-table.js";
-import { decodeText, quoted } from "../../formats/text.js";
+import { quoted } from "../../formats/text.js";
 import { keys } from "../../job/fields.js";
 import type { ReadInput } from "../model.js";
 import { type SurfaceModel, startKey, surfaceModel } from "../surface-model.js";
@@ -40,8 +40,10 @@ function positiveOf({ file, positiveClass }: Spec, classes: readonly (number | s
 
 export async function build(spec: Spec, readInput: ReadInput): Promise<SurfaceModel> {
   const { file, priorVariance } = spec;
-  const text = await decodeText(await readInput(file, "model.file"), file);
-  const { width, covariates, classOf, classes, warnings } = await readCaseTable(text, file);
+  const { width, covariates, classOf, classes, warnings } = await readCaseTable(
+    await readInput(file, "model.file"),
+    file,
+  );
   const positive = positiveOf(spec, classes);
   const dimension = width + 1;
   const rows = new Float64Array(classOf.length * dimension);
