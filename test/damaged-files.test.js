@@ -73,6 +73,12 @@ test.each(Object.keys(textSamples).filter(isJob))("a job as %s", (name) => {
 
 test("DCD", () => expectSoundOrRefused(damagedBytes(dcdSample), readAllFrames));
 
+test("powers that overflow are refused", async () => {
+  const { model } = parseJob({ model: crystal("Si", "stillinger-weber"), method: { type: "evaluate" } });
+  const text = textOf("Stillinger-Weber").replace(" 4 0 0", " 4000 0 0");
+  await expect(buildModel(model, async () => Buffer.from(text))).rejects.toThrow(/εAB σ\^p is beyond/);
+});
+
 test("a DCD frame that is not finite is named", async () => {
   const blown = Buffer.from(dcdSample);
   blown.writeFloatLE(Number.NaN, blown.length - 8);

@@ -99,6 +99,7 @@ test.each(
       unnamedStyle("1 1 6 0 0 0 0 0\n2 1 1 0 0 0.6 0.6 0.6").replace("1 atoms", "2 atoms"),
       /line 11: .* atom style electron/,
     ],
+    ["LAMMPS data", unnamedStyle("1 1 0.5 1.5 2.5 7", "1 bonds\n"), /atom style hybrid/],
     ["LAMMPS data", unnamedStyle("1 1 1 4 1 1 1", "1 bodies\n"), /atom style body/],
     ["LAMMPS data", "# water\n\n1 atoms\n\nCoords\n\n1 0 0 0\n", /molecule template/],
     ["Stillinger-Weber", "<SW_params>", /XML/],

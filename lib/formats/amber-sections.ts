@@ -1,5 +1,6 @@
 // The flagged sections of an AMBER topology, and the numbers of Fortran's fixed columns.
 import { largestMagnitude } from "../job/fields.js";
+import { requireHeapRoom } from "./limits.js";
 import { fileError, numberedLines, parseNumber, quoted } from "./text.js";
 
 /** A number that fills its column touches the one before, so a word that is too long is cut from the right. */
@@ -27,6 +28,8 @@ function complaintAbout(word: string): string {
     return `${quoted(word)} has a comma. AMBER's numbers have a decimal point, and no separators.`;
   return `${quoted(word)} is not a number. Mend the line, or write the file again.`;
 }
+
+const bytesPerEntry = 40;
 
 interface Section {
   line: number;
@@ -110,6 +113,8 @@ export class AmberSections {
     if (!section) return count === 0 ? [] : this.fail(flag, `is missing. ${remedy}`);
     const { width, rows } = section;
     if (!width) this.fail(flag, `has no %FORMAT line that can be read. ${remedy}`);
+    // Entries may touch, so the words of the file do not count them.
+    requireHeapRoom(this.file, rows.reduce((letters, [, row]) => letters + row.length, 0) * (bytesPerEntry / width));
     const entries = rows.flatMap(([line, row]) => split(row, width, line));
     if (count !== undefined && entries.length !== count)
       this.fail(flag, `has ${entries.length} entries, and should have ${count}. ${remedy}`);

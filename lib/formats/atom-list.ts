@@ -12,6 +12,10 @@ const bytesPerAtom = 100;
 /** "0 0 0" and a line end. */
 const shortestAtom = 6;
 
+export function requireRoomForAtoms(reader: LineReader, count: number): void {
+  reader.requireRoomFor(count, bytesPerAtom, shortestAtom);
+}
+
 export function readVector(reader: LineReader, words: string[], first: number, role: string): Vector {
   return [
     reader.number(words[first], role),
@@ -66,7 +70,7 @@ export class AtomList {
     private readonly reader: LineReader,
     announced: number,
   ) {
-    reader.requireRoomFor(announced, bytesPerAtom, shortestAtom);
+    requireRoomForAtoms(reader, announced);
   }
 
   get count(): number {

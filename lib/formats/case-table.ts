@@ -27,7 +27,7 @@ const isMissing = (cell: string): boolean => /^(|na|n\/a|#n\/a|nan|null|\?|\.|-)
 /** However a class is spelled: 1 and 1.0 are one, and so are Yes and yes. */
 export function classKey(cell: string): number | string {
   const value = parseDecimal(cell);
-  return Number.isNaN(value) ? cell.toLowerCase() : value;
+  return Number.isFinite(value) ? value : cell.toLowerCase();
 }
 
 /** Titles and the header are the first rows that are no cases, even damaged ones. */

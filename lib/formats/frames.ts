@@ -1,6 +1,7 @@
 // Finds the frame that a job asks for in a trajectory, without parsing the atoms of the others.
 import { breathe } from "../breathe.js";
 import { jobError } from "../errors.js";
+import { requireRoomForAtoms } from "./atom-list.js";
 import type { Bookmark, LineReader } from "./line-reader.js";
 
 /** A frame's count of atoms, and the line that gives it. */
@@ -40,6 +41,7 @@ export async function seekFrame(
     await breathe();
     starts[frames++ % kept] = reader.bookmark();
     const { count, line } = readHeader(reader);
+    if (wanted === undefined || frames === enough) requireRoomForAtoms(reader, count);
     for (let atom = 0; atom < count; atom++) {
       if (atom % 8192 === 8191) await breathe();
       const text = reader.nextFilled();

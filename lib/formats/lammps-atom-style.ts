@@ -73,6 +73,17 @@ async function chargeOrMolecular(reader: LineReader, header: DataHeader, labels:
   );
 }
 
+/** The charge style has no bonds. A hybrid has them, and lists "id type x y z molecule" in as many columns. */
+async function refuseHybrid(reader: LineReader, header: DataHeader): Promise<void> {
+  for (let atom = 0; atom < header.atoms; atom++) {
+    if (atom % 2048 === 0) await breathe();
+    if (!/^\d+$/.test(reader.nextWords()?.[5] ?? "")) return;
+  }
+  reader.fail(
+    `with bonds, and whole numbers in column 6, this is the atom style hybrid, which cannot be read. Write the file in the ${styleList} style.`,
+  );
+}
+
 /** Whether the numbers that a style has whole are whole. Other styles are often as wide as one of ours. */
 function couldBe(style: AtomStyle, words: string[]): boolean {
   const isReal = (column: number) => ["charge", "x", "y", "z"].includes(styleColumns[style][column]);
@@ -102,6 +113,7 @@ export async function inferredStyle(reader: LineReader, header: DataHeader, labe
       `the columns are taken as "${styleColumns.full.join(" ")}". Set model.structure.atomStyle to full if that is right; ${otherStylesOf(words.length)}.`,
     );
   reader.returnTo(start);
+  if (header.bonded && style === "charge" && !rival) await refuseHybrid(reader, header);
   const found = rival ? await chargeOrMolecular(reader, header, labels) : style;
   reader.returnTo(start);
   return found;

@@ -32,7 +32,7 @@ export function requireBufferRoom(file: string, bytes: number): void {
   if (bytes <= negligibleBytes || bytes <= roomInMemory()) return;
   throw tooLarge(
     file,
-    `reading it needs ${byteText(bytes)} of memory or more, and the limit here is ${byteText(0.9 * memoryLimit())}. Give a smaller file, or more memory.`,
+    `reading it needs more than the ${byteText(0.9 * memoryLimit())} of memory that there is. Give a smaller file, or more memory.`,
   );
 }
 
@@ -46,7 +46,7 @@ export function requireHeapRoom(file: string, bytes: number, remedy = "Give a sm
   if (bytes <= negligibleBytes || bytes <= roomOnHeap()) return;
   throw tooLarge(
     file,
-    `reading it needs ${byteText(bytes)} or more, and Node's heap has room for ${byteText(heapRoom())}. ${remedy}, or raise NODE_OPTIONS=--max-old-space-size.`,
+    `reading it needs more than the ${byteText(heapRoom())} that Node's heap has room for. ${remedy}, or raise NODE_OPTIONS=--max-old-space-size.`,
   );
 }
 
@@ -68,8 +68,11 @@ export function requireRoomToRead(text: string, file: string, { line, word }: Re
   for (let at = 0, nextWord = line + word; at < text.length && bytes <= room; at++) {
     const code = text.charCodeAt(at);
     if (code === 10) nextWord = line + word;
-    else if (code < 128 && partsWords[code]) nextWord ||= word;
-    else {
+    else if (code < 128 && partsWords[code]) {
+      // An empty cell still has its place in a list.
+      if (nextWord > 0 && code > 32) bytes += word / 4;
+      nextWord ||= word;
+    } else {
       bytes += nextWord;
       nextWord = 0;
     }

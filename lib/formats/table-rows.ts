@@ -20,6 +20,7 @@ function separatorOf(lines: readonly [number, string][]): string {
   if (marked) return marked;
   if (/[^,\s] *\t/.test(bare)) return /\d +[-+−.\d]|\t\t/.test(bare) && !/\p{L}{2}/u.test(bare) ? " " : "\t";
   // With a decimal comma, blanks alone part the numbers.
+  if (hasBlankGaps && bare.split(/\s+/).every((word) => /^[^,]*$|^[-+−]?\d+,\d[^,]*$/.test(word))) return " ";
   return bare.includes(",") && (!hasBlankGaps || /,\s|\p{L}{2}/u.test(bare)) ? "," : " ";
 }
 

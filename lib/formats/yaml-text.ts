@@ -7,6 +7,8 @@ import { fileError } from "./text.js";
 
 /** The parser keeps an object for every word, mark and gap, and more for a faulty one. */
 const bytesPerToken = 330;
+/** It joins a text in double quotes letter by letter. */
+const bytesPerQuotedLetter = 40;
 /** Aliases may make the job this many times as long as its text. */
 const largestExpansion = 100;
 
@@ -20,12 +22,17 @@ function requireRoomForTokens(text: string, file: string): void {
 
 function* tokensOf(text: string, file: string, lines: LineCounter): Generator<CST.Token> {
   const parser = new Parser(lines.addNewLine);
-  let aliases = 0;
+  let [aliases, quotedLetters] = [0, 0];
+  const room = heapRoom();
   lines.addNewLine(0);
   for (const lexeme of new Lexer().lex(text)) {
     for (const token of parser.next(lexeme)) {
       yield token;
       if (token.type === "error") return yield* parser.end();
+    }
+    if (lexeme[0] === '"') {
+      quotedLetters += lexeme.length;
+      if (quotedLetters * bytesPerQuotedLetter > room) requireHeapRoom(file, quotedLetters * bytesPerQuotedLetter);
     }
     // The stack also has the document, and the value being read.
     if (parser.stack.length > deepestNesting + 2) throw nestingError(file, lines.linePos(parser.offset).line);
@@ -35,11 +42,25 @@ function* tokensOf(text: string, file: string, lines: LineCounter): Generator<CS
   yield* parser.end();
 }
 
+/** Each fault is an Error, and the stacks of many would outweigh the tokens. */
+function withoutStacks<Value>(body: () => Value): Value {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return body();
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
 /** Its faults of syntax are left in the document. */
 export function parseYaml(text: string, file: string, lines: LineCounter): Document.Parsed {
   requireRoomForTokens(text, file);
   const composer = new Composer({ logLevel: "error", uniqueKeys: false });
-  const [document, second] = composer.compose(tokensOf(text, file, lines), true, text.length);
+  const [document, second] = withoutStacks(() => {
+    const [first, next] = composer.compose(tokensOf(text, file, lines), true, text.length);
+    return [first, next];
+  });
   if (second && document.errors.length === 0)
     throw fileError(
       file,

@@ -3,7 +3,7 @@ import { getHeapStatistics } from "node:v8";
 import { InputError } from "../errors.js";
 import { listValues } from "../job/fields.js";
 import type { ParsedJob } from "../job/schema.js";
-import { byteText, memoryLimit, runtimeBytes } from "../machine.js";
+import { byteText, memoryLimit, requireMemory, runtimeBytes, spareMemory } from "../machine.js";
 import type { Protocol } from "../methods/protocol.js";
 import type { AnyModel } from "../models/index.js";
 
@@ -25,9 +25,12 @@ const Bytes = {
   integratedStep: 24,
 };
 
+const roomOnHeap = (): number => getHeapStatistics().heap_size_limit - runtimeBytes;
+
+/** Returns the bytes needed. */
 export function requireHeap(needs: readonly HeapNeed[]): number {
   const bytes = needs.reduce((total, need) => total + need.bytes, 0);
-  const room = getHeapStatistics().heap_size_limit - runtimeBytes;
+  const room = roomOnHeap();
   // Little is not worth a look at the machine.
   if (bytes <= 2 ** 24) return bytes;
   const memory = 0.9 * memoryLimit() - runtimeBytes;
@@ -115,6 +118,24 @@ export function planNeeds(job: ParsedJob, model: AnyModel): HeapNeed[] {
 }
 
 /** Of the states that a result keeps, which lie outside the heap: a spin has a byte, and an atom a place and a velocity. */
-export function keptStateBytes({ noun, size, samples }: AnyModel): number {
+function keptStateBytes({ noun, size, samples }: AnyModel): number {
   return size * samples * { spins: 1, atoms: 48, coordinates: 8, spheres: 24, molecules: 72 }[noun];
+}
+
+/** A scan holds the results of all its points to the end. The function returned takes each point in turn. */
+export function scanBudget(points: number): (rowBytes: number, model: AnyModel) => void {
+  const [room, memory] = [roomOnHeap(), memoryLimit()];
+  let [seen, rows, states] = [0, 0, 0];
+  return (rowBytes, model) => {
+    rows += rowBytes;
+    states += keptStateBytes(model);
+    // Once the points so far are too much, the message gives their share of the whole.
+    const whole = points / ++seen;
+    if (rows > room)
+      requireHeap([
+        { bytes: whole * rows, excess: "its scan would have too many rows", keys: "the number of values in scan" },
+      ]);
+    if (spareMemory(rows + states, memory) < 0)
+      requireMemory(whole * (rows + states), "Each point keeps its tables and its last state: split the scan.", memory);
+  };
 }

@@ -6,11 +6,10 @@ import { dealt } from "../cluster/cluster.js";
 import { InputError, jobError, messageOf } from "../errors.js";
 import { atPoint, pointText, type ScanJob, type ScanPoint, scanPoints } from "../job/scan.js";
 import { parseJob, type Until } from "../job/schema.js";
-import { memoryLimit, requireMemory } from "../machine.js";
 import { version } from "../package.js";
 import { Control } from "./control.js";
 import { Folder, hasCheckpoint } from "./folder.js";
-import { keptStateBytes, requireHeap } from "./heap-budget.js";
+import { scanBudget } from "./heap-budget.js";
 import { type Hardware, hardwareOf } from "./options.js";
 import type { Result } from "./result-type.js";
 import { ScanProgress } from "./scan-progress.js";
@@ -24,21 +23,10 @@ const pointsFolder = "points";
 /** Checks every point, and reads its files into `inputs`. */
 export async function* setUpPoints(points: readonly ScanPoint[], context: Context): AsyncGenerator<Setup> {
   const streamed = new Set<string>();
-  const memory = memoryLimit();
-  const kept = { rows: 0, states: 0 };
+  const requireRoomForResult = scanBudget(points.length);
   for (const point of points) {
     const setup = await atPoint(point, () => setUp(parseJob(point.job), context));
-    // The results of all the points are held to the end, and then joined.
-    kept.rows += setup.rowBytes;
-    kept.states += keptStateBytes(setup.model);
-    requireHeap([
-      {
-        bytes: kept.rows,
-        excess: "the tables of its scan would have too many rows",
-        keys: "the number of values in scan",
-      },
-    ]);
-    requireMemory(kept.states, "Each point keeps its last state: split the scan.", memory);
+    requireRoomForResult(setup.rowBytes, setup.model);
     for (const file of setup.protocol.streams ?? []) {
       if (file && streamed.has(file))
         throw jobError(

@@ -1,9 +1,10 @@
 // Every potential of Debian's lammps-data and every data file of lammps-examples: read as LAMMPS reads it, or refused.
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { basename, dirname, join, relative } from "node:path";
 import { gunzipSync } from "node:zlib";
-import { afterAll, describe, expect, test } from "vitest";
+import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { readEam } from "../../dist/formats/eam-file.js";
 import { readStructure } from "../../dist/formats/read-structure.js";
 import { readStillingerWeber } from "../../dist/formats/stillinger-weber-file.js";
@@ -29,7 +30,7 @@ const counts = {};
 const count = (outcome) => {
   counts[outcome] = (counts[outcome] ?? 0) + 1;
 };
-afterAll(() => console.log(counts));
+afterAll(() => console.log(JSON.stringify(counts, null, 1)));
 
 testUnless(isInstalled ? undefined : "lammps, lammps-data or lammps-examples is not installed")(
   "the files are there",
@@ -41,25 +42,75 @@ testUnless(isInstalled ? undefined : "lammps, lammps-data or lammps-examples is 
 describe.runIf(isInstalled)("potentials", () => {
   const isOurs = (path) => /\.(eam|eam\.alloy|eam\.fs|sw)$/.test(path) && !basename(path).startsWith("in.");
 
+  /** At a path without spaces, for a command of LAMMPS. */
+  function copyOf(text) {
+    const folder = mkdtempSync(join(tmpdir(), "ergodic-"));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    writeFileSync(join(folder, "potential"), text);
+    return join(folder, "potential");
+  }
+
+  /** Rounding leaves ελ different for the two orders of an angle's arms, and LAMMPS takes whichever its lists have. */
+  function withEvenAngles(file) {
+    const entries = textOf(file)
+      .replace(/#.*/g, "")
+      .match(/(\S+\s+){13}\S+/g)
+      .map((entry) => entry.split(/\s+/));
+    const strengthOf = (...triplet) =>
+      entries.filter((entry) => triplet.every((name, k) => entry[k] === name)).map((entry) => entry[3] * entry[6])[0];
+    return entries
+      .map(([i, j, k, epsilon, ...rest]) =>
+        [i, j, k, epsilon, ...rest.with(2, (strengthOf(i, j, k) + strengthOf(i, k, j)) / 2 / epsilon)].join(" "),
+      )
+      .join("\n");
+  }
+
+  /** LAMMPS drops the last point of a funcfl table, which matters if the cutoff is there. Of a setfl table it keeps all. */
+  function asSetfl(file, name) {
+    const [, element, grid, ...rows] = textOf(file).split("\n");
+    const [densities, , distances] = grid.trim().split(/\s+/).map(Number);
+    const values = rows.join(" ").trim().split(/\s+/);
+    const [embedding, charge, density] = [densities, distances, distances].map((length) => values.splice(0, length));
+    return [
+      "\n\n",
+      `1 ${name}`,
+      grid,
+      element,
+      ...embedding,
+      ...density,
+      ...charge.map((z) => 27.2 * 0.529 * z * z),
+      "",
+    ].join("\n");
+  }
+
+  function endsAtCutoff(file) {
+    const [, , distances, step, cutoff] = textOf(file).split("\n")[2].trim().split(/\s+/).map(Number);
+    return cutoff > (distances - 4) * step;
+  }
+
   test.each(labelled([...potentials, ...examples].filter(isOurs)))("%s agrees", async (_, file) => {
+    const compare = (type, style, given, names, spacing) => {
+      const commands = `pair_style ${style}\npair_coeff * * ${given} ${style === "eam" ? "" : names.join(" ")}`;
+      return expectLammpsAgrees({ type, file }, commands, names, spacing, ["double"]);
+    };
     if (file.endsWith(".sw")) {
       const { elements } = await readStillingerWeber(readFileSync(file), file);
-      const commands = `pair_style sw\npair_coeff * * ${file} ${elements.join(" ")}`;
-      await expectLammpsAgrees(
-        { type: "stillinger-weber", file },
-        commands,
-        elements,
-        elements.includes("N") ? 3.2 : 4.6,
-      );
-      return count("Stillinger-Weber files that agree");
+      const given = elements.length > 2 ? copyOf(withEvenAngles(file)) : file;
+      await compare("stillinger-weber", "sw", given, elements, elements.includes("N") ? 3.2 : 4.6);
+      return count(`Stillinger-Weber files that agree${given === file ? "" : ", with even angles"}`);
     }
     const names = (await readEam(readFileSync(file), file)).elements.map(({ name }) => name);
     // Some setfl files end in .eam, and list their elements on line 4.
     const isFuncfl = !/^\s*\d+\s+[A-Z]/.test(textOf(file).split("\n")[3]);
-    const style = isFuncfl ? "eam" : file.endsWith(".fs") ? "eam/fs" : "eam/alloy";
-    const commands = `pair_style ${style}\npair_coeff * * ${file} ${isFuncfl ? "" : names.join(" ")}`;
-    await expectLammpsAgrees({ type: "eam", file }, commands, names, 4);
-    count("EAM files that agree");
+    const given = isFuncfl && endsAtCutoff(file) ? copyOf(asSetfl(file, names[0])) : file;
+    await compare(
+      "eam",
+      isFuncfl && given === file ? "eam" : file.endsWith(".fs") ? "eam/fs" : "eam/alloy",
+      given,
+      names,
+      4,
+    );
+    count(`EAM files that agree${given === file ? "" : ", as setfl"}`);
   });
 
   /** The styles that could be mistaken for ours, by the names of their files. */
@@ -140,8 +191,14 @@ describe.runIf(isInstalled)("data files", () => {
 
   test.each(labelled(examples.filter(isDataFile)))("%s", async (_, path) => {
     const text = textOf(path);
-    const style = styleOf(path, text);
+    // The style dpd has a temperature where charge has a charge, and neither is used.
+    const style = styleOf(path, text)?.replace(/^dpd$/, "charge");
     const read = (request) => readStructure(readFileSync(path), "file", request);
+    const [typo] = /(?<=\s)\d\.\d\.\d+(?=\s)/.exec(text.slice(text.indexOf("\n")).replace(/#.*/g, "")) ?? [];
+    if (typo) {
+      await expect(read({})).rejects.toThrow(`"${typo}" is not a number`);
+      return count("data files refused for a mistyped number");
+    }
     if (!ourStyles.includes(style)) {
       const named = new RegExp(`atom style (\\w+ or )*${style === "meso" ? "sph" : style}`);
       const [outcome, message] = await read({}).then(

@@ -27,7 +27,7 @@ function lammps(directory, pairCommands) {
 }
 
 /** On a shaken crystal in a tilted cell, with these species dealt to its sites. */
-export async function expectLammpsAgrees(potential, pairCommands, names, spacing) {
+export async function expectLammpsAgrees(potential, pairCommands, names, spacing, precisions = ["double", "mixed"]) {
   const structure = crystal({
     cell: [3, 0, 0, 0.6, 2, 0, -0.4, 0.3, 4].map((value) => value * spacing),
     cells: [3, 2, 4],
@@ -43,12 +43,12 @@ export async function expectLammpsAgrees(potential, pairCommands, names, spacing
       },
       { directory, out },
     ).result;
-  const results = { double: await evaluate("double", join(directory, "out")), mixed: await evaluate("mixed") };
+  const results = {};
+  for (const precision of precisions)
+    results[precision] = await evaluate(precision, precision === "double" ? join(directory, "out") : undefined);
   const { energy, pressure, forces } = lammps(directory, pairCommands);
-  for (const [precision, tolerance] of [
-    ["double", 1e-7],
-    ["mixed", 2e-4],
-  ]) {
+  for (const precision of precisions) {
+    const tolerance = { double: 1e-7, mixed: 2e-4 }[precision];
     const { values, arrays } = results[precision];
     expect(largestGap(forces, arrays.forces.data), precision).toBeLessThan(tolerance);
     // Per atom, energies are held ten times closer than forces.

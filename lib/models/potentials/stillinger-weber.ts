@@ -3,7 +3,8 @@ import * as z from "zod";
 import { InputError, jobError } from "../../errors.js";
 import type { StillingerWeberEntry, StillingerWeberTables } from "../../formats/potential-tables.js";
 import { readStillingerWeber } from "../../formats/stillinger-weber-file.js";
-import { keys } from "../../job/fields.js";
+import { fileError } from "../../formats/text.js";
+import { keys, largestMagnitude } from "../../job/fields.js";
 import type { Warning } from "../../result.js";
 import { metalUnits } from "../units.js";
 import { matchElements, type Potential, type Setting } from "./potential.js";
@@ -110,6 +111,13 @@ export async function build(
       "invalid-file",
       `${source}: the entries for ${names.join(", ")} have no range. Give them sigma and a above 0.`,
     );
+  const pairRows = Float64Array.from(pairs.flatMap(pairRowsOf));
+  if (!pairRows.every((value) => Math.abs(value) <= largestMagnitude))
+    throw fileError(
+      source,
+      undefined,
+      `a factor such as εAB σ^p is beyond ${largestMagnitude}. Check the order of the numbers, and that they are in eV and Å.`,
+    );
   const length = Math.min(...pairs.filter(({ sigma }) => sigma > 0).map(({ sigma }) => 1.12 * sigma));
 
   return {
@@ -117,7 +125,7 @@ export async function build(
     term: {
       kind: "stillinger-weber",
       cutoff,
-      pairRows: Float64Array.from(pairs.flatMap(pairRowsOf)),
+      pairRows,
       tripletRows: Float64Array.from(tripletRows),
       classicPowers: pairs.every(({ p, q }) => p === 4 && q === 0),
     },
