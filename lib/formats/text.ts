@@ -87,13 +87,14 @@ function startsWith(bytes: Uint8Array, ...prefix: number[]): boolean {
 /** The contents of a gzip file, and any other file as it is. */
 export async function unpacked(bytes: Uint8Array, file: string): Promise<Uint8Array> {
   if (!startsWith(bytes, 0x1f, 0x8b)) return bytes;
-  const most = largestUnpacked(bytes.length);
+  const gunzip = createGunzip({ chunkSize: Math.min(64 * bytes.length, pieceBytes) });
   try {
-    return await gathered(createGunzip({ chunkSize: Math.min(64 * bytes.length, pieceBytes) }).end(bytes), (size) => {
+    return await gathered(gunzip.end(bytes), (size) => {
+      const most = largestUnpacked(gunzip.bytesWritten);
       if (size > most)
         throw tooLarge(
           file,
-          `it unpacks to over ${most} bytes, which is the limit for a gzip file of its size. Unpack it, and give the part that is needed.`,
+          `it unpacks to over ${most} bytes, which is the limit for data so tightly packed. Unpack it, and give the part that is needed.`,
         );
       requireBufferRoom(file, 3 * size);
     });

@@ -17,7 +17,7 @@ export interface HeapNeed {
 /** Measured at the peak of an estimate, which holds a few copies of each row. */
 const Bytes = {
   fullRow: 2500,
-  shortRow: 1100,
+  shortRow: 950,
   binRow: 400,
   task: 1500,
   pressure: 25_000,

@@ -1,4 +1,5 @@
 // A long run of any mark, anywhere in any file. A reader whose work grew as the square would take hours, and time out.
+import { setImmediate } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { textSamples } from "../support/sample-files.js";
 
@@ -11,6 +12,7 @@ test.each(Object.entries(textSamples))(
     const ends = [...text.matchAll(/\n/g)].map(({ index }) => index);
     for (const place of [0, ends[1], ends.at(-1)])
       for (const mark of marks) {
+        await setImmediate();
         const changed = `${text.slice(0, place)} ${mark.repeat(length / mark.length)}x${text.slice(place)}`;
         const { name, message } = await read(Buffer.from(changed)).then(
           () => ({ name: "InputError", message: "" }),
