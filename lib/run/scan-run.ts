@@ -1,4 +1,5 @@
 // The points of a scan, one after another or side by side on groups of ranks. Each is an ordinary run, with a folder of its own.
+
 import { setMaxListeners } from "node:events";
 import { join, resolve } from "node:path";
 import { dealt } from "../cluster/cluster.js";
@@ -8,6 +9,7 @@ import { parseJob, type Until } from "../job/schema.js";
 import { version } from "../package.js";
 import { Control } from "./control.js";
 import { Folder, hasCheckpoint } from "./folder.js";
+import { scanBudget } from "./heap-budget.js";
 import { type Hardware, hardwareOf } from "./options.js";
 import type { Result } from "./result-type.js";
 import { ScanProgress } from "./scan-progress.js";
@@ -21,8 +23,10 @@ const pointsFolder = "points";
 /** Checks every point, and reads its files into `inputs`. */
 export async function* setUpPoints(points: readonly ScanPoint[], context: Context): AsyncGenerator<Setup> {
   const streamed = new Set<string>();
+  const requireRoomForResult = scanBudget(points.length);
   for (const point of points) {
     const setup = await atPoint(point, () => setUp(parseJob(point.job), context));
+    requireRoomForResult(setup.rowBytes, setup.model);
     for (const file of setup.protocol.streams ?? []) {
       if (file && streamed.has(file))
         throw jobError(
