@@ -10,3 +10,8 @@ check() { xargs -P "$(nproc)" -I FILE "$tidy" --quiet FILE -- "${common[@]}" "$@
 
 node native/sources.mjs --portable | check -DERGODIC_TARGET=baseline -DNAPI_VERSION=8 -DNAPI_CPP_EXCEPTIONS
 node native/sources.mjs --vector | check -DERGODIC_TARGET=avx512 -mavx512{f,dq,bw,vl} --target=x86_64-linux-gnu
+
+# Within a unit, a slip of a name may find a neighbour's private one, so each file must also compile alone.
+read -ra compiler <<<"${CXX:-g++}"
+sed 's/#include "\(.*\)"/native\/\1/' $(node native/sources.mjs --portable) |
+  xargs -P "$(nproc)" -n 1 "${compiler[@]}" -fsyntax-only "${common[@]}" -DERGODIC_TARGET=baseline -DNAPI_VERSION=8 -DNAPI_CPP_EXCEPTIONS

@@ -367,7 +367,7 @@ test.each([
   [["G", {}, "ATOM      1  N   ALA"], /line 1: expected the start of a residue/],
   [["G", {}, library.split("\n").slice(0, 4).join("\n")], /ends before atom 4 of the 7 of "gly"/],
   [["G", {}, changed("#gly 7", "#gly 8")], /line 9: expected atom 8 of the 8/],
-  [["G", {}, changed("1.33", "1,33")], /line 2: "1,33" is not a number/],
+  [["G", {}, changed("1.33", "1.3.3")], /line 2: "1.3.3" is not a number/],
   [["G", {}, changed("1.46", "0.146")], /line 4: ca of gly has a bond of 0.146. Give it in Å/],
   [["G", {}, changed(/(ha2.* 0 +)1 /, "$117 ")], /line 6: ha2 has the type 17.*ECEPP\/3/],
   [["G", {}, changed("1*omg", "40*omg")], /line 4: .*class of torsion/],

@@ -7,7 +7,7 @@ namespace ergodic {
 
 namespace {
 
-// As lib/methods/dos/shell-task.ts writes them.
+// As lib/methods/dos/shell-chain.ts writes them.
 enum ShellField : size_t { kPerX, kPerY, kRoomAtZero, kShellStep, kStride, kShellFields };
 
 class Shells : public Task {
@@ -50,7 +50,7 @@ private:
       acceptance += crowd.sweep({}, time++, 1);
       if (adapts && within < unrecorded && acceptance.moves >= 16) {
         const double excess = acceptance.accepted / acceptance.moves - model.wantedAcceptance;
-        own[kShellStep] = std::min(own[kStep] * portableExp(excess / 4), model.steps.largest);
+        own[kShellStep] = std::min(own[kShellStep] * portableExp(excess / 4), model.steps.largest);
         acceptance = {};
       }
       within++;
