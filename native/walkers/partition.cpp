@@ -19,7 +19,7 @@ constexpr size_t kMostLevels = 1 << 18, kFewestSamples = 12;
 // A search ends where what is left weighs this much less than the heaviest level, in logarithms.
 constexpr double kUnknown = std::numeric_limits<double>::max(), kNegligibleMass = 16, kLn2 = 0.6931471805599453;
 
-// What a search finds of each level, as lib/methods/dos/partition-task.ts reads it.
+// What a search finds of each level, as lib/methods/dos/descent.ts reads it.
 enum LevelField : size_t { kStep, kTypicalEnergy, kNextBoundary, kLogShare, kLevelFields };
 
 class Partition : public Task {

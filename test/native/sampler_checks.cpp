@@ -1,4 +1,5 @@
-// Measures what the samplers' proofs rest on, in their own code. test/sampler-rules.test.js judges the figures.
+// Measures what the samplers' proofs rest on, in their own code. test/integration/sampler-rules.test.js judges the
+// figures.
 #include <cstdio>
 
 #include "samplers/proposal_path.hpp"

@@ -151,7 +151,7 @@ private:
   void redrawWaits(uint32_t site) {
     for (const auto [neighbor, coupling] : top.linksOf(site)) couplingTo[neighbor] = coupling;
     waits[site].clear();
-    int32_t spin = top.spins[site], field = top.fields[site];
+    int32_t spin = top.spins[site] < 0 ? -1 : 1, field = top.fields[site];
     Time born = 0;
     for (const auto [other, time] : flips) {
       if (other != site && couplingTo[other] == 0) continue;
