@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # npm run test:sanitized -- address|thread [VITEST ARGUMENTS]
 # Builds a copy of the addon with the address and undefined-behaviour sanitizers, or the thread sanitizer, and runs
-# tests on it: by default those of test/sanitized and of the kernels.
+# tests on it: by default those of test/sanitized.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 kind=${1:-}

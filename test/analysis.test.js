@@ -3,7 +3,7 @@ import { autocorrelationTime, serialInflation } from "../dist/analysis/autocorre
 import { Cell, poolCells } from "../dist/analysis/cells.js";
 import { jackknife, meanEstimate, ratioEstimate } from "../dist/analysis/jackknife.js";
 import { driftLimit, driftScore, persistence } from "../dist/analysis/stationarity.js";
-import { listValues } from "../dist/job/fields.js";
+import { listValues } from "../dist/input/fields.js";
 import { randomFrom } from "./support/harness.js";
 
 /** Series of unit variance with correlation `memory` between steps, so τ = (1 + memory)/(2 − 2 memory). */

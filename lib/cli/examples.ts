@@ -2,7 +2,7 @@ import { constants, existsSync } from "node:fs";
 import { copyFile, readdir, readFile } from "node:fs/promises";
 import { join, parse } from "node:path";
 import { InputError, messageOf } from "../errors.js";
-import { suggest } from "../job/fields.js";
+import { suggest } from "../input/fields.js";
 import { packageRoot } from "../package.js";
 
 /** An example is a job or a script, with any other files of the same name. Its first line describes it. */

@@ -1,5 +1,5 @@
 // The flagged sections of an AMBER topology, and the numbers of Fortran's fixed columns.
-import { largestMagnitude } from "../job/fields.js";
+import { largestMagnitude } from "../input/fields.js";
 import { requireHeapRoom } from "./limits.js";
 import { fileError, numberedLines, parseNumber, quoted } from "./text.js";
 

@@ -1,5 +1,5 @@
 // A table with a row for each case: its covariates, and last one of two classes.
-import { largestMagnitude } from "../job/fields.js";
+import { largestMagnitude } from "../input/fields.js";
 import type { Warning } from "../result.js";
 import { mostRows, tooLarge } from "./limits.js";
 import { type TableRow, tableRows } from "./table-rows.js";

@@ -1,6 +1,6 @@
 // Reads the lines of an edge list: its headers, and its "i j weight" entries with their own indices.
 import { breathe } from "../breathe.js";
-import { largestMagnitude } from "../job/fields.js";
+import { largestMagnitude } from "../input/fields.js";
 import { fileError, hasAmbiguousComma, numberedLines, parseDecimal, parseNumber, quoted } from "./text.js";
 
 export interface Counts {

@@ -1,5 +1,5 @@
 // Steps through the lines of a text whose layout depends on what came before, and names the line in every fault.
-import { largestMagnitude } from "../job/fields.js";
+import { largestMagnitude } from "../input/fields.js";
 import type { Warning } from "../result.js";
 import { requireHeapRoom } from "./limits.js";
 import { fileError, hasAmbiguousComma, parseDecimal, parseNumber, quoted } from "./text.js";

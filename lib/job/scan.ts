@@ -1,8 +1,8 @@
 // A job with `scan` stands for one job at every combination of the listed values.
 import * as z from "zod";
 import { InputError, messageOf } from "../errors.js";
-import { suggest } from "./fields.js";
-import { validate } from "./validate.js";
+import { suggest } from "../input/fields.js";
+import { validate } from "../input/validate.js";
 
 const mostPoints = 10_000;
 const sections = ["model", "method", "until", "seed"];

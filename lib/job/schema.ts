@@ -1,9 +1,9 @@
 import * as z from "zod";
+import { keys, whole } from "../input/fields.js";
+import { validate } from "../input/validate.js";
 import { type MethodType, methodSchema } from "../methods/index.js";
 import { modelSchema } from "../models/index.js";
-import { keys, whole } from "./fields.js";
 import { scanKey } from "./scan.js";
-import { validate } from "./validate.js";
 
 export const untilSchema = keys({
   /** The largest standard error allowed, by the name of a value or a column. */

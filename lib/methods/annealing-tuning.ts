@@ -1,6 +1,6 @@
 // Chooses the schedule, the population and the sweeps per step of population annealing by pilot runs.
 import { sum } from "../analysis/jackknife.js";
-import { hottestFirst } from "../job/fields.js";
+import { hottestFirst } from "../input/fields.js";
 import type { PopulationModel } from "../models/population-model.js";
 import {
   type Annealing,

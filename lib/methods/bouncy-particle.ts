@@ -1,6 +1,6 @@
 // The bouncy particle in discrete time (Park and Atchadé 2020, section 5).
 import * as z from "zod";
-import { keys } from "../job/fields.js";
+import { keys } from "../input/fields.js";
 import { papers } from "./presentation.js";
 import type { Protocol } from "./protocol.js";
 import { chainKeys, sequenceKeys } from "./samplers/keys.js";

@@ -5,7 +5,7 @@ import { poolCellArrays } from "../analysis/cells.js";
 import { sum } from "../analysis/jackknife.js";
 import { breathe } from "../breathe.js";
 import { jobError } from "../errors.js";
-import { hottestFirst, listValues, sweepCount, temperatures, whole } from "../job/fields.js";
+import { hottestFirst, listValues, sweepCount, temperatures, whole } from "../input/fields.js";
 import type { PopulationModel, Update } from "../models/population-model.js";
 import type { Arguments } from "../native/addon.js";
 import type { Estimate, ThermalTables as Tables, Warning } from "../result.js";

@@ -1,7 +1,7 @@
 // Keys that several methods share, and what they mean for a given model.
 import * as z from "zod";
 import { jobError } from "../errors.js";
-import { whole } from "../job/fields.js";
+import { whole } from "../input/fields.js";
 import type { PopulationModel, Update } from "../models/population-model.js";
 
 export type Having<Spec, Key extends keyof Spec> = Spec & Required<Pick<Spec, Key>>;

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { sum } from "../analysis/jackknife.js";
 import { joinTables, type NumberTables } from "../analysis/tables.js";
 import { jobError } from "../errors.js";
-import { keys, listValues, temperatures, whole } from "../job/fields.js";
+import { keys, listValues, temperatures, whole } from "../input/fields.js";
 import type { Model } from "../models/index.js";
 import type { OscillatorModel } from "../models/surfaces/oscillators.js";
 import type { Estimate, None, ThermodynamicsRow } from "../result.js";

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { logFactorial } from "../analysis/gamma.js";
 import type { NumberTables } from "../analysis/tables.js";
 import { jobError } from "../errors.js";
-import { keys, listValues, real, temperatures, whole } from "../job/fields.js";
+import { keys, listValues, real, temperatures, whole } from "../input/fields.js";
 import type { Model } from "../models/index.js";
 import { perItem } from "../models/units.js";
 import type { Estimate, None } from "../result.js";

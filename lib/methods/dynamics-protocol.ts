@@ -1,7 +1,7 @@
 import { coarsen } from "../analysis/series.js";
 import { breathe } from "../breathe.js";
 import { jobError } from "../errors.js";
-import { listValues } from "../job/fields.js";
+import { listValues } from "../input/fields.js";
 import { concernWarnings } from "../models/concerns.js";
 import { type GradientModel, mapBinsOf, type NativeConfiguration } from "../models/gradient-model.js";
 import type { Estimate, Row, Warning } from "../result.js";

@@ -1,6 +1,6 @@
 // Molecular dynamics at each temperature and pressure.
 import * as z from "zod";
-import { keys, pressures, temperatures, whole } from "../job/fields.js";
+import { keys, pressures, temperatures, whole } from "../input/fields.js";
 import type { GradientModel } from "../models/gradient-model.js";
 import { length } from "../models/structures.js";
 import type { Estimate, NumericArray } from "../result.js";

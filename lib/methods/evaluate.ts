@@ -1,6 +1,6 @@
 // The energy of the model's starting state.
 import * as z from "zod";
-import { keys } from "../job/fields.js";
+import { keys } from "../input/fields.js";
 import type { GradientModel } from "../models/gradient-model.js";
 import type { Model } from "../models/index.js";
 import { type PopulationModel, populationSettings } from "../models/population-model.js";

@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { Cell } from "../analysis/cells.js";
 import { InputError, jobError } from "../errors.js";
-import { hottestFirst, keys, listValues, temperatures } from "../job/fields.js";
+import { hottestFirst, keys, listValues, temperatures } from "../input/fields.js";
 import type { PopulationModel } from "../models/population-model.js";
 import type { Estimate, FreeEnergyRow, None, ThermalTables as Tables } from "../result.js";
 import { overlapBinCount, overlapBinsKey } from "./common-keys.js";

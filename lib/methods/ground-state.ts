@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { sum } from "../analysis/jackknife.js";
 import { jobError } from "../errors.js";
-import { keys, oneTemperature, sweepCount, whole } from "../job/fields.js";
+import { keys, oneTemperature, sweepCount, whole } from "../input/fields.js";
 import { atomAnnealingRange } from "../models/atom-population.js";
 import type { Model } from "../models/index.js";
 import type { PopulationModel } from "../models/population-model.js";

@@ -1,6 +1,6 @@
 // Hamiltonian Monte Carlo. A variant is a rule of acceptance with some defaults, and the other keys vary freely.
 import * as z from "zod";
-import { keys, whole } from "../job/fields.js";
+import { keys, whole } from "../input/fields.js";
 import type { Surface } from "../models/surface-model.js";
 import { papers } from "./presentation.js";
 import type { Protocol } from "./protocol.js";

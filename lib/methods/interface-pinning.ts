@@ -6,7 +6,7 @@ import { mean, sum } from "../analysis/jackknife.js";
 import { type EstimateTables, joinTables, type NumberTables } from "../analysis/tables.js";
 import { jobError } from "../errors.js";
 import { widthsOf } from "../formats/cell-vectors.js";
-import { keys, listValues, pressures, temperatures, whole } from "../job/fields.js";
+import { keys, listValues, pressures, temperatures, whole } from "../input/fields.js";
 import type { GradientModel } from "../models/gradient-model.js";
 import type { Estimate, Row, Warning } from "../result.js";
 import { chooseBarostat } from "./atom-keys.js";

@@ -1,6 +1,6 @@
 // Places the temperatures of replica exchange, from the energy fluctuations of pilot annealing runs.
 import { mean } from "../analysis/jackknife.js";
-import { hottestFirst } from "../job/fields.js";
+import { hottestFirst } from "../input/fields.js";
 import type { PopulationModel } from "../models/population-model.js";
 import { type AnnealingReply, stepColumn, tidyTemperature } from "./annealing-task.js";
 

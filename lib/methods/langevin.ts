@@ -1,6 +1,6 @@
 // Discretised Langevin dynamics (Chafaï and Ferré 2019, section 2).
 import * as z from "zod";
-import { keys } from "../job/fields.js";
+import { keys } from "../input/fields.js";
 import { papers } from "./presentation.js";
 import type { Protocol } from "./protocol.js";
 import { chainKeys, refuseKeys, stepKey } from "./samplers/keys.js";

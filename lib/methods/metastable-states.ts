@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { breathe } from "../breathe.js";
 import { jobError } from "../errors.js";
-import { keys, sweepCount, whole } from "../job/fields.js";
+import { keys, sweepCount, whole } from "../input/fields.js";
 import { requireMemory } from "../machine.js";
 import type { PopulationModel } from "../models/population-model.js";
 import type { Estimate, None } from "../result.js";

@@ -1,7 +1,7 @@
 // A random walk of all coordinates at once.
 import * as z from "zod";
 import { jobError } from "../errors.js";
-import { keys } from "../job/fields.js";
+import { keys } from "../input/fields.js";
 import { papers } from "./presentation.js";
 import type { Protocol } from "./protocol.js";
 import { chainKeys, refuseKeys, sequenceKeys } from "./samplers/keys.js";

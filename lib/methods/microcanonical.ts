@@ -1,7 +1,7 @@
 // Densities of states from the ratios of neighbouring levels in narrow windows (Care 1993).
 import * as z from "zod";
 import { jobError } from "../errors.js";
-import { keys, whole } from "../job/fields.js";
+import { keys, whole } from "../input/fields.js";
 import type { Model } from "../models/index.js";
 import type { Estimate } from "../result.js";
 import { learnerOf } from "./multicanonical.js";

@@ -1,6 +1,6 @@
 // The nearest minimum of the energy or, with a pressure, of the enthalpy.
 import * as z from "zod";
-import { keys, real, whole } from "../job/fields.js";
+import { keys, real, whole } from "../input/fields.js";
 import type { GradientModel } from "../models/gradient-model.js";
 import type { Estimate, None, NumericArray, Warning } from "../result.js";
 import {

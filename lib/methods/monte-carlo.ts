@@ -1,6 +1,6 @@
 // Independent Markov chains at each temperature.
 import * as z from "zod";
-import { keys, listValues, temperatures } from "../job/fields.js";
+import { keys, listValues, temperatures } from "../input/fields.js";
 import type { AnyModel } from "../models/index.js";
 import type { PopulationModel } from "../models/population-model.js";
 import type { None } from "../result.js";

@@ -1,7 +1,7 @@
 // Multicanonical sampling (Berg 2003), with the ways to its weights of Okamoto (2003).
 import * as z from "zod";
 import { jobError } from "../errors.js";
-import { keys, whole } from "../job/fields.js";
+import { keys, whole } from "../input/fields.js";
 import type { Model } from "../models/index.js";
 import type { PopulationModel } from "../models/population-model.js";
 import { type Presentation, papers } from "./presentation.js";

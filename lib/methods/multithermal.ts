@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { mean } from "../analysis/jackknife.js";
 import { jobError } from "../errors.js";
-import { keys, pressures } from "../job/fields.js";
+import { keys, pressures } from "../input/fields.js";
 import type { GradientModel } from "../models/gradient-model.js";
 import { barostatKey } from "./atom-keys.js";
 import { learnerOf, weightKeys } from "./multicanonical.js";

@@ -4,7 +4,7 @@ import { Cell, poolCellArrays } from "../analysis/cells.js";
 import { addLevelCounts, type LevelCounts, meanLogCounts } from "../analysis/level-counts.js";
 import { breathe } from "../breathe.js";
 import { jobError } from "../errors.js";
-import { keys, listValues, oneTemperature, temperatures, whole } from "../job/fields.js";
+import { keys, listValues, oneTemperature, temperatures, whole } from "../input/fields.js";
 import type { Model } from "../models/index.js";
 import type { EnergyLevels, PopulationModel } from "../models/population-model.js";
 import type { Estimate, FreeEnergyRow, Row, ThermalTables as Tables } from "../result.js";

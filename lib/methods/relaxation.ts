@@ -2,7 +2,7 @@
 // of every replica of every sample.
 import * as z from "zod";
 import { poolCellArrays } from "../analysis/cells.js";
-import { hottestFirst, keys, listValues, sweepCount, temperatures, whole } from "../job/fields.js";
+import { hottestFirst, keys, listValues, sweepCount, temperatures, whole } from "../input/fields.js";
 import type { PopulationModel } from "../models/population-model.js";
 import type { None, ThermalTables as Tables, ThermodynamicsRow, Warning } from "../result.js";
 import {

@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { ratioEstimate, sum } from "../analysis/jackknife.js";
 import { jobError } from "../errors.js";
-import { hottestFirst, keys, listValues, sweepCount, temperatures } from "../job/fields.js";
+import { hottestFirst, keys, listValues, sweepCount, temperatures } from "../input/fields.js";
 import type { Model } from "../models/index.js";
 import type { PopulationModel } from "../models/population-model.js";
 import type { Estimate, Row, Warning } from "../result.js";

@@ -1,7 +1,7 @@
 // How a model is moved: the keys that choose its sampler, and the model that methods then see.
 import * as z from "zod";
 import { jobError } from "../errors.js";
-import { listValues, pressures, type temperatures, whole } from "../job/fields.js";
+import { listValues, pressures, type temperatures, whole } from "../input/fields.js";
 import { atomPopulation, isManyBody } from "../models/atom-population.js";
 import { type Barostat, type GradientModel, mapBinsOf } from "../models/gradient-model.js";
 import type { Model } from "../models/index.js";

@@ -24,31 +24,17 @@ export function staged<Found extends object>(
     planned.set(found, protocol);
     return protocol;
   };
-  const {
-    units,
-    workUnit,
-    parts,
-    chained,
-    defaultBlocks,
-    expectedSeconds,
-    deviceObstacle,
-    memoryAdvice,
-    supersede,
-    attains,
-  } = first;
   return {
-    ...{
-      units,
-      workUnit,
-      parts,
-      chained,
-      defaultBlocks,
-      expectedSeconds,
-      deviceObstacle,
-      memoryAdvice,
-      supersede,
-      attains,
-    },
+    units: first.units,
+    workUnit: first.workUnit,
+    parts: first.parts,
+    chained: first.chained,
+    defaultBlocks: first.defaultBlocks,
+    expectedSeconds: first.expectedSeconds,
+    deviceObstacle: first.deviceObstacle,
+    memoryAdvice: first.memoryAdvice,
+    supersede: first.supersede,
+    attains: first.attains,
     initialTuning: { found: prelude.initial, inner: first.initialTuning },
     prepare(tuning) {
       const own = prelude.round(tuning.found);
@@ -57,7 +43,7 @@ export function staged<Found extends object>(
       const round = protocolOf(tuning).prepare?.(tuning.inner);
       return round && { ...round, review: async (replies) => ({ ...tuning, inner: await round.review(replies) }) };
     },
-    partsAfter: (tuning) => protocolOf(tuning).partsAfter?.(tuning.inner) ?? parts,
+    partsAfter: (tuning) => protocolOf(tuning).partsAfter?.(tuning.inner) ?? first.parts,
     settings: (tuning) => ({ ...prelude.settings(tuning.found), ...protocolOf(tuning).settings(tuning.inner) }),
     block: (tuning, index, part) => protocolOf(tuning).block(tuning.inner, index, part),
     gather: (tuning, replies, index) => protocolOf(tuning).gather(tuning.inner, replies, index),

@@ -5,7 +5,7 @@ import { jobError } from "../errors.js";
 import { dcdPieces } from "../formats/dcd.js";
 import { pdbLines } from "../formats/pdb.js";
 import { dumpLines, extendedXyzLines } from "../formats/write-structure.js";
-import { keys, whole } from "../job/fields.js";
+import { keys, whole } from "../input/fields.js";
 import type { GradientModel, NativeConfiguration } from "../models/gradient-model.js";
 import type { State } from "./dynamics-tuning.js";
 import type { TaskPlan } from "./protocol.js";

@@ -1,6 +1,6 @@
 // The density of states from the counts of proposals (Shell, Debenedetti and Panagiotopoulos 2003).
 import * as z from "zod";
-import { keys } from "../job/fields.js";
+import { keys } from "../input/fields.js";
 import type { Model } from "../models/index.js";
 import { type Presentation, papers } from "./presentation.js";
 import type { Protocol } from "./protocol.js";

@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { joinTables, type NumberTables } from "../analysis/tables.js";
 import { jobError } from "../errors.js";
-import { keys, listValues, oneTemperature, pressures, suggest } from "../job/fields.js";
+import { keys, listValues, oneTemperature, pressures, suggest } from "../input/fields.js";
 import type { GradientModel } from "../models/gradient-model.js";
 import type { SphereModel } from "../models/spheres/hard-spheres.js";
 import { packingNames } from "../models/spheres/packings.js";

@@ -1,6 +1,6 @@
 // Independent draws of the β-Hermite gas, as the eigenvalues of tridiagonal matrices (Dumitriu and Edelman 2002).
 import * as z from "zod";
-import { keys } from "../job/fields.js";
+import { keys } from "../input/fields.js";
 import type { SurfaceModel } from "../models/surface-model.js";
 import type { None } from "../result.js";
 import { papers } from "./presentation.js";

@@ -1,6 +1,6 @@
 // Sampling on Tsallis's power-law weight (Hansmann and Okamoto 1999).
 import * as z from "zod";
-import { keys, real } from "../job/fields.js";
+import { keys, real } from "../input/fields.js";
 import type { Model } from "../models/index.js";
 import { type Presentation, papers } from "./presentation.js";
 import type { Protocol } from "./protocol.js";

@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { breathe } from "../breathe.js";
 import { jobError } from "../errors.js";
-import { keys, whole } from "../job/fields.js";
+import { keys, whole } from "../input/fields.js";
 import type { GradientModel } from "../models/gradient-model.js";
 import { reducedDensity, tabulatedStrengths } from "../models/uhlenbeck-ford-fluid.js";
 import type { Estimate, None, Row } from "../result.js";

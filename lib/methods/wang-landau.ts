@@ -1,7 +1,7 @@
 // Wang-Landau sampling, with the schedules of Belardinelli and Pereyra, of Lee, and of Jayasri et al. (2005).
 import * as z from "zod";
 import { jobError } from "../errors.js";
-import { keys, sweepCount, whole } from "../job/fields.js";
+import { keys, sweepCount, whole } from "../input/fields.js";
 import type { Model } from "../models/index.js";
 import { type Presentation, papers } from "./presentation.js";
 import type { Protocol } from "./protocol.js";

@@ -4,7 +4,7 @@ import { InputError, jobError } from "../errors.js";
 import { boxCell, volumeOf, widthsOf } from "../formats/cell-vectors.js";
 import { standardMass } from "../formats/elements.js";
 import type { Frame } from "../formats/structure.js";
-import { keys, suggest } from "../job/fields.js";
+import { keys, suggest } from "../input/fields.js";
 import { requireMemory } from "../machine.js";
 import type { Warning } from "../result.js";
 import type { GradientModel } from "./gradient-model.js";

@@ -1,6 +1,6 @@
 // H = −Σ s s + Δ Σ s² with s = −1, 0 or 1, on a hypercubic lattice.
 import * as z from "zod";
-import { keys } from "../job/fields.js";
+import { keys } from "../input/fields.js";
 import { type Column, observablesOf, orderColumns } from "./columns.js";
 import { shapeKeys } from "./lattice.js";
 import type { PopulationModel } from "./population-model.js";

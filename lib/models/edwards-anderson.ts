@@ -1,6 +1,6 @@
 // H = −Σ J s s − h Σ s on a hypercubic lattice, with independent couplings of mean 0 and variance 1.
 import * as z from "zod";
-import { keys } from "../job/fields.js";
+import { keys } from "../input/fields.js";
 import { describeLattice, latticeKeys } from "./lattice.js";
 import type { PopulationModel } from "./population-model.js";
 import { disorderKeys, spinModel } from "./spin-model.js";

@@ -1,6 +1,6 @@
 // H = −J Σ s s − h Σ s on a hypercubic lattice.
 import * as z from "zod";
-import { keys, real } from "../job/fields.js";
+import { keys, real } from "../input/fields.js";
 import { describeLattice, latticeKeys } from "./lattice.js";
 import type { PopulationModel } from "./population-model.js";
 import { spinModel } from "./spin-model.js";

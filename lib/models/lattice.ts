@@ -1,6 +1,6 @@
 // The keys and the counts that hypercubic lattices share.
 import * as z from "zod";
-import { real, whole } from "../job/fields.js";
+import { real, whole } from "../input/fields.js";
 import type { Arguments } from "../native/addon.js";
 import { commonUnit, type SpinDescription, startKey, type TermSizes } from "./spin-model.js";
 

@@ -1,6 +1,6 @@
 // H = −Σ P₂(u·u) for unit vectors on a hypercubic lattice.
 import * as z from "zod";
-import { keys } from "../job/fields.js";
+import { keys } from "../input/fields.js";
 import { orderAndEnergyObservables } from "./columns.js";
 import { shapeKeys } from "./lattice.js";
 import type { PopulationModel } from "./population-model.js";

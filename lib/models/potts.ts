@@ -1,6 +1,6 @@
 // H = −Σ δ(s, s) on a hypercubic lattice.
 import * as z from "zod";
-import { keys, whole } from "../job/fields.js";
+import { keys, whole } from "../input/fields.js";
 import { orderAndEnergyObservables } from "./columns.js";
 import { shapeKeys } from "./lattice.js";
 import type { PopulationModel } from "./population-model.js";

@@ -8,7 +8,7 @@ import { readAmberTopology } from "../formats/amber-topology.js";
 import { type MoleculeFrames, readCoordinates, readTrajectory } from "../formats/molecule-frames.js";
 import { readBytes } from "../formats/text.js";
 import { checkedCellOfBox } from "../formats/topology.js";
-import { keys } from "../job/fields.js";
+import { keys } from "../input/fields.js";
 import { requireMemory } from "../machine.js";
 import type { ReadInput } from "./model.js";
 import { BondGraph } from "./molecules/bond-graph.js";

@@ -1,6 +1,6 @@
 // H = −Σ J s s over all pairs, with Gaussian couplings of variance 1/N.
 import * as z from "zod";
-import { keys, whole } from "../job/fields.js";
+import { keys, whole } from "../input/fields.js";
 import type { PopulationModel } from "./population-model.js";
 import { disorderKeys, spinModel, startKey } from "./spin-model.js";
 

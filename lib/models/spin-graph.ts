@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { jobError } from "../errors.js";
 import { type EdgeList, readEdgeList } from "../formats/edge-list.js";
-import { keys, real, whole } from "../job/fields.js";
+import { keys, real, whole } from "../input/fields.js";
 import { requireMemory } from "../machine.js";
 import type { Measurements, Warning } from "../result.js";
 import {

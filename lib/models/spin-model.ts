@@ -1,7 +1,7 @@
 // What all Ising-type models share. Each model file states its graph and the sizes of its terms.
 import * as z from "zod";
 import { InputError, jobError } from "../errors.js";
-import { whole } from "../job/fields.js";
+import { whole } from "../input/fields.js";
 import type { Arguments } from "../native/addon.js";
 import type { Warning } from "../result.js";
 import { energyLevels } from "./energy-levels.js";

@@ -5,7 +5,7 @@ import { InputError, jobError } from "../errors.js";
 import { boxCell, type Vector } from "../formats/cell-vectors.js";
 import { readStructure } from "../formats/read-structure.js";
 import { atomStyles, type Structure, structureFormats } from "../formats/structure.js";
-import { keys, whole } from "../job/fields.js";
+import { keys, whole } from "../input/fields.js";
 import type { ReadInput } from "./model.js";
 
 const fcc = [

@@ -2,7 +2,7 @@
 import * as z from "zod";
 import type { Extent } from "../analysis/cells.js";
 import { jobError } from "../errors.js";
-import { real } from "../job/fields.js";
+import { real } from "../input/fields.js";
 import type { Arguments } from "../native/addon.js";
 import type { Measurements } from "../result.js";
 import { type Column, observablesOf } from "./columns.js";

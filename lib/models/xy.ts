@@ -1,6 +1,6 @@
 // H = −Σ cos(θ − θ′) for unit vectors in a plane, on a hypercubic lattice.
 import * as z from "zod";
-import { keys } from "../job/fields.js";
+import { keys } from "../input/fields.js";
 import { orderAndEnergyObservables } from "./columns.js";
 import { shapeKeys } from "./lattice.js";
 import type { PopulationModel } from "./population-model.js";

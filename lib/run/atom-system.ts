@@ -1,7 +1,7 @@
 // The handle that createSystem gives for atoms.
 import type * as z from "zod";
 import { InputError } from "../errors.js";
-import { keys, oneTemperature, real, whole } from "../job/fields.js";
+import { keys, oneTemperature, real, whole } from "../input/fields.js";
 import { requireMemory } from "../machine.js";
 import { barostatKey, chooseBarostat, type Evaluation, stressOf } from "../methods/atom-keys.js";
 import { nativeConditions, requireMovable, thermostatKey, timeKey } from "../methods/dynamics-task.js";

@@ -1,7 +1,7 @@
 // Whether a job fits on the JavaScript heap, which has a limit of its own. Node aborts when that is reached.
 import { getHeapStatistics } from "node:v8";
 import { InputError } from "../errors.js";
-import { listValues } from "../job/fields.js";
+import { listValues } from "../input/fields.js";
 import type { ParsedJob } from "../job/schema.js";
 import { byteText, memoryLimit, requireMemory, runtimeBytes, spareMemory } from "../machine.js";
 import type { Protocol } from "../methods/protocol.js";

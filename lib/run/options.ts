@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { sum } from "../analysis/jackknife.js";
 import type { Cluster } from "../cluster/cluster.js";
-import { keys, whole } from "../job/fields.js";
+import { keys, whole } from "../input/fields.js";
+import { validate } from "../input/validate.js";
 import { untilSchema } from "../job/schema.js";
-import { validate } from "../job/validate.js";
 import { defaultThreads } from "../machine.js";
 import { chooseInstructionSet } from "../native/addon.js";
 import { chooseDevices, type Device } from "../native/devices.js";

@@ -1,7 +1,7 @@
 // The error targets of `until`: what they name, when they are judged, and whether they are met.
 import type { BoundedEstimate } from "../analysis/jackknife.js";
 import { InputError } from "../errors.js";
-import { suggest } from "../job/fields.js";
+import { suggest } from "../input/fields.js";
 import type { Until } from "../job/schema.js";
 import type { Findings } from "../methods/protocol.js";
 import type { Warning } from "../result.js";

@@ -1,8 +1,8 @@
 // A handle on a model, for users' own algorithms.
 import type * as z from "zod";
 import { InputError, jobError } from "../errors.js";
-import { keys, oneTemperature, whole } from "../job/fields.js";
-import { validate } from "../job/validate.js";
+import { keys, oneTemperature, whole } from "../input/fields.js";
+import { validate } from "../input/validate.js";
 import { requireMemory } from "../machine.js";
 import { buildModel, type ModelSpec, modelSchema } from "../models/index.js";
 import { Engine } from "../native/engine.js";

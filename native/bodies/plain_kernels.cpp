@@ -2,14 +2,13 @@
 #include <algorithm>
 
 #include "bodies/kernels.hpp"
-#include "particles/vector3.hpp"
+#include "core/vector3.hpp"
 
 namespace ergodic::plain {
 
 namespace {
 
 using namespace bodies;
-using particles::Vector3;
 
 PairSums around(const RigidMolecules& molecules, uint32_t self, const Pose& pose) {
   PairSums sums{};

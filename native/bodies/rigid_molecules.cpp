@@ -9,7 +9,6 @@ namespace ergodic::bodies {
 namespace {
 
 using particles::Fractions;
-using particles::Vector3;
 
 // A unit quaternion.
 struct Turn {

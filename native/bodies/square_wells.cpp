@@ -1,13 +1,11 @@
 // Hard cores of diameter 1 with centres inside a ball. x is −1 for each pair within the range. With a "coreEnergy",
 // cores may overlap at that price.
 #include "bodies/bodies.hpp"
-#include "particles/vector3.hpp"
+#include "core/vector3.hpp"
 
 namespace ergodic::bodies {
 
 namespace {
-
-using particles::Vector3;
 
 class SquareWells : public BodyWalker {
 public:

@@ -7,7 +7,7 @@
 #include <functional>
 
 #include "core/service.hpp"
-#include "mpi/wire.h"
+#include "core/wire.h"
 
 namespace ergodic {
 

@@ -10,7 +10,6 @@ namespace ergodic::molecules {
 
 using particles::Buffer;
 using particles::Toolkit;
-using particles::Vector3;
 
 inline const PairKernels& pairKernelsOf(const Toolkit& toolkit) {
   const Kernels& kernels = ERGODIC_TUNED(toolkit.instructionSet, molecularKernels);

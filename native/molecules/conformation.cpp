@@ -1,4 +1,4 @@
-#include "molecules/conformation.hpp"
+#include "particles/conformation.hpp"
 
 #include "molecules/by_id.hpp"
 #include "molecules/dihedral.hpp"
@@ -6,12 +6,18 @@
 
 namespace ergodic::molecules {
 
-std::shared_ptr<const Conformation> Conformation::of(const Arguments& description,
-                                                     const particles::Composition& composition) {
-  return description.has("soluteAtoms") ? std::make_shared<Conformation>(description, composition) : nullptr;
-}
+class Solute final : public particles::Conformation {
+public:
+  Solute(const Arguments& description, const particles::Composition& composition);
+  double measure(std::span<const double> positions, std::span<double> map) const override;
 
-Conformation::Conformation(const Arguments& description, const particles::Composition& composition)
+private:
+  // Its atoms; and for each residue of the map, the five of its backbone from the carbon before it.
+  std::vector<uint32_t> members, backbones;
+  std::vector<double> massShares;
+};
+
+Solute::Solute(const Arguments& description, const particles::Composition& composition)
     : members(idsOf(description, "soluteAtoms", composition.count(), 1)),
       backbones(idsOf(description, "backboneAtoms", composition.count(), 5)) {
   double total = 0;
@@ -19,7 +25,7 @@ Conformation::Conformation(const Arguments& description, const particles::Compos
   for (const uint32_t id : members) massShares.push_back(composition.massOf(id) / total);
 }
 
-double Conformation::measure(std::span<const double> positions, std::span<double> map) const {
+double Solute::measure(std::span<const double> positions, std::span<double> map) const {
   const auto* at = reinterpret_cast<const Vector3*>(positions.data());
   const double side = std::floor(std::sqrt(double(map.size())));
   const auto binOf = [&](const uint32_t* ids) {
@@ -37,3 +43,11 @@ double Conformation::measure(std::span<const double> positions, std::span<double
 }
 
 }  // namespace ergodic::molecules
+
+namespace ergodic::particles {
+
+std::shared_ptr<const Conformation> makeConformation(const Arguments& description, const Composition& composition) {
+  return description.has("soluteAtoms") ? std::make_shared<molecules::Solute>(description, composition) : nullptr;
+}
+
+}  // namespace ergodic::particles

@@ -2,15 +2,13 @@
 
 #include <cstdint>
 
-#include "particles/vector3.hpp"
+#include "core/vector3.hpp"
 
 namespace ergodic::molecules {
 
 // The angle about the middle bond of four atoms, by IUPAC's convention: 180° is trans.
 class Dihedral {
 public:
-  using Vector3 = particles::Vector3;
-
   Dihedral(const Vector3* positions, const uint32_t* four)
       : ids(four),
         first(positions[ids[1]] - positions[ids[0]]),

@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "molecules/by_id.hpp"
+#include "particles/walkers/metropolis_walker.hpp"
 
 namespace ergodic::molecules {
 
@@ -159,3 +160,11 @@ double LocalIons::change(Arrangement& atoms, const Memory& memory, uint32_t atom
 }
 
 }  // namespace ergodic::molecules
+
+namespace ergodic::particles {
+
+std::unique_ptr<Pack> newIonWalker(const AtomWalkers& model, Key key) {
+  return std::make_unique<MetropolisWalker<molecules::LocalIons>>(model, key);
+}
+
+}  // namespace ergodic::particles

@@ -22,7 +22,7 @@ private:
   using Phases = std::array<std::vector<double>, 6>;
 
   void listWaves(double largest);
-  particles::Vector3 waveOf(const particles::Cell& cell, const WaveRun& run, uint32_t lane) const;
+  Vector3 waveOf(const particles::Cell& cell, const WaveRun& run, uint32_t lane) const;
   PhaseTables phasesAt(const particles::Fractions& at, Phases& tables) const;
   void describeSlots(const Arrangement& atoms);
   particles::Totals around(Arrangement& atoms, uint32_t atom, const particles::Fractions& at, bool withVirial);

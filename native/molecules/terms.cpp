@@ -1,5 +1,5 @@
 // The force field of molecules, and the potential of ions, as terms of a Hamiltonian.
-#include "molecules/terms.hpp"
+#include "particles/term.hpp"
 
 #include <numeric>
 #include <optional>
@@ -102,12 +102,16 @@ private:
 
 }  // namespace
 
+}  // namespace ergodic::molecules
+
+namespace ergodic::particles {
+
 std::unique_ptr<Term> makeForceField(const Toolkit& toolkit, const Arguments& arguments, const std::string& prefix) {
-  return std::make_unique<ForceField>(toolkit, arguments, prefix);
+  return std::make_unique<molecules::ForceField>(toolkit, arguments, prefix);
 }
 
 std::unique_ptr<Term> makeIons(const Toolkit& toolkit, const Arguments& arguments, const std::string& prefix) {
-  return std::make_unique<Ions>(toolkit, arguments, prefix);
+  return std::make_unique<molecules::Ions>(toolkit, arguments, prefix);
 }
 
-}  // namespace ergodic::molecules
+}  // namespace ergodic::particles

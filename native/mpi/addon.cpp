@@ -12,7 +12,7 @@
 #include <thread>
 #include <vector>
 
-#include "mpi/wire.h"
+#include "core/wire.h"
 
 namespace {
 

@@ -51,7 +51,7 @@ AtomsModel::AtomsModel(Machine where, const Arguments& arguments)
   cell.setEdges(arguments.numbers("cell"));
   for (size_t edge = 0; edge < 3; edge++) cell.periodic[edge] = periodic[edge] == 1;
   Arguments::require(cell.volume() > 0 && length > 0, "cell");
-  conformation = molecules::Conformation::of(arguments, composition);
+  conformation = makeConformation(arguments, composition);
 }
 
 Reply AtomsModel::call(const std::string&, const Arguments&) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "molecules/conformation.hpp"
+#include "particles/conformation.hpp"
 #include "particles/hamiltonian.hpp"
 #include "particles/trajectories.hpp"
 
@@ -38,7 +38,7 @@ public:
   // About the distance between bonded atoms.
   double length;
   // Null unless the atoms are molecules.
-  std::shared_ptr<const molecules::Conformation> conformation;
+  std::shared_ptr<const Conformation> conformation;
 };
 
 // Atoms on the CPU, with their Hamiltonian. It holds no lists until it is placed, or until a snapshot is loaded.

@@ -3,7 +3,7 @@
 #include <bit>
 #include <span>
 
-#include "particles/vector3.hpp"
+#include "core/vector3.hpp"
 #include "shared/box.h"
 
 namespace ergodic::particles {

@@ -25,7 +25,7 @@ Integrator::Integrator(std::shared_ptr<const AtomsModel> model, Key noiseKey)
       atoms(system.atoms),
       neighborhood(system.neighborhood),
       kernels(system.toolkit.kernels.motion),
-      constraints(molecules::Constraints::of(system.model->description, neighborhood, false)),
+      constraints(makeConstraints(system.model->description, neighborhood, false)),
       key(noiseKey) {}
 
 void Integrator::setConfiguration(size_t, Configuration configuration) {

@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "molecules/constraints.hpp"
 #include "particles/atoms_model.hpp"
+#include "particles/constraints.hpp"
 
 namespace ergodic::particles {
 
@@ -66,7 +66,7 @@ private:
   Neighborhood& neighborhood;
   const MotionKernels& kernels;
   // Velocities are made to obey them once in a step, before the drift. Those who look get a copy that does.
-  const std::unique_ptr<molecules::Constraints> constraints;
+  const std::unique_ptr<Constraints> constraints;
   Columns projected;
   std::optional<Sums> groupSums;
   bool isSettled = false;

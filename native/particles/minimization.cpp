@@ -16,7 +16,7 @@ public:
         mostSteps(arguments.whole("steps", 0, kLargestWhole)),
         motion(cellMotionOf(arguments)),
         system(model.shared_from_this(), true),
-        constraints(molecules::Constraints::of(model.description, system.neighborhood, true)),
+        constraints(makeConstraints(model.description, system.neighborhood, true)),
         minimizer(system.hamiltonian,
                   {model.length, motion, arguments.number("pressure"),
                    arguments.has("longestStep") ? arguments.number("longestStep") : INFINITY},
@@ -65,7 +65,7 @@ private:
   const uint64_t mostSteps;
   const CellMotion motion;
   ParticleSystem system;
-  const std::unique_ptr<molecules::Constraints> constraints;
+  const std::unique_ptr<Constraints> constraints;
   Minimizer minimizer;
   Minimizer::Residual residual{};
   uint64_t steps = 0;

@@ -10,7 +10,7 @@ constexpr double kFirstMixing = 0.2;
 
 }  // namespace
 
-Minimizer::Minimizer(Hamiltonian& source, Settings wanted, molecules::Constraints* rigid)
+Minimizer::Minimizer(Hamiltonian& source, Settings wanted, Constraints* rigid)
     : hamiltonian(source),
       neighborhood(source.neighborhood),
       atoms(neighborhood.atoms),

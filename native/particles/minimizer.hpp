@@ -2,7 +2,7 @@
 // energies, so a potential with a step at its cutoff does not stop it.
 #pragma once
 
-#include "molecules/constraints.hpp"
+#include "particles/constraints.hpp"
 #include "particles/hamiltonian.hpp"
 #include "shared/baths.h"
 
@@ -25,7 +25,7 @@ public:
   };
 
   // Uses the atoms' velocities, which must start at zero. The constraints are for unit masses.
-  Minimizer(Hamiltonian& hamiltonian, Settings settings, molecules::Constraints* constraints = nullptr);
+  Minimizer(Hamiltonian& hamiltonian, Settings settings, Constraints* constraints = nullptr);
 
   // Call the two in turn.
   Residual evaluate();
@@ -41,7 +41,7 @@ private:
   Neighborhood& neighborhood;
   Atoms& atoms;
   Settings settings;
-  molecules::Constraints* constraints;
+  Constraints* constraints;
   Totals totals{};
   // The cell's coordinates are its strains times this length, which makes it about as stiff as an atom.
   double cellLength;

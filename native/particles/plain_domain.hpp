@@ -3,8 +3,8 @@
 
 #include <vector>
 
+#include "core/vector3.hpp"
 #include "particles/kernels.hpp"
-#include "particles/vector3.hpp"
 
 namespace ergodic::plain {
 
@@ -13,7 +13,6 @@ class Local {
 public:
   using DomainView = particles::DomainView;
   using Output = particles::Output;
-  using Vector3 = particles::Vector3;
 
   Local(const DomainView& view, const Output& to, int componentCount)
       : domain(view), output(to), components(componentCount), values(size_t{4} * view.slotCount) {}

@@ -54,5 +54,8 @@ std::unique_ptr<Term> makeEam(const Toolkit& toolkit, const Arguments& arguments
 std::unique_ptr<Term> makeSprings(const Arguments& arguments, const std::string& prefix);
 std::unique_ptr<Term> makeDensityWave(WaveBias bias);
 std::unique_ptr<Term> makeSoftSpheres(double diameter);
+// From native/molecules. The arguments must outlive them.
+std::unique_ptr<Term> makeForceField(const Toolkit& toolkit, const Arguments& arguments, const std::string& prefix);
+std::unique_ptr<Term> makeIons(const Toolkit& toolkit, const Arguments& arguments, const std::string& prefix);
 
 }  // namespace ergodic::particles

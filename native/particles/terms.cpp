@@ -1,6 +1,4 @@
 // The terms that are one kernel and a table. lib/models/potentials fills the tables.
-#include "molecules/terms.hpp"
-
 #include "particles/term.hpp"
 
 namespace ergodic::particles {
@@ -108,8 +106,8 @@ std::unique_ptr<Term> makeTerm(const Toolkit& toolkit, const Arguments& argument
     case TermKind::Eam: return makeEam(toolkit, arguments, prefix, kinds);
     case TermKind::SoftCore: return std::make_unique<SoftCores>(softCoreOf(arguments, prefix));
     case TermKind::Springs: return makeSprings(arguments, prefix);
-    case TermKind::ForceField: return molecules::makeForceField(toolkit, arguments, prefix);
-    case TermKind::Ions: return molecules::makeIons(toolkit, arguments, prefix);
+    case TermKind::ForceField: return makeForceField(toolkit, arguments, prefix);
+    case TermKind::Ions: return makeIons(toolkit, arguments, prefix);
     default: return makeDensityWave(waveBiasOf(arguments, prefix));
   }
 }

@@ -1,12 +1,10 @@
 // An unbranched molecule of beads, with bonds of rest length 1, bends, twists and Lennard-Jones pairs.
-#include "particles/vector3.hpp"
+#include "core/vector3.hpp"
 #include "surfaces/surfaces.hpp"
 
 namespace ergodic {
 
 namespace {
-
-using particles::Vector3;
 
 // Copies rows of `width` numbers to rows that are `stride` apart.
 AlignedNumbers spaced(const Arguments& arguments, const char* name, size_t rows, size_t width, size_t stride) {

@@ -1,13 +1,11 @@
 #include <cmath>
 
-#include "particles/vector3.hpp"
+#include "core/vector3.hpp"
 #include "surfaces/kernels.hpp"
 
 namespace ergodic::plain {
 
 namespace {
-
-using particles::Vector3;
 
 struct Term {
   double energy, slope;

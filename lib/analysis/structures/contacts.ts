@@ -1,6 +1,6 @@
 // How often each contact is made.
 import * as z from "zod";
-import { keys, whole } from "../../job/fields.js";
+import { keys, whole } from "../../input/fields.js";
 import type { Estimate, Warning } from "../../result.js";
 import { sum } from "../jackknife.js";
 import { overVersions } from "../spectrum.js";

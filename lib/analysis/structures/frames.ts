@@ -1,7 +1,7 @@
 // Frames of a molecule as the analysis functions take them, and the choice of atoms in them.
 import * as z from "zod";
 import { symbolInAnyCase } from "../../formats/elements.js";
-import { whole } from "../../job/fields.js";
+import { whole } from "../../input/fields.js";
 import { dataError, requireLength, series } from "../user/data.js";
 import { normalizedWeights } from "../user/pooled-runs.js";
 import { distance, type Vector } from "../vectors.js";

@@ -1,7 +1,7 @@
 // Numbers that each frame has.
 import * as z from "zod";
 import { standardMass } from "../../formats/elements.js";
-import { keys, whole } from "../../job/fields.js";
+import { keys, whole } from "../../input/fields.js";
 import { sum } from "../jackknife.js";
 import { dataError, parseData, requireLength, series } from "../user/data.js";
 import { along, dihedralOf, distance, type Vector } from "../vectors.js";

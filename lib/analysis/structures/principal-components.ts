@@ -1,6 +1,6 @@
 // The directions in which the fitted positions vary most (Kitao, Hirata and Gō 1991; Amadei, Linssen and Berendsen 1993).
 import type * as z from "zod";
-import { keys, whole } from "../../job/fields.js";
+import { keys, whole } from "../../input/fields.js";
 import { sum } from "../jackknife.js";
 import { dataError, parseData, series } from "../user/data.js";
 import { along, type Vector } from "../vectors.js";

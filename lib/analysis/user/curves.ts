@@ -1,6 +1,6 @@
 // Peaks and limits of users' own curves. The errors of the points are taken as independent.
 import * as z from "zod";
-import { keys, whole } from "../../job/fields.js";
+import { keys, whole } from "../../input/fields.js";
 import type { Estimate, Warning } from "../../result.js";
 import { fitPolynomial, polynomialAt } from "../fits.js";
 import { sum } from "../jackknife.js";

@@ -1,7 +1,7 @@
 // Checks of the data that users bring to the analysis functions.
 import * as z from "zod";
 import { InputError } from "../../errors.js";
-import { validate } from "../../job/validate.js";
+import { validate } from "../../input/validate.js";
 
 function firstStray(values: ArrayLike<unknown>, allowsInfinity: boolean): number {
   for (let k = 0; k < values.length; k++)

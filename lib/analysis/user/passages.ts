@@ -1,6 +1,6 @@
 // Passages of a time series between two thresholds: foldings, if it is an RMSD, and tunnellings, if it is an energy.
 import * as z from "zod";
-import { keys, real, whole } from "../../job/fields.js";
+import { keys, real, whole } from "../../input/fields.js";
 import { sum } from "../jackknife.js";
 import { dataError, parseData, series } from "./data.js";
 

@@ -1,6 +1,6 @@
 // Reweighting for users' own time series. Errors come from the jackknife over sixteen blocks of time.
 import * as z from "zod";
-import { keys, listValues, oneTemperature, temperatures, whole } from "../../job/fields.js";
+import { keys, listValues, oneTemperature, temperatures, whole } from "../../input/fields.js";
 import type { Estimate, Warning } from "../../result.js";
 import { overVersions, type Versions } from "../spectrum.js";
 import { dataError, parseData, requireLength, series } from "./data.js";

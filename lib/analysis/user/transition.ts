@@ -1,6 +1,6 @@
 // Peaks and coexistence from users' own densities of states.
 import * as z from "zod";
-import { keys, oneTemperature } from "../../job/fields.js";
+import { keys, oneTemperature } from "../../input/fields.js";
 import type { Estimate, Warning } from "../../result.js";
 import { canonical, type Levels, sumVersions } from "../spectrum.js";
 import { transitionOf } from "../transitions.js";

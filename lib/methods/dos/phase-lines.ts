@@ -2,7 +2,7 @@
 import * as z from "zod";
 import type { EstimateTables, NumberTables } from "../../analysis/tables.js";
 import { doubleTangent, type Isotherm, triplePoint } from "../../analysis/tangents.js";
-import { keys } from "../../job/fields.js";
+import { keys } from "../../input/fields.js";
 import type { BodyModel } from "../../models/bodies/body-model.js";
 import type { PopulationModel } from "../../models/population-model.js";
 import { perItem } from "../../models/units.js";

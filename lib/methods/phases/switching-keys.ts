@@ -1,7 +1,7 @@
 // The keys, checks and units that `free-energy` and `transition` share.
 import * as z from "zod";
 import { InputError, jobError } from "../../errors.js";
-import { suggest, whole } from "../../job/fields.js";
+import { suggest, whole } from "../../input/fields.js";
 import type { GradientModel } from "../../models/gradient-model.js";
 import { length } from "../../models/structures.js";
 import { tabulatedStrengths } from "../../models/uhlenbeck-ford-fluid.js";

@@ -1,7 +1,7 @@
 // The keys that the samplers on a surface share.
 import * as z from "zod";
 import { jobError } from "../../errors.js";
-import { temperatures, whole } from "../../job/fields.js";
+import { temperatures, whole } from "../../input/fields.js";
 
 export const stepKey = z.number().min(1e-30).max(1e30);
 

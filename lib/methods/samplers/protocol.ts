@@ -1,6 +1,6 @@
 // The protocol of every sampler on a surface. A block is one stretch of all the chains.
 import { jobError } from "../../errors.js";
-import { listValues } from "../../job/fields.js";
+import { listValues } from "../../input/fields.js";
 import { atomSurface } from "../../models/atom-surface.js";
 import type { GradientModel } from "../../models/gradient-model.js";
 import type { Surface, SurfaceModel } from "../../models/surface-model.js";

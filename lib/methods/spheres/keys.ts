@@ -1,7 +1,7 @@
 // The keys that methods have for hard spheres alone, and those that hard spheres cannot take.
 import * as z from "zod";
 import { jobError } from "../../errors.js";
-import { listValues, sweepCount, type temperatures, whole } from "../../job/fields.js";
+import { listValues, sweepCount, type temperatures, whole } from "../../input/fields.js";
 import { refuseKeys } from "../samplers/keys.js";
 
 export const movesKey = z.enum(["metropolis", "event-chain"]);

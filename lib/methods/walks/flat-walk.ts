@@ -4,7 +4,7 @@ import { Cell, poolCellArrays, poolCells } from "../../analysis/cells.js";
 import { sum } from "../../analysis/jackknife.js";
 import { breathe } from "../../breathe.js";
 import { jobError } from "../../errors.js";
-import { hottestFirst, listValues } from "../../job/fields.js";
+import { hottestFirst, listValues } from "../../input/fields.js";
 import type { PopulationModel } from "../../models/population-model.js";
 import { walkersOnDevice } from "../common-keys.js";
 import { type Bin, type Findings, type Protocol, type Round, stream, type TaskPlan } from "../protocol.js";

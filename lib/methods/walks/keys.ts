@@ -1,7 +1,7 @@
 // The keys that the methods with tabulated weights share, and the layout that they choose.
 import * as z from "zod";
 import { jobError } from "../../errors.js";
-import { listValues, real, suggest, sweepCount, temperatures, whole } from "../../job/fields.js";
+import { listValues, real, suggest, sweepCount, temperatures, whole } from "../../input/fields.js";
 import { crystalFieldKey } from "../../models/blume-capel.js";
 import type { PopulationModel } from "../../models/population-model.js";
 import type { Variable } from "../../models/walkers.js";

@@ -1,7 +1,7 @@
 // What a frozen walk has found: its thermodynamics, and whether it supports them.
 import { Cell, poolCells } from "../../analysis/cells.js";
 import { sum } from "../../analysis/jackknife.js";
-import { listValues } from "../../job/fields.js";
+import { listValues } from "../../input/fields.js";
 import type { PopulationModel } from "../../models/population-model.js";
 import type { Estimate, Warning } from "../../result.js";
 import { finalStateArrays, finalStateUnits, type WithFinalState } from "../final-state.js";

@@ -4,7 +4,7 @@ import { logFactorial } from "../../analysis/gamma.js";
 import { sum } from "../../analysis/jackknife.js";
 import { jobError } from "../../errors.js";
 import { boxCell } from "../../formats/cell-vectors.js";
-import { keys, whole } from "../../job/fields.js";
+import { keys, whole } from "../../input/fields.js";
 import { turnsOf } from "../cage.js";
 import type { Column } from "../columns.js";
 import { lattices } from "../structures.js";

@@ -3,7 +3,7 @@ import { determinant, Matrix } from "ml-matrix";
 import * as z from "zod";
 import { sum } from "../../analysis/jackknife.js";
 import { jobError } from "../../errors.js";
-import { keys } from "../../job/fields.js";
+import { keys } from "../../input/fields.js";
 
 const coordinate = z.number().min(-50).max(50);
 

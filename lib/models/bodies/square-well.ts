@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { ballVolume, logFactorial } from "../../analysis/gamma.js";
 import { jobError } from "../../errors.js";
-import { keys, whole } from "../../job/fields.js";
+import { keys, whole } from "../../input/fields.js";
 import { reducedUnits } from "../units.js";
 import { type BodyModel, bodyPopulation } from "./body-model.js";
 

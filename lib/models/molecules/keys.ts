@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { keys, whole } from "../../job/fields.js";
+import { keys, whole } from "../../input/fields.js";
 import { ewaldToleranceKey } from "../potentials/potential.js";
 
 export const schema = keys({

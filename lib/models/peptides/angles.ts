@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { wrapped } from "../../analysis/vectors.js";
 import { jobError } from "../../errors.js";
-import { suggest } from "../../job/fields.js";
+import { suggest } from "../../input/fields.js";
 import type { Dihedral } from "./chain.js";
 
 const degrees = z.number().min(-1e6).max(1e6);

@@ -4,7 +4,7 @@ import { sum } from "../../analysis/jackknife.js";
 import { radiansPerDegree } from "../../analysis/vectors.js";
 import { standardMass } from "../../formats/elements.js";
 import { readResidueLibrary } from "../../formats/smmp-library.js";
-import { keys } from "../../job/fields.js";
+import { keys } from "../../input/fields.js";
 import type { Arguments } from "../../native/addon.js";
 import type { ReadInput } from "../model.js";
 import { type SurfaceModel, surfaceModel } from "../surface-model.js";

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { jobError } from "../../errors.js";
 import type { LibraryResidue, ResidueLibrary } from "../../formats/smmp-library.js";
 import { fileError, quoted } from "../../formats/text.js";
-import { suggest } from "../../job/fields.js";
+import { suggest } from "../../input/fields.js";
 import { torsionClassCount, typeCount } from "./ecepp.js";
 
 const letters = "ARNDCQEGHILKMFPSTWYV";

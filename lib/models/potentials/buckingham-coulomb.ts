@@ -1,7 +1,7 @@
 // u = a exp(−br) − c/r⁶ + q q′/4πε₀r, with Coulomb's law summed over all images by Ewald's method.
 import * as z from "zod";
 import { jobError } from "../../errors.js";
-import { keys, suggest } from "../../job/fields.js";
+import { keys, suggest } from "../../input/fields.js";
 import type { Warning } from "../../result.js";
 import { metalUnits } from "../units.js";
 import {

@@ -1,7 +1,7 @@
 // The embedded-atom method, from a funcfl, setfl or Finnis-Sinclair file.
 import * as z from "zod";
 import { readEam } from "../../formats/eam-file.js";
-import { keys } from "../../job/fields.js";
+import { keys } from "../../input/fields.js";
 import { metalUnits } from "../units.js";
 import { matchElements, type Potential, type Setting } from "./potential.js";
 

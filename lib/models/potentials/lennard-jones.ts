@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { sum } from "../../analysis/jackknife.js";
 import { jobError } from "../../errors.js";
-import { keys, whole } from "../../job/fields.js";
+import { keys, whole } from "../../input/fields.js";
 import type { Warning } from "../../result.js";
 import { metalUnits, reducedUnits } from "../units.js";
 import type { Potential, PresentSpecies, Setting } from "./potential.js";

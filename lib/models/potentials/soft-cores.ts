@@ -1,7 +1,7 @@
 // The potentials that let atoms pass through each other. With s = (r/width)², the Gaussian core is
 // height × exp(−s), and Uhlenbeck and Ford's is −p k_BT ln(1 − exp(−s)).
 import * as z from "zod";
-import { keys, whole } from "../../job/fields.js";
+import { keys, whole } from "../../input/fields.js";
 import { softCoreTerm } from "../terms.js";
 import { metalUnits, reducedUnits } from "../units.js";
 import type { Potential, Setting } from "./potential.js";

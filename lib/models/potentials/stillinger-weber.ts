@@ -4,7 +4,7 @@ import { InputError, jobError } from "../../errors.js";
 import type { StillingerWeberEntry, StillingerWeberTables } from "../../formats/potential-tables.js";
 import { readStillingerWeber } from "../../formats/stillinger-weber-file.js";
 import { fileError } from "../../formats/text.js";
-import { keys, largestMagnitude } from "../../job/fields.js";
+import { keys, largestMagnitude } from "../../input/fields.js";
 import type { Warning } from "../../result.js";
 import { metalUnits } from "../units.js";
 import { matchElements, type Potential, type Setting } from "./potential.js";

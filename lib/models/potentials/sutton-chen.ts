@@ -1,7 +1,7 @@
 // U = ε Σᵢ [½ Σⱼ (a/r)ⁿ − c √ρᵢ] with ρᵢ = Σⱼ (a/r)ᵐ, as an embedded-atom term.
 import * as z from "zod";
 import { jobError } from "../../errors.js";
-import { keys } from "../../job/fields.js";
+import { keys } from "../../input/fields.js";
 import { length } from "../structures.js";
 import { metalUnits } from "../units.js";
 import { writeCubics } from "./eam.js";

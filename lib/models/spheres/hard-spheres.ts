@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { ballVolume } from "../../analysis/gamma.js";
 import { InputError, jobError } from "../../errors.js";
-import { keys, whole } from "../../job/fields.js";
+import { keys, whole } from "../../input/fields.js";
 import type { ModelBase } from "../model.js";
 import { cellNames, evenTorus, scaled, type Torus, volumeOf, widthOf } from "./cells.js";
 import { type Motif, mostSpheres, type Packing, type PackingName, packingNamed, packingNames } from "./packings.js";

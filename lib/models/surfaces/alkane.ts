@@ -1,6 +1,6 @@
 // The united-atom force field of Cancès, Legoll and Stoltz (2007), as Campos and Sanz-Serna (2015) use it.
 import * as z from "zod";
-import { keys, whole } from "../../job/fields.js";
+import { keys, whole } from "../../input/fields.js";
 import { type SurfaceModel, startKey } from "../surface-model.js";
 import { chainMolecule, mostBeads } from "./chain-molecule.js";
 

@@ -1,6 +1,6 @@
 // The BLN protein of Honeycutt and Thirumalai (1990), with stiff springs for its bonds.
 import * as z from "zod";
-import { keys } from "../../job/fields.js";
+import { keys } from "../../input/fields.js";
 import { type SurfaceModel, startKey } from "../surface-model.js";
 import { chainMolecule, mostBeads } from "./chain-molecule.js";
 

@@ -1,7 +1,7 @@
 // U = β N² H, with H = Σ V/N + Σ W/N² over particles and pairs (Chafaï and Ferré 2019, Eq. 1.1).
 import * as z from "zod";
 import { jobError } from "../../errors.js";
-import { keys, whole } from "../../job/fields.js";
+import { keys, whole } from "../../input/fields.js";
 import type { Column } from "../columns.js";
 import { type Histogram, meanColumns, type SurfaceModel, startKey, surfaceModel } from "../surface-model.js";
 import { confinementAt, exactShare, type Gas, limitLaw, virialAt } from "./gas-laws.js";

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { keys } from "../../job/fields.js";
+import { keys } from "../../input/fields.js";
 import { type SurfaceModel, startKey, surfaceModel } from "../surface-model.js";
 
 export const schema = keys({

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { jobError } from "../../errors.js";
 import { classKey, readCaseTable } from "../../formats/case-table.js";
 import { quoted } from "../../formats/text.js";
-import { keys } from "../../job/fields.js";
+import { keys } from "../../input/fields.js";
 import type { ReadInput } from "../model.js";
 import { type SurfaceModel, startKey, surfaceModel } from "../surface-model.js";
 

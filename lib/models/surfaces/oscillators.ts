@@ -1,6 +1,6 @@
 // U = Σ (r² + λ r⁴)
 import * as z from "zod";
-import { keys, real, whole } from "../../job/fields.js";
+import { keys, real, whole } from "../../input/fields.js";
 import { type BodyModel, bodyPopulation } from "../bodies/body-model.js";
 import { meanColumns, type SurfaceModel, startKey, surfaceModel } from "../surface-model.js";
 import { reducedUnits } from "../units.js";

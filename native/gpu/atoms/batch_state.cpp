@@ -22,7 +22,7 @@ Range rangeOf(const particles::AtomsModel& model, double cutoff, double skin) {
   Range range{cutoff, skin, {}, 2 * uint32_t(model.composition.count())};
   for (int edge = 0; edge < 3; edge++) {
     if (model.cell.periodic[edge]) continue;
-    const particles::Vector3 reciprocal = model.cell.reciprocal(edge);
+    const Vector3 reciprocal = model.cell.reciprocal(edge);
     double lowest = 0, highest = 1;
     if (model.description.has("positions")) {
       const auto& positions = model.description.numbers("positions");

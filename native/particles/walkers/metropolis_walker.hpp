@@ -150,4 +150,7 @@ private:
   double x = 0;
 };
 
+// From native/molecules.
+std::unique_ptr<Pack> newIonWalker(const AtomWalkers& model, Key key);
+
 }  // namespace ergodic::particles

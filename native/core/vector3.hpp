@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-namespace ergodic::particles {
+namespace ergodic {
 
 struct Vector3 : std::array<double, 3> {
   Vector3 operator+(const Vector3& b) const { return {at(0) + b[0], at(1) + b[1], at(2) + b[2]}; }
@@ -16,4 +16,4 @@ struct Vector3 : std::array<double, 3> {
   }
 };
 
-}  // namespace ergodic::particles
+}  // namespace ergodic

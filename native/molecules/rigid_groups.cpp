@@ -1,4 +1,4 @@
-#include "molecules/constraints.hpp"
+#include "molecules/rigid_groups.hpp"
 
 #include "molecules/by_id.hpp"
 
@@ -6,14 +6,8 @@ namespace ergodic::molecules {
 
 using namespace particles;
 
-std::unique_ptr<Constraints> Constraints::of(const Arguments& description, Neighborhood& neighborhood,
-                                             bool hasUnitMasses) {
-  return description.has("rigidAtoms") ? std::make_unique<Constraints>(description, neighborhood, hasUnitMasses)
-                                       : nullptr;
-}
-
 // A group's shape is its number of atoms, or 0 for a triangle.
-Constraints::Constraints(const Arguments& description, Neighborhood& source, bool hasUnitMasses)
+RigidGroups::RigidGroups(const Arguments& description, Neighborhood& source, bool hasUnitMasses)
     : neighborhood(source),
       atoms(source.atoms),
       kernels(ERGODIC_TUNED(source.toolkit.instructionSet, molecularKernels).rigid) {
@@ -50,7 +44,7 @@ Constraints::Constraints(const Arguments& description, Neighborhood& source, boo
   moves.resize(batches.size());
 }
 
-void Constraints::followAtoms() {
+void RigidGroups::followAtoms() {
   if (build == neighborhood.builds) return;
   placeOf.resize(atoms.composition.count());
   atoms.forEach([this](size_t place, uint32_t id) { placeOf[id] = uint32_t(place); });
@@ -69,7 +63,7 @@ void Constraints::followAtoms() {
   build = neighborhood.builds;
 }
 
-RigidView Constraints::viewWith(const Columns& velocities) const {
+RigidView RigidGroups::viewWith(const Columns& velocities) const {
   RigidView view;
   for (size_t k = 0; k < 3; k++) {
     view.position[k] = atoms.position[k].data(), view.velocity[k] = velocities[k].data();
@@ -78,7 +72,7 @@ RigidView Constraints::viewWith(const Columns& velocities) const {
   return view;
 }
 
-template <class Body> void Constraints::forBatches(Body body) {
+template <class Body> void RigidGroups::forBatches(Body body) {
   constexpr size_t kRun = 128;
   followAtoms();
   neighborhood.toolkit.pool.forEach((batches.size() + kRun - 1) / kRun, 1e-7 * double(batches.size()), [&](size_t run) {
@@ -86,7 +80,7 @@ template <class Body> void Constraints::forBatches(Body body) {
   });
 }
 
-template <class Visit> void Constraints::forOffsets(const Columns& values, bool arePositions, Visit visit) {
+template <class Visit> void RigidGroups::forOffsets(const Columns& values, bool arePositions, Visit visit) {
   followAtoms();
   for (const RigidBatch& batch : batches)
     for (uint32_t lane = 0; lane < batch.groups; lane++) {
@@ -106,12 +100,12 @@ template <class Visit> void Constraints::forOffsets(const Columns& values, bool 
     }
 }
 
-void Constraints::project(const Columns& vectors) {
+void RigidGroups::project(const Columns& vectors) {
   const RigidView view = viewWith(vectors);
   forBatches([&](size_t index) { kernels.project(view, batches[index]); });
 }
 
-double Constraints::unstretch(const Vector3& factors) {
+double RigidGroups::unstretch(const Vector3& factors) {
   const Vector3 shares{1 / factors[0] - 1, 1 / factors[1] - 1, 1 / factors[2] - 1};
   double longest = 0;
   forOffsets(atoms.position, true, [&](uint32_t place, double, const Vector3& offset) {
@@ -122,7 +116,7 @@ double Constraints::unstretch(const Vector3& factors) {
   return std::sqrt(longest);
 }
 
-double Constraints::restore(double time, const Vector3& stretch, double squaredMove) {
+double RigidGroups::restore(double time, const Vector3& stretch, double squaredMove) {
   const double unstretched = stretch == Vector3{1, 1, 1} ? 0 : unstretch(stretch);
   const RigidView view = viewWith(atoms.velocity);
   forBatches([&](size_t index) { moves[index] = kernels.restore(view, batches[index], 1 / time); });
@@ -131,7 +125,7 @@ double Constraints::restore(double time, const Vector3& stretch, double squaredM
   return bound * bound;
 }
 
-bool Constraints::settle() {
+bool RigidGroups::settle() {
   followAtoms();
   const auto isStrained = [this](const Group& group) {
     for (uint32_t k = 0; k < (group.isTriangle ? 3 : group.size - 1); k++) {
@@ -153,7 +147,7 @@ bool Constraints::settle() {
   return true;
 }
 
-Sums Constraints::internalVirial() {
+Sums RigidGroups::internalVirial() {
   Sums sums{};
   forOffsets(atoms.position, true, [&](uint32_t place, double, const Vector3& offset) {
     addVirial(sums, offset, atoms.at(atoms.force, place));
@@ -161,7 +155,7 @@ Sums Constraints::internalVirial() {
   return sums;
 }
 
-Sums Constraints::internalKinetic(const Columns& velocities) {
+Sums RigidGroups::internalKinetic(const Columns& velocities) {
   Sums sums{};
   forOffsets(velocities, false,
              [&](uint32_t, double mass, const Vector3& offset) { addVirial(sums, offset, offset * mass); });
@@ -169,3 +163,13 @@ Sums Constraints::internalKinetic(const Columns& velocities) {
 }
 
 }  // namespace ergodic::molecules
+
+namespace ergodic::particles {
+
+std::unique_ptr<Constraints> makeConstraints(const Arguments& description, Neighborhood& neighborhood,
+                                             bool hasUnitMasses) {
+  if (!description.has("rigidAtoms")) return nullptr;
+  return std::make_unique<molecules::RigidGroups>(description, neighborhood, hasUnitMasses);
+}
+
+}  // namespace ergodic::particles
