@@ -28,5 +28,5 @@ CXXFLAGS="-Og -g1 -w $flags" LDFLAGS="$flags" CCACHE_NOHASHDIR=1 ERGODIC_WERROR=
 LD_PRELOAD="$(g++ -print-file-name=$runtime) $(g++ -print-file-name=libstdc++.so)"
 export LD_PRELOAD
 export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
-export TSAN_OPTIONS=halt_on_error=1
+export TSAN_OPTIONS=halt_on_error=1:ignore_noninstrumented_modules=1
 node node_modules/vitest/vitest.mjs run "$@"

@@ -130,6 +130,19 @@ ERGODIC_INLINE Bits pickOfSixteen(const Bits* table, Bits index) {
 }
 #endif
 
+// table[index % 32] in each element.
+ERGODIC_INLINE Bits pickOfThirtyTwo(const Bits* table, Bits index) {
+#if defined(__AVX512F__)
+  return Bits(_mm512_permutex2var_epi32(__m512i(table[0]), __m512i(index), __m512i(table[1])));
+#elif defined(__AVX2__)
+  return Bits(_mm256_blendv_ps(__m256(pickOfSixteen(table, index)), __m256(pickOfSixteen(table + 2, index)),
+                               __m256(index << 27)));
+#else
+  const auto pick = [table](uint32_t at) { return load<uint32_t>(reinterpret_cast<const uint32_t*>(table) + at % 32); };
+  return Bits{pick(index[0]), pick(index[1]), pick(index[2]), pick(index[3])};
+#endif
+}
+
 // sum + value in the elements where `word` has bit number `bit` set.
 ERGODIC_INLINE Bits addWhere(Bits sum, Bits word, int bit, Bits value) {
 #ifdef __AVX512F__

@@ -27,6 +27,8 @@ export const systems = {
   "samples in four dimensions": [glass([4, 2, 4, 2], { samples: 17 }), 4],
   "prefetched samples": [glass([26, 26, 26], { samples: 2 }), 2],
   "Gaussian couplings": [glass([4, 4, 5], { couplings: "gaussian" }), 600],
+  "a Gaussian square": [glass([5, 6], { couplings: "gaussian" }), 170],
+  "Gaussian couplings in a field": [glass([4, 3, 3], { couplings: "gaussian", field: 0.3 }), 100],
   "Gaussian samples in a field": [glass([5, 4], { couplings: "gaussian", samples: 70, field: 0.3 }), 2],
   "bimodal samples with open edges": [glass([5, 4, 3], { boundary: "open", samples: 130 }), 2],
   ...Object.fromEntries([1, 2, 3, 4].map((reach) => [`a graph of degree ${2 * reach}`, [circulant(290, reach), 40]])),

@@ -1,18 +1,14 @@
 // Sweeps and energies for any couplings on any graph. Spins stay packed: one bit position of a word
 // stands for a vector of lanes, and a band of 64 lanes is four bit positions.
-#include "spins/kernels/tuned.hpp"
+#include "spins/kernels/real_rule.hpp"
 
 namespace ergodic::ERGODIC_TARGET {
 
 namespace {
 
-constexpr int kBandBits = kBandLanes / kWordElements;
 constexpr int kLinksAtOnce = 128;
 
-// Each step is taken for the whole band before the next, so that four chains of latency overlap.
-#define FOR_BAND(b) \
-  ERGODIC_UNROLL    \
-  for (int b = 0; b < kBandBits; b++)
+#define FOR_BAND(b) FOR_VECTORS(b, kBandBits)
 
 using Band = Bits[kBandBits];
 
@@ -97,37 +93,18 @@ private:
 using TabledSums = MaskedSums<false>;
 #endif
 
-// A flip rule in registers.
-struct RealRule {
-  ERGODIC_INLINE explicit RealRule(const FlipRule& rule) : slope(rule.slope), ceiling(rule.ceiling) {
-    for (int part = 0; part < 16 / kWidth; part++)
-      steps[part] = load(rule.sixteenths + part * kWidth) - (ascending(part * kWidth) << 19);
-  }
-  float slope, ceiling;
-  // Less their own index, where shifting an exponent into place will leave it.
-  Bits steps[16 / kWidth];
-};
-
 // Marks the lanes of a band that flip.
 template <bool HeatBath>
 ERGODIC_INLINE Bits bandFlips(Bits spins, int firstBit, const Band& fields, const RealRule& rule,
                               Stretch<Bits> (&noise)[2]) {
-  // Adding this rounds to sixteenths, and leaves their number in the low bits.
-  constexpr float roundingShift = 0x1.8p19f;
   const Bits down = spins >> firstBit;
-  Floats exponent[kBandBits], shifted[kBandBits], weight[kBandBits];
+  Floats exponent[kBandBits];
+  Integers thresholds[kBandBits];
   FOR_BAND(b) exponent[b] = __builtin_convertvector(Integers(fields[b]), Floats) * rule.slope;
   FOR_BAND(b) exponent[b] = Floats(xorBoth(Bits(exponent[b]), down << (31 - b), broadcast(1u << 31)));
-  FOR_BAND(b) exponent[b] = clamp(exponent[b], -kLargestExponent, HeatBath ? kLargestExponent : 0);
-  FOR_BAND(b) shifted[b] = exponent[b] + roundingShift;
-  FOR_BAND(b) exponent[b] -= shifted[b] - roundingShift;
-  FOR_BAND(b) weight[b] = 1 + exponent[b] * (kPowerOfTwoLinear + kPowerOfTwoQuadratic * exponent[b]);
-  FOR_BAND(b) weight[b] *= Floats(pickOfSixteen(rule.steps, Bits(shifted[b])) + (Bits(shifted[b]) << 19));
-  if constexpr (HeatBath)
-    FOR_BAND(b) weight[b] = rule.ceiling * (weight[b] / (1 + weight[b]));
+  findThresholds<HeatBath>(rule, exponent, thresholds);
   Bits flips{};
-  FOR_BAND(b)
-    flips = Integers(noise[b % 2].next() >> 1) < __builtin_convertvector(weight[b], Integers) ? flips | 1u << b : flips;
+  FOR_BAND(b) flips = Integers(noise[b % 2].next() >> 1) < thresholds[b] ? flips | 1u << b : flips;
   return flips << firstBit;
 }
 
@@ -198,6 +175,9 @@ void sumBand(const Word* spins, const CouplingView& couplings, int firstBit, uin
 
 void sweepReal(const CouplingView& couplings, const Sweep& sweep, Chunk chunk) {
   const bool heatBath = sweep.tiles[0].rule->heatBath;
+  if (!heatBath && !couplings.acrossSamples && couplings.fields == nullptr && couplings.degree > 0 &&
+      couplings.degree <= kLargestTabledDegree)
+    return sweepByTable(couplings, sweep, chunk);
   const auto kernel =
       couplings.acrossSamples
           ? (heatBath ? sweepSlice<MaskedSums<true>, true, true> : sweepSlice<MaskedSums<true>, true, false>)
