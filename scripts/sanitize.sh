@@ -20,7 +20,8 @@ cp -a binding.gyp package.json vitest.config.js bundle dist native test examples
 ln -sfn "$PWD/node_modules" "$copy/node_modules"
 cd "$copy"
 # Above -Og, instrumented code takes five times as long to compile.
-CXXFLAGS="-Og -g1 -w $flags" LDFLAGS="$flags" CCACHE_NOHASHDIR=1 ERGODIC_WERROR='' \
+# Without -Bsymbolic, the addon would call Node's own copies of shared_ptr, whose atomics the sanitizer cannot see.
+CXXFLAGS="-Og -g1 -w $flags" LDFLAGS="$flags -Wl,-Bsymbolic" CCACHE_NOHASHDIR=1 ERGODIC_WERROR='' \
   node-gyp configure build --jobs max --loglevel warn >/dev/null
 
 # Node is not instrumented, so the runtime must be loaded first, with the library whose exceptions it intercepts.
