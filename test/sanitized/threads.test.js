@@ -10,7 +10,6 @@ import { stored, storedNames } from "../support/stored-files.js";
 
 const options = { threads: 3, checkpointSeconds: 0.3 };
 
-/** Returns the work done. */
 async function disturb(simulation) {
   await sleep(200);
   simulation.pause();
@@ -18,7 +17,7 @@ async function disturb(simulation) {
   simulation.resume();
   await Promise.race([simulation.result, sleep(800)]);
   simulation.stop();
-  return (await simulation.result).performance.work;
+  return simulation.result;
 }
 
 const dynamics = { type: "dynamics", temperature: 1, equilibrationSteps: 0, steps: 4 };
@@ -36,13 +35,13 @@ const sharedLoops = {
 
 test.each(Object.entries({ ...everyMethod, ...sharedLoops }))("%s", async (_, job) => {
   const out = scratch();
-  const work = await disturb(run({ seed: 1, ...job }, { ...options, out }));
-  expect((await resume(out, { ...options, until: { seconds: 0.001 } }).result).performance.work).toBeGreaterThanOrEqual(
-    work,
-  );
+  const stopped = await disturb(run({ seed: 1, ...job }, { ...options, out }));
+  const resumed = await resume(out, { ...options, until: { seconds: 0.001 } }).result;
+  expect(resumed.job.model).toEqual(stopped.job.model);
 });
 
 // These are past their tuning, which the runs above may not reach the end of.
 test.each(storedNames)("the stored run of %s", async (name) => {
-  expect(await disturb(resume(scratch({ "checkpoint.bin": stored(name, "checkpoint") }), options))).toBeGreaterThan(0);
+  const { performance } = await disturb(resume(scratch({ "checkpoint.bin": stored(name, "checkpoint") }), options));
+  expect(performance.work).toBeGreaterThan(0);
 });
