@@ -23,9 +23,9 @@ const onOscillators = (method, names, until) => ({
 });
 const coldCrystal = atoms({ lattice: "fcc", cells: 2, density: 1.05 }, { ...lennardJones, truncation: "force-shift" });
 const cold = 1e-4;
-/** Each of the 3 (N − 1) modes holds T / 2. */
+/** Each of the 3 (N − 1) modes holds T / 2. On a perfect lattice the roundings of single precision add up, to 0.004 T. */
 async function harmonicEnergy() {
-  const { values } = await run({ model: coldCrystal, method: { type: "evaluate" } }).result;
+  const { values } = await run({ model: { ...coldCrystal, precision: "double" }, method: { type: "evaluate" } }).result;
   return { energy: values.energy.value + (1.5 * cold * 31) / 32 };
 }
 /** Two spheres exclude this share of the cell. */
