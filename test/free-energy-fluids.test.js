@@ -71,28 +71,12 @@ test("a dilute gas follows its second virial coefficient at every temperature", 
   }
 });
 
-describe("a dense liquid", () => {
+test("a dense liquid gains just the entropy of mixing when its atoms get two names", async () => {
   const liquid = (more) => atoms({ count: 108, density: 0.75, ...more });
-  let first;
-  const byDefault = () => {
-    first ??= rowsOf(liquid(), { temperature: 1.2 }, 2);
-    return first;
-  };
-
-  test.each([{ referenceP: 75, referenceSigma: 0.55 }])("has the same free energy with %j", async (more) => {
-    const [[found], [wanted]] = [await rowsOf(liquid(), { temperature: 1.2, ...more }), await byDefault()];
-    expectSame(found.freeEnergy, wanted.freeEnergy, "F");
-    expect(found.freeEnergy.error).toBeLessThan(0.01);
-  });
-
-  test("gains just the entropy of mixing when its atoms get two names", async () => {
-    const [[mixed], [pure]] = [
-      await rowsOf(liquid({ composition: { A: 1, B: 2 } }), { temperature: 1.2 }),
-      await byDefault(),
-    ];
-    const logChoices = Array.from({ length: 36 }, (_, k) => Math.log((108 - k) / (k + 1))).reduce((a, b) => a + b);
-    expectSame(mixed.freeEnergy, { ...pure.freeEnergy, value: pure.freeEnergy.value - (1.2 * logChoices) / 108 }, "F");
-  });
+  const [mixed] = await rowsOf(liquid({ composition: { A: 1, B: 2 } }), { temperature: 1.2 });
+  const [pure] = await rowsOf(liquid(), { temperature: 1.2 }, 2);
+  const logChoices = Array.from({ length: 36 }, (_, k) => Math.log((108 - k) / (k + 1))).reduce((a, b) => a + b);
+  expectSame(mixed.freeEnergy, { ...pure.freeEnergy, value: pure.freeEnergy.value - (1.2 * logChoices) / 108 }, "F");
 });
 
 test.each([0, 0.028])("a liquid that boils at pressure %f keeps its colder rows, as a liquid", async (pressure) => {
@@ -106,4 +90,12 @@ test.each([0, 0.028])("a liquid that boils at pressure %f keeps its colder rows,
     expect.closeTo(1.37, 1),
     expect.closeTo(1.44, 1),
   ]);
+});
+
+test("the reference's error covers what a small cell does to it", () => {
+  // With 108 atoms at the density 0.915, references of these widths give one liquid free energies 0.0149(17) apart.
+  const errorsFor = (count) =>
+    [0.51, 0.57].map((sigma) => uhlenbeckFordFluid(100, (0.915 * (Math.PI * sigma ** 2) ** 1.5) / 2, count).error);
+  expect(Math.hypot(...errorsFor(108))).toBeGreaterThan(0.0149 / 1.5);
+  expect(Math.max(...errorsFor(864))).toBeLessThan(0.001);
 });

@@ -35,7 +35,11 @@ function secondVirial(p: number): number {
 }
 
 /** βF_ex/N = ∫ (Z − 1)/x dx, with the logarithm of that integrand as a spline from the exact B₂ on. */
-function evaluate(logSlopes: number[], x: number, atoms: number): { freeEnergy: number; compressibility: number } {
+function evaluate(
+  logSlopes: number[],
+  x: number,
+  atoms: number,
+): Record<"freeEnergy" | "compressibility" | "sizeTerm", number> {
   const spline = naturalSpline(logSlopes);
   const place = Math.log1p(x / knee) / spacing;
   const slope = Math.exp(spline(place));
@@ -43,7 +47,11 @@ function evaluate(logSlopes: number[], x: number, atoms: number): { freeEnergy: 
   // N atoms in a fixed cell have k_BT ln S(0)/2 more than their share of an infinite fluid's.
   const sizeTerm = -Math.log(1 + x * slope * (2 + x * logRise)) / 2;
   const measured = integrate((at) => Math.exp(spline(at)) * (densityAtKnot(at) + knee) * spacing, place);
-  return { freeEnergy: measured + sizeTerm * (1 / atoms - 1 / measuredAtoms), compressibility: 1 + x * slope };
+  return {
+    freeEnergy: measured + sizeTerm * (1 / atoms - 1 / measuredAtoms),
+    compressibility: 1 + x * slope,
+    sizeTerm,
+  };
 }
 
 /** βF_ex/N of so many atoms, and Z = βP/ρ as it was measured, each with its error. */
@@ -65,9 +73,12 @@ export function uhlenbeckFordFluid(
   const errorOf = (name: keyof typeof found): number => Math.hypot(...shifted.map((each) => each[name] - found[name]));
   // Forces do not feel the step of p exp(−16) at the cutoff of 4σ, which each of ρ (2π/3) (4σ)³ pairs has.
   const step = (p * Math.exp(-16) * x * (2 * Math.PI * 64)) / 3 / reducedDensity(1, 1);
+  // A dense fluid also feels how its shells of neighbours fit a small cell, which no formula gives. Two references
+  // for one liquid differ by 0.015(2) k_BT for 108 atoms and by 0.002(1) for 256, and this is made to cover that.
+  const fitOfShells = (Math.abs(found.sizeTerm) / 2 / atoms) * Math.min(1, 108 / atoms);
   return {
     freeEnergy: found.freeEnergy + step,
-    error: errorOf("freeEnergy"),
+    error: Math.hypot(errorOf("freeEnergy"), fitOfShells),
     compressibility: found.compressibility + step,
     compressibilityError: errorOf("compressibility"),
   };

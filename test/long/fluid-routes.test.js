@@ -6,9 +6,17 @@ import { rowsOf, uhlenbeckFord } from "../support/fluids.js";
 import { expectAgreement, expectSame } from "../support/harness.js";
 
 test("one tabulated reference is met from another", async () => {
-  const [{ excessFreeEnergy }] = await rowsOf(uhlenbeckFord(100, 0.3), { temperature: 2, referenceP: 25 });
-  expectAgreement(excessFreeEnergy, 2 * uhlenbeckFordFluid(100, 0.3, 108).freeEnergy, "excess");
+  const [{ excessFreeEnergy }] = await rowsOf(uhlenbeckFord(100, 0.3, 256), { temperature: 2, referenceP: 25 });
+  expectAgreement(excessFreeEnergy, 2 * uhlenbeckFordFluid(100, 0.3, 256).freeEnergy, "excess");
   expect(excessFreeEnergy.error).toBeLessThan(0.015);
+});
+
+test("a dense liquid has the same free energy from another reference", async () => {
+  const liquid = atoms({ count: 256, density: 0.75 });
+  const [found] = await rowsOf(liquid, { temperature: 1.2, referenceP: 75, referenceSigma: 0.55 });
+  const [wanted] = await rowsOf(liquid, { temperature: 1.2 }, 2);
+  expectSame(found.freeEnergy, wanted.freeEnergy, "F");
+  expect(found.freeEnergy.error).toBeLessThan(0.01);
 });
 
 test.each(["gaussian-core", "soft-spheres"])("the route by %s, which needs no table, agrees", async (reference) => {
