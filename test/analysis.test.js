@@ -3,6 +3,7 @@ import { autocorrelationTime, serialInflation } from "../dist/analysis/autocorre
 import { Cell, poolCells } from "../dist/analysis/cells.js";
 import { jackknife, meanEstimate, ratioEstimate } from "../dist/analysis/jackknife.js";
 import { driftLimit, driftScore, persistence } from "../dist/analysis/stationarity.js";
+import { relaxationInflation } from "../dist/analysis/tables.js";
 import { listValues } from "../dist/input/fields.js";
 import { randomFrom } from "./support/harness.js";
 
@@ -89,4 +90,15 @@ test.each([
   ["inverse", 1, 0.2, [1, 0.5, 0.33333333333333, 0.25, 0.2]],
 ])("temperatures with %s spacing", (spacing, from, to, expected) => {
   expect(listValues({ from, to, count: expected.length, spacing })).toEqual(expected);
+});
+
+test.each([0.05, 0.5, 2])("a relaxation time of %f groups inflates a variance by its sum of correlations", (time) => {
+  const steps = 1000;
+  const sumOver = (reach, weightOf) =>
+    Array.from({ length: 2 * reach + 1 }, (_, k) => Math.abs(k - reach)).reduce(
+      (total, lag) => total + weightOf(lag) * Math.exp(-lag / steps / time),
+      0,
+    );
+  const [ofAll, ofOneGroup] = [sumOver(40 * steps, () => 1), sumOver(steps, (lag) => 1 - lag / steps)];
+  expect(relaxationInflation(time)).toBeCloseTo(ofAll / ofOneGroup, 3);
 });

@@ -11,6 +11,8 @@ export interface TableErrors {
   keys: ReadonlySet<string>;
   /** The groups follow each other in time, and may be correlated. */
   serial?: boolean;
+  /** Columns that follow a slow mode, and its relaxation time in groups: a few groups cannot show that by themselves. */
+  slow?: { columns: ReadonlySet<string>; time: number };
   /** The tables with an input that more data cannot improve moved by its error. */
   shifted?: NumberTables;
 }
@@ -21,12 +23,18 @@ function serialInflation(shifts: number[]): number {
   return 2 * value * (1 + (2 * Math.max(window - 2, 0)) / shifts.length);
 }
 
+/** Of the variance of a mean of groups, for correlations exp(−t/time). A time of over two groups is mostly noise. */
+export function relaxationInflation(time: number): number {
+  const length = 1 / Math.min(time, 2);
+  return time > 0 ? length / (length + Math.expm1(-length)) : 1;
+}
+
 /** @param partial the tables with each group left out in turn; `sizes` are those of the groups */
 export function jackknifeTables(
   whole: NumberTables,
   partial: readonly NumberTables[],
   sizes: readonly number[],
-  { keys, serial, shifted = whole }: TableErrors,
+  { keys, serial, slow, shifted = whole }: TableErrors,
 ): EstimateTables {
   const shares = sharesOf(sizes);
   const cellAt = (table: string, row: number, column: string): number | BoundedEstimate | undefined => {
@@ -37,7 +45,9 @@ export function jackknifeTables(
     const errorFloor = Math.abs(shiftIn(shifted));
     // What no datum moves is a setting.
     if (shifts.length > 1 && errorFloor === 0 && shifts.every((shift) => shift === 0)) return { value };
-    const variance = jackknifeVariance(shares, shifts) * (serial && shifts.length > 1 ? serialInflation(shifts) : 1);
+    const measured = serial && shifts.length > 1 ? serialInflation(shifts) : 1;
+    const inflation = slow?.columns.has(column) ? Math.max(measured, relaxationInflation(slow.time)) : measured;
+    const variance = jackknifeVariance(shares, shifts) * inflation;
     return { value, error: Math.sqrt(variance + errorFloor ** 2), errorFloor };
   };
   return Object.fromEntries(

@@ -19,7 +19,7 @@ import { settlingWarnings } from "./phases/settling.js";
 import { requirePhase, requirePure, stateUnits } from "./phases/switching-keys.js";
 import { lostRepeatWarnings } from "./phases/watch.js";
 import { together } from "./pilots.js";
-import { pinningExperiments, pinningFindings } from "./pinning/measuring.js";
+import { interfaceMode, pinningExperiments, pinningFindings } from "./pinning/measuring.js";
 import { nearCoexistence, type PinningPlan, planPinning } from "./pinning/newton.js";
 import type { Recipe, TwoPhases } from "./pinning/two-phases.js";
 import { strongestWave } from "./pinning/wave.js";
@@ -272,6 +272,11 @@ export function plan(spec: Spec, model: GradientModel): Protocol {
     repeats: 1,
     expectedSteps: states.length * (spec.windows + 1) * 6000,
     chained: true,
+    slowMode: (plans, { bias }) =>
+      interfaceMode(
+        plans.flatMap(({ prepared }) => prepared ?? []),
+        bias,
+      ),
     pilot: () => together(states.map((state) => planPinning(recipe, state, spec.windows, spec.solveFor))),
     experiments: (plans) =>
       Object.assign({}, ...plans.map(({ prepared }, k) => prepared && pinningExperiments(String(k), recipe, prepared))),

@@ -26,7 +26,8 @@ test.each([
   [
     "interface-pinning",
     "chemicalPotentialDifference",
-    { model: crystal([4, 4, 12]), method: pinning },
+    // In a narrower cell the crystal often twists and fills it, which is warned of.
+    { model: crystal([5, 5, 14]), method: pinning },
     [{ until: { blocks: 3 } }, { model: crystal([3, 3, 9]) }],
   ],
 ])("the scatter of %s", async (type, name, job, diets) => {

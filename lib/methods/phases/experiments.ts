@@ -1,5 +1,6 @@
 // The protocol of the methods that first find their way with pilots, and then repeat a fixed set of
 // named experiments, once or more in each block.
+import { mean } from "../../analysis/jackknife.js";
 import { type EstimateTables, jackknifeTables, type NumberTables } from "../../analysis/tables.js";
 import { breathe } from "../../breathe.js";
 import { concernWarnings } from "../../models/concerns.js";
@@ -32,6 +33,8 @@ export interface Study<Plan> {
   repeats: number;
   /** Each experiment goes on from where it stopped in the block before. */
   chained?: boolean;
+  /** The columns that follow a slow mode, and its relaxation time in blocks. */
+  slowMode?(plan: Plan, tables: NumberTables): { columns: ReadonlySet<string>; time: number };
   pilot(): Pilot<Plan>;
   experiments(plan: Plan): Record<string, Experiment>;
   /** A table called `values` has one row. `referenceShift` moves tabulated inputs by so many of their errors. */
@@ -129,13 +132,16 @@ export function studyProtocol<Plan extends object>(
           ),
         );
       }
+      const whole = study.tables(plan, all, 0);
+      const slow = study.slowMode?.(plan, whole);
       const estimates = jackknifeTables(
-        study.tables(plan, all, 0),
+        whole,
         partial,
         bins.map(({ blocks }) => blocks),
         {
           keys: keyColumns,
           serial: chained,
+          slow: slow && { ...slow, time: slow.time / mean(bins.map(({ blocks }) => blocks)) },
           shifted: study.tables(plan, all, 1),
         },
       );

@@ -160,6 +160,21 @@ function relaxation(
   };
 }
 
+/** What the interfaces' motion decides. */
+const slowColumns = new Set([
+  ...["chemicalPotentialDifference", "coexistencePressure", "transitionTemperature", "correctedPressure"],
+  ...["integratedDifference", "meanAmplitude", "windowDifference", "solidShareByEnthalpy"],
+]);
+
+/** With the longest relaxation time of any state, in blocks. `biasRows` has one row for each. */
+export function interfaceMode(
+  states: readonly TwoPhases[],
+  biasRows: NumberTables[string] = [],
+): { columns: ReadonlySet<string>; time: number } {
+  const times = states.map((each, k) => (biasRows[k].relaxationTime || 0) / (blockSteps(each) * each.timestep));
+  return { columns: slowColumns, time: Math.max(0, ...times) };
+}
+
 export interface PinningFindings {
   /** In the model's units. */
   columns: Record<string, number>;
