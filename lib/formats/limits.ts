@@ -1,7 +1,7 @@
 // How much a file may ask of the machine. docs/limits.md states each of these.
 import { getHeapStatistics } from "node:v8";
 import { InputError } from "../errors.js";
-import { byteText, memoryLimit, runtimeBytes } from "../machine.js";
+import { byteText, memoryLimit, runtimeBytes, spareMemory } from "../machine.js";
 
 /** A little under the longest string that JavaScript has. */
 export const largestFile = 500 * 2 ** 20;
@@ -24,7 +24,7 @@ export function tooLarge(file: string, reason: string): InputError {
   return new InputError("too-large", `${file} is too large: ${reason}`);
 }
 
-const roomInMemory = (): number => 0.9 * memoryLimit() - runtimeBytes;
+const roomInMemory = (): number => spareMemory(0, memoryLimit());
 const roomOnHeap = (): number => 0.9 * getHeapStatistics().heap_size_limit - runtimeBytes;
 
 /** For bytes outside the JavaScript heap. */

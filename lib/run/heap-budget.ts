@@ -33,7 +33,7 @@ export function requireHeap(needs: readonly HeapNeed[]): number {
   const room = roomOnHeap();
   // Little is not worth a look at the machine.
   if (bytes <= 2 ** 24) return bytes;
-  const memory = 0.9 * memoryLimit() - runtimeBytes;
+  const memory = spareMemory(0, memoryLimit());
   if (bytes <= Math.min(room, memory)) return bytes;
   const { excess, keys } = needs.reduce((largest, need) => (need.bytes > largest.bytes ? need : largest));
   const [limit, remedy] =
