@@ -39,6 +39,19 @@ template <class Vector> ERGODIC_INLINE Vector multiplyAdd(Vector a, Vector b, Ve
 #endif
 }
 
+// c − a × b. The compiler would negate a factor that several of these share.
+template <class Vector> ERGODIC_INLINE Vector multiplySubtract(Vector a, Vector b, Vector c) {
+#if defined(__AVX512F__)
+  if constexpr (kIsSingle<Vector>) return _mm512_fnmadd_ps(a, b, c);
+  else return _mm512_fnmadd_pd(a, b, c);
+#elif defined(__AVX2__)
+  if constexpr (kIsSingle<Vector>) return _mm256_fnmadd_ps(a, b, c);
+  else return _mm256_fnmadd_pd(a, b, c);
+#else
+  return c - a * b;
+#endif
+}
+
 template <class Vector> ERGODIC_INLINE Vector dot(const Vector (&a)[3], const Vector (&b)[3]) {
   return multiplyAdd(a[2], b[2], multiplyAdd(a[1], b[1], a[0] * b[0]));
 }
@@ -116,16 +129,20 @@ constexpr double kLn2 = 0.693147180559945309417;
 // For x from −80 to 80.
 template <class Vector> ERGODIC_INLINE Vector exponential(Vector x) {
   using Raw = typename Format<Vector>::Bits;
-  constexpr int terms = kIsSingle<Vector> ? 7 : 12;
+  constexpr int terms = kIsSingle<Vector> ? 7 : 13;
   const Vector shift = all<Vector>(Format<Vector>::kRoundingShift),
                shifted = multiplyAdd(x, all<Vector>(1 / kLn2), shift);
   const Vector rest = multiplyAdd(shifted - shift, all<Vector>(-kLn2), x);
   double factorial = 1;
   ERGODIC_UNROLL
   for (int n = 2; n <= terms; n++) factorial *= n;
-  Vector series = all<Vector>(1 / factorial);
+  // Pairs of terms are summed side by side, which halves the chain of dependent operations.
+  Vector series{};
   ERGODIC_UNROLL
-  for (int n = terms; n > 0; n--) series = multiplyAdd(series, rest, all<Vector>(1 / (factorial /= n)));
+  for (int n = terms; n > 0; factorial /= n * (n - 1), n -= 2) {
+    const Vector pair = multiplyAdd(rest, all<Vector>(1 / factorial), all<Vector>(n / factorial));
+    series = n == terms ? pair : multiplyAdd(series, rest * rest, pair);
+  }
   return Vector(Raw(series) + (Raw(shifted) << Format<Vector>::kFraction));
 }
 

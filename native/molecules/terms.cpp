@@ -23,8 +23,7 @@ public:
     narrowest = ewald ? arguments.number(prefix + "narrowest") : 0;
   }
 
-  double cutoff() const override { return ewald ? ewald->screening.cutoff : 0; }
-  ListKinds lists() const override { return {ewald.has_value(), false}; }
+  ListRanges ranges() const override { return {ewald ? ewald->screening.cutoff : 0, 0}; }
 
   void evaluate(const Evaluation& evaluation) override {
     const Neighborhood& neighborhood = evaluation.neighborhood;
@@ -86,7 +85,7 @@ public:
   Ions(const Toolkit& toolkit, const Arguments& arguments, const std::string& prefix)
       : table(toolkit, arguments, prefix), ewald(toolkit, table, arguments, prefix) {}
 
-  double cutoff() const override { return ewald.screening.cutoff; }
+  ListRanges ranges() const override { return {ewald.screening.cutoff, 0}; }
 
   void evaluate(const Evaluation& evaluation) override {
     atoms.gather(evaluation.neighborhood.atoms);

@@ -2,10 +2,15 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
+#include <utility>
 
 namespace ergodic::particles {
 
 namespace {
+
+// So many clusters of a column share their ranges of candidates, which then fill about one vector each.
+constexpr size_t kClustersPerWindow = 8;
 
 int floorDivide(int value, int divisor) { return value / divisor - (value % divisor < 0); }
 
@@ -22,11 +27,11 @@ template <class Item> void trim(std::vector<Item>& list) {
 // Columns are numbered on through the periodic images, so a small cell simply has more of them.
 class Search {
 public:
-  Search(const Toolkit& kit, const Atoms& source, const Grid& cells, const Grid::Block& own, double range,
+  Search(const Toolkit& kit, const Atoms& source, const Grid& cells, const Grid::Block& own, double longest,
          Domain& result)
-      : toolkit(kit), atoms(source), grid(cells), block(own), radius(range), domain(result) {
+      : toolkit(kit), atoms(source), grid(cells), block(own), domain(result) {
     // The margin covers the rounding of fractions to 32 bits.
-    for (int edge = 0; edge < 3; edge++) reach[edge] = radius / grid.widths[edge] + 1e-9;
+    for (int edge = 0; edge < 3; edge++) reach[edge] = longest / grid.widths[edge] + 1e-9;
     for (int edge = 0; edge < 2; edge++) {
       const double wanted = std::ceil(reach[edge] * grid.columns[edge]);
       columnReach[edge] = int(atoms.cell.periodic[edge] ? wanted : std::min(wanted, grid.columns[edge] - 1.0));
@@ -35,18 +40,21 @@ public:
     Arguments::require(double(haloSize[0]) * haloSize[1] * (1 + 2 * reach[2] * atoms.cell.periodic[2]) < 1e7, "cell");
   }
 
-  void run(ListKinds kinds) {
-    gatherCandidates(kinds.atomRows);
-    packed = reinterpret_cast<float*>(Toolkit::scratch(16 * sizeof(float) * domain.slots.size()));
+  void run(ListRanges ranges, double skin) {
+    gatherCandidates(ranges.atomRows > 0);
+    const size_t padded = (domain.slots.size() / kGroupAtoms + 2) * kGroupAtoms;
+    packed = reinterpret_cast<float*>(Toolkit::scratch((16 + 6) * sizeof(float) * padded));
+    for (size_t axis = 0; axis < 3; axis++)
+      boxes.low[axis] = packed + (16 + axis) * padded, boxes.high[axis] = packed + (19 + axis) * padded;
     domain.updateShifts(atoms.cell);
     toolkit.kernels.search.pack(domain.view(atoms), packed);
-    near.resize(domain.slots.size() + 1);
-    masks.resize(near.size());
+    toolkit.kernels.search.bound(packed, uint32_t(domain.slots.size()), boxes);
+    near.resize(padded), masks.resize(padded);
     domain.pairs.clear(), domain.rows.clear();
     domain.firstPair.assign(1, 0), domain.firstRow.assign(1, 0);
     domain.longestList = 0;
-    if (kinds.clusterPairs) listClusterPairs();
-    if (kinds.atomRows) listAtomRows();
+    if (ranges.clusterPairs > 0) listClusterPairs(ranges.clusterPairs + skin);
+    if (ranges.atomRows > 0) listAtomRows(ranges.atomRows + skin);
     keepUsedSlots();
   }
 
@@ -135,23 +143,24 @@ private:
     double reach;
   };
 
-  std::vector<Beside> columnsInReach(bool allSides) const {
+  std::vector<Beside> columnsInReach(bool allSides, double radius) const {
+    const auto reachAlong = [&](int edge) { return radius / grid.widths[edge] + 1e-9; };
     std::vector<Beside> list;
     for (int x = allSides ? -columnReach[0] : 0; x <= columnReach[0]; x++)
       for (int y = allSides || x > 0 ? -columnReach[1] : 0; y <= columnReach[1]; y++) {
-        const auto gap = [this](int edge, int offset) {
-          return std::max(std::abs(offset) - 1.001, 0.0) / grid.columns[edge] / reach[edge];
+        const auto gap = [&](int edge, int offset) {
+          return std::max(std::abs(offset) - 1.001, 0.0) / grid.columns[edge] / reachAlong(edge);
         };
         // Only with square corners do the gaps add up.
         const double used = atoms.cell.isOrthogonal() ? gap(0, x) * gap(0, x) + gap(1, y) * gap(1, y) : 0;
-        if (used < 1) list.push_back({x, y, reach[2] * std::sqrt(1 - used) + 1e-9});
+        if (used < 1) list.push_back({x, y, reachAlong(2) * std::sqrt(1 - used) + 1e-9});
       }
     return list;
   }
 
   // Calls found(center, count) for each own cluster in turn, with `near` and `masks` filled.
-  template <class Found> void search(bool allSides, Found found) {
-    const auto beside = columnsInReach(allSides);
+  template <class Found> void search(bool allSides, double radius, Found found) {
+    const auto beside = columnsInReach(allSides, radius);
     std::vector<SlotRange> ranges(beside.size());
     std::vector<uint32_t> columnEnds(beside.size());
     // Single precision may put a pair on either side of the radius, by a few last bits of the coordinates.
@@ -159,6 +168,7 @@ private:
                         atoms.cell.combine(Vector3{0, grid.extent[1], 0}).length() +
                         atoms.cell.combine(Vector3{0, 0, grid.extent[2]}).length();
     const auto safeRadius = float(radius + 3e-7 * (span + 4 * radius));
+    const SearchKernels& kernels = toolkit.kernels.search;
     const uint32_t* center = ownCandidates.data();
     forOwnColumns([&](int x, int y, auto clusters) {
       toolkit.pool.gate();
@@ -167,23 +177,27 @@ private:
         ranges[k] = {firstCandidate[index], firstCandidate[index]};
         columnEnds[k] = firstCandidate[index + 1];
       }
-      for (const Grid::Cluster& cluster : clusters) {
+      for (size_t first = 0; first < clusters.size(); first += kClustersPerWindow) {
+        const auto window = clusters.subspan(first, std::min(kClustersPerWindow, clusters.size() - first));
         for (size_t k = 0; k < beside.size(); k++) {
           auto& [begin, end] = ranges[k];
-          while (begin < columnEnds[k] && heights[begin].top < cluster.bottom - beside[k].reach) begin++;
-          while (end < columnEnds[k] && heights[end].bottom <= cluster.top + beside[k].reach) end++;
+          while (begin < columnEnds[k] && heights[begin].top < window.front().bottom - beside[k].reach) begin++;
+          while (end < columnEnds[k] && heights[end].bottom <= window.back().top + beside[k].reach) end++;
         }
-        // From one side only, the own column comes first and counts from the next cluster up.
-        if (!allSides) ranges[0].begin = *center + 1;
-        found(*center, toolkit.kernels.search.findNear(packed, *center, ranges.data(), ranges.size(), safeRadius,
-                                                       near.data(), masks.data()));
-        center++;
+        for (const uint32_t* last = center + window.size(); center != last; center++) {
+          // From one side only, the own column comes first and counts from the next cluster up.
+          if (!allSides) ranges[0].begin = *center + 1;
+          const uint32_t touching =
+              kernels.findTouching(boxes, *center, ranges.data(), ranges.size(), safeRadius, near.data());
+          found(*center,
+                kernels.findNear(packed, *center, near.data(), touching, safeRadius, near.data(), masks.data()));
+        }
       }
     });
   }
 
-  void listClusterPairs() {
-    search(false, [this](uint32_t, uint32_t count) {
+  void listClusterPairs(double radius) {
+    search(false, radius, [this](uint32_t, uint32_t count) {
       domain.pairs.insert(domain.pairs.end(), near.begin(), near.begin() + count);
       domain.firstPair.push_back(uint32_t(domain.pairs.size()));
       domain.longestList = std::max(domain.longestList, count);
@@ -191,37 +205,50 @@ private:
     domain.firstPair.resize(domain.ownCount + 1, domain.firstPair.back());
   }
 
-  // Sorting by distance lines up the lanes' near neighbours, so that far rows can be skipped whole.
-  void listAtomRows() {
-    // The squared distance as a float's bits, then the candidate atom.
-    std::vector<uint64_t> byAtom[kGroupAtoms];
-    uint32_t filled = 0;
+  // Sorting by distance lines up the lanes' near neighbours, so that far rows can be skipped whole. It is a counting
+  // sort, into shells of r².
+  void listAtomRows(double radius) {
+    constexpr uint32_t kShells = 32;
+    struct Neighbor {
+      uint32_t atom;
+      uint16_t lane, shell;
+    };
+    std::vector<Neighbor> neighbors;
+    // By shell and lane: the count, and then the next row.
+    uint32_t tallies[kShells][kGroupAtoms] = {}, filled = 0;
+    size_t count = 0;
     const auto closeGroup = [&] {
-      size_t length = 0;
-      for (const auto& list : byAtom) length = std::max(length, list.size());
-      const size_t first = domain.rows.size();
+      uint32_t lengths[kGroupAtoms] = {};
+      for (auto& shell : tallies)
+        for (size_t lane = 0; lane < kGroupAtoms; lane++) lengths[lane] += std::exchange(shell[lane], lengths[lane]);
+      const size_t first = domain.rows.size(), length = std::ranges::max(lengths);
       domain.rows.resize(first + length * kGroupAtoms, kNoAtom);
-      for (size_t lane = 0; lane < kGroupAtoms; lane++) {
-        std::ranges::sort(byAtom[lane]);
-        for (size_t k = 0; k < byAtom[lane].size(); k++)
-          domain.rows[first + k * kGroupAtoms + lane] = uint32_t(byAtom[lane][k]);
-        byAtom[lane].clear();
-      }
+      for (const auto [atom, lane, shell] : std::span(neighbors).first(count))
+        domain.rows[first + size_t{tallies[shell][lane]++} * kGroupAtoms + lane] = atom;
       domain.firstRow.push_back(uint32_t(domain.rows.size() / kGroupAtoms));
       domain.longestList = std::max(domain.longestList, uint32_t(length));
-      filled = 0;
+      std::memset(tallies, 0, sizeof tallies);
+      count = filled = 0;
     };
-    search(true, [&](uint32_t center, uint32_t count) {
-      for (uint32_t k = 0; k < count; k++)
-        // The diagonal of a cluster against itself is each atom and itself.
-        for (uint32_t mask = masks[k] & (near[k] == center ? ~0x8421u : ~0u); mask != 0; mask &= mask - 1) {
-          const auto pair = uint32_t(std::countr_zero(mask));
-          const float *a = packed + size_t{16} * center + pair / 4, *b = packed + size_t{16} * near[k] + pair % 4;
+    const auto shellsPerSquare = float(kShells / (radius * radius));
+    search(true, radius, [&](uint32_t center, uint32_t slots) {
+      neighbors.resize(std::max(neighbors.size(), count + size_t{16} * slots));
+      for (uint32_t k = 0; k < slots; k += 4) {
+        // Four masks at once make a quarter of the loops, whose ends cannot be foreseen.
+        uint64_t pairs = 0;
+        for (uint32_t own = k; own < k + 4; own++)
+          // The diagonal of a cluster against itself is each atom and itself.
+          pairs |= uint64_t{own < slots ? masks[own] & (near[own] == center ? ~0x8421u : ~0u) : 0} << 16 * (own - k);
+        for (; pairs != 0; pairs &= pairs - 1) {
+          const auto bit = uint32_t(std::countr_zero(pairs)), slot = near[k + bit / 16], place = bit / 4 % 4;
+          const float *a = packed + size_t{16} * center + place, *b = packed + size_t{16} * slot + bit % 4;
           const float squared =
               (a[0] - b[0]) * (a[0] - b[0]) + (a[4] - b[4]) * (a[4] - b[4]) + (a[8] - b[8]) * (a[8] - b[8]);
-          byAtom[filled + pair / 4].push_back(uint64_t{std::bit_cast<uint32_t>(squared)} << 32 |
-                                              (4 * near[k] + pair % 4));
+          const auto shell = uint16_t(std::min(squared * shellsPerSquare, kShells - 1.0f));
+          neighbors[count++] = {4 * slot + bit % 4, uint16_t(filled + place), shell};
+          tallies[shell][filled + place]++;
         }
+      }
       filled += kClusterAtoms;
       if (filled == kGroupAtoms) closeGroup();
     });
@@ -251,7 +278,6 @@ private:
   const Atoms& atoms;
   const Grid& grid;
   const Grid::Block& block;
-  double radius;
   Domain& domain;
   // In fractions of the grid, and in columns.
   Vector3 reach{};
@@ -261,15 +287,16 @@ private:
   std::vector<Heights> heights;
   std::vector<uint16_t> masks;
   float* packed = nullptr;
+  Boxes boxes{};
 };
 
 }  // namespace
 
 void Domain::build(const Toolkit& toolkit, const Atoms& atoms, const Grid& grid, const Grid::Block& block,
-                   double radius, ListKinds kinds) {
+                   ListRanges ranges, double skin) {
   firstCluster = block.firstCluster;
   ownCount = block.endCluster - block.firstCluster;
-  Search(toolkit, atoms, grid, block, radius, *this).run(kinds);
+  Search(toolkit, atoms, grid, block, std::max(ranges.clusterPairs, ranges.atomRows) + skin, *this).run(ranges, skin);
 }
 
 void Domain::updateShifts(const Cell& cell) {

@@ -5,14 +5,14 @@
 
 namespace ergodic::particles {
 
-// Which lists to build; particles/kernels.hpp describes them.
-struct ListKinds {
-  bool clusterPairs, atomRows;
+// How far each list must reach, without its skin; 0 if it is not wanted. particles/kernels.hpp describes them.
+struct ListRanges {
+  double clusterPairs, atomRows;
 };
 
 struct Domain {
-  void build(const Toolkit& toolkit, const Atoms& atoms, const Grid& grid, const Grid::Block& block, double radius,
-             ListKinds kinds);
+  void build(const Toolkit& toolkit, const Atoms& atoms, const Grid& grid, const Grid::Block& block, ListRanges ranges,
+             double skin);
   // Follows the cell, which a barostat may have changed since the build.
   void updateShifts(const Cell& cell);
   // Without scratch.

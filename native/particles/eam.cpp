@@ -22,7 +22,7 @@ public:
                        prefix + "rows");
   }
 
-  double cutoff() const override { return table.cutoff; }
+  ListRanges ranges() const override { return {table.cutoff, 0}; }
   bool hasExtrapolated() const override { return extrapolated; }
   void forgetExtrapolation() override { extrapolated = false; }
 

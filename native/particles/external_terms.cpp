@@ -30,8 +30,7 @@ public:
   Springs(const Arguments& arguments, const std::string& prefix)
       : sites(arguments.numbers(prefix + "sites")), constants(arguments.numbers(prefix + "constants")) {}
 
-  double cutoff() const override { return 0; }
-  ListKinds lists() const override { return {false, false}; }
+  ListRanges ranges() const override { return {0, 0}; }
 
   void evaluate(const Evaluation& evaluation) override {
     const Neighborhood& neighborhood = evaluation.neighborhood;
@@ -102,8 +101,7 @@ class DensityWave : public Term {
 public:
   explicit DensityWave(WaveBias wanted) : bias(wanted) {}
 
-  double cutoff() const override { return 0; }
-  ListKinds lists() const override { return {false, false}; }
+  ListRanges ranges() const override { return {0, 0}; }
   double reading(double) const override { return amplitude; }
 
   void evaluate(const Evaluation& evaluation) override {

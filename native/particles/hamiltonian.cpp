@@ -13,13 +13,12 @@ void add(Sums& total, const Sums& part, double weight) {
 
 Neighborhood neighborhoodFor(const Toolkit& toolkit, Atoms& atoms, const std::vector<Hamiltonian::WeightedTerm>& terms,
                              double skin) {
-  double cutoff = 0;
-  ListKinds kinds{};
+  ListRanges widest{};
   for (const auto& each : terms) {
-    cutoff = std::max(cutoff, each.term->cutoff());
-    kinds = {kinds.clusterPairs || each.term->lists().clusterPairs, kinds.atomRows || each.term->lists().atomRows};
+    const auto [pairs, rows] = each.term->ranges();
+    widest = {std::max(widest.clusterPairs, pairs), std::max(widest.atomRows, rows)};
   }
-  return {toolkit, atoms, cutoff, skin, kinds};
+  return {toolkit, atoms, widest, skin};
 }
 
 }  // namespace

@@ -50,7 +50,7 @@ struct DomainView {
   // domains together; a cluster's pairs within itself are not listed.
   const uint32_t *firstPair, *pairs;
   // For each group of own atoms, rows of 16 local atoms (4 × slot + place): each atom's neighbours,
-  // nearest first, and then 4 × slotCount. Each pair of atoms is listed from both ends.
+  // roughly nearest first, and then 4 × slotCount. Each pair of atoms is listed from both ends.
   const uint32_t *firstRow, *rows;
   // The most pairs of one cluster, or rows of one group.
   uint32_t longestList;
@@ -136,12 +136,23 @@ struct MotionKernels {
                 double* sines);
 };
 
+// By axis and slot, the corners of the smallest box round its atoms.
+struct Boxes {
+  float *low[3], *high[3];
+};
+
+// Boxes and lists are read and written up to kGroupAtoms entries past their ends.
 struct SearchKernels {
   // Writes x, y and z of each slot as quads of floats, 16 floats to a slot.
   void (*pack)(const DomainView& domain, float* packed);
-  // Lists the slots in the ranges that have an atom within the radius of one of slot `center`'s, with
-  // bit 4i + j of the mask set for each such pair. Returns how many. Writes one entry further.
-  uint32_t (*findNear)(const float* packed, uint32_t center, const SlotRange* ranges, std::size_t rangeCount,
+  // Of packed slots that have atoms.
+  void (*bound)(const float* packed, uint32_t count, const Boxes& boxes);
+  // Lists the slots in the ranges whose boxes are within the radius of slot `center`'s. Returns how many.
+  uint32_t (*findTouching)(const Boxes& boxes, uint32_t center, const SlotRange* ranges, std::size_t rangeCount,
+                           float radius, uint32_t* touching);
+  // Keeps the candidates that have an atom within the radius of one of slot `center`'s, with bit 4i + j of
+  // the mask set for each such pair. Returns how many. `near` may be `candidates`.
+  uint32_t (*findNear)(const float* packed, uint32_t center, const uint32_t* candidates, std::size_t candidateCount,
                        float radius, uint32_t* near, uint16_t* masks);
 };
 

@@ -7,8 +7,12 @@
 
 namespace ergodic::particles {
 
-Neighborhood::Neighborhood(const Toolkit& kit, Atoms& source, double range, double margin, ListKinds wanted)
-    : toolkit(kit), atoms(source), cutoff(range), skin(margin), kinds(wanted) {
+Neighborhood::Neighborhood(const Toolkit& kit, Atoms& source, ListRanges wanted, double margin)
+    : toolkit(kit),
+      atoms(source),
+      ranges(wanted),
+      cutoff(std::max(wanted.clusterPairs, wanted.atomRows)),
+      skin(margin) {
   Arguments::require(cutoff >= 0 && skin >= 0 && cutoff + skin > 0, "cutoff");
 }
 
@@ -21,7 +25,7 @@ void Neighborhood::build() {
   grid.sort(toolkit.pool, atoms, cutoff + skin);
   domains.resize(grid.blocks.size());
   toolkit.pool.forEach(domains.size(), 1e-7 * double(atoms.places), [this](size_t index) {
-    domains[index].build(toolkit, atoms, grid, grid.blocks[index], cutoff + skin, kinds);
+    domains[index].build(toolkit, atoms, grid, grid.blocks[index], ranges, skin);
   });
 
   slotCount = 0;
@@ -51,7 +55,10 @@ void Neighborhood::stretch(const Vector3& factors) {
 }
 
 void Neighborhood::update(double largestSquaredMove) {
-  if (std::sqrt(largestSquaredMove) > allowedMove(stretchSinceBuild.data(), cutoff, skin)) rebuild();
+  const auto isOutgrown = [&](double range) {
+    return std::sqrt(largestSquaredMove) > allowedMove(stretchSinceBuild.data(), range > 0 ? range : cutoff, skin);
+  };
+  if (isOutgrown(ranges.clusterPairs) || isOutgrown(ranges.atomRows)) rebuild();
 }
 
 void Neighborhood::transfer(Archive& archive) {

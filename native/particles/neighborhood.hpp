@@ -7,9 +7,9 @@ namespace ergodic::particles {
 
 class Neighborhood {
 public:
-  Neighborhood(const Toolkit& toolkit, Atoms& atoms, double cutoff, double skin, ListKinds kinds);
+  Neighborhood(const Toolkit& toolkit, Atoms& atoms, ListRanges ranges, double skin);
 
-  // Wraps and sorts the atoms, and lists every pair within the cutoff plus the skin.
+  // Wraps and sorts the atoms, and lists every pair within each range plus the skin.
   void rebuild();
   // Stretches the cell along x, y and z. The caller moves the atoms.
   void stretch(const Vector3& factors);
@@ -34,8 +34,9 @@ public:
 
   const Toolkit& toolkit;
   Atoms& atoms;
+  const ListRanges ranges;
+  // The longer range.
   const double cutoff, skin;
-  const ListKinds kinds;
   std::vector<Domain> domains;
   size_t slotCount = 0;
   Vector3 stretchSinceBuild{1, 1, 1};

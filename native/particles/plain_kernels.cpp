@@ -198,20 +198,47 @@ void pack(const DomainView& domain, float* packed) {
   }
 }
 
-uint32_t findNear(const float* packed, uint32_t center, const SlotRange* ranges, size_t rangeCount, float radius,
-                  uint32_t* near, uint16_t* masks) {
-  const auto at = [packed](size_t slot, size_t place) {
-    return Vector3{packed[16 * slot + place], packed[16 * slot + 4 + place], packed[16 * slot + 8 + place]};
-  };
+Vector3 packedAtom(const float* packed, size_t slot, size_t place) {
+  return {packed[16 * slot + place], packed[16 * slot + 4 + place], packed[16 * slot + 8 + place]};
+}
+
+void bound(const float* packed, uint32_t count, const Boxes& boxes) {
+  for (size_t slot = 0; slot < count; slot++)
+    for (size_t axis = 0; axis < 3; axis++) {
+      const float* values = packed + 16 * slot + 4 * axis;
+      const auto atoms = std::count_if(values, values + 4, [](float value) { return value < kFarAway / 2; });
+      boxes.low[axis][slot] = *std::min_element(values, values + atoms);
+      boxes.high[axis][slot] = *std::max_element(values, values + atoms);
+    }
+}
+
+uint32_t findTouching(const Boxes& boxes, uint32_t center, const SlotRange* ranges, size_t rangeCount, float radius,
+                      uint32_t* touching) {
   uint32_t count = 0;
   for (size_t range = 0; range < rangeCount; range++)
     for (uint32_t slot = ranges[range].begin; slot < ranges[range].end; slot++) {
-      uint16_t mask = 0;
-      for (size_t pair = 0; pair < 16; pair++)
-        if (at(center, pair / 4)[0] < kFarAway / 2 && (at(center, pair / 4) - at(slot, pair % 4)).length() < radius)
-          mask |= uint16_t(1 << pair);
-      if (mask != 0) near[count] = slot, masks[count++] = mask;
+      Vector3 gap;
+      for (size_t axis = 0; axis < 3; axis++)
+        gap[axis] = std::max({double(boxes.low[axis][slot]) - boxes.high[axis][center],
+                              double(boxes.low[axis][center]) - boxes.high[axis][slot], 0.0});
+      if (gap.length() < radius) touching[count++] = slot;
     }
+  return count;
+}
+
+uint32_t findNear(const float* packed, uint32_t center, const uint32_t* candidates, size_t candidateCount, float radius,
+                  uint32_t* near, uint16_t* masks) {
+  uint32_t count = 0;
+  for (size_t k = 0; k < candidateCount; k++) {
+    const uint32_t slot = candidates[k];
+    uint16_t mask = 0;
+    for (size_t pair = 0; pair < 16; pair++) {
+      const Vector3 own = packedAtom(packed, center, pair / 4);
+      if (own[0] < kFarAway / 2 && (own - packedAtom(packed, slot, pair % 4)).length() < radius)
+        mask |= uint16_t(1 << pair);
+    }
+    if (mask != 0) near[count] = slot, masks[count++] = mask;
+  }
   return count;
 }
 
@@ -222,6 +249,6 @@ constexpr ForceKernels kForceKernels{lennardJones, softSpheres,     softCores, e
 
 // The twins have no mixed precision, and Toolkit never asks them for it.
 const particles::Kernels particleKernels{
-    {}, kForceKernels, {kick, drift, moments, drawImpulses, wave}, {pack, findNear}};
+    {}, kForceKernels, {kick, drift, moments, drawImpulses, wave}, {pack, bound, findTouching, findNear}};
 
 }  // namespace ergodic::plain

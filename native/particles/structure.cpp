@@ -35,23 +35,22 @@ void forPairs(const Neighborhood& neighborhood, const Domain& domain, double rad
                 *b = packed + size_t{16} * (second / 4) + second % 4;
     visit(Vector3{a[0] - b[0], a[4] - b[4], a[8] - b[8]});
   };
-  if (!neighborhood.kinds.clusterPairs) {
+  if (neighborhood.ranges.clusterPairs == 0) {
     for (uint32_t group = 0; group + 1 < domain.firstRow.size(); group++)
       for (size_t k = size_t{kGroupAtoms} * domain.firstRow[group];
            k < size_t{kGroupAtoms} * domain.firstRow[group + 1]; k++)
         if (domain.rows[k] < 4 * domain.slots.size()) visitAtoms(kGroupAtoms * group + k % kGroupAtoms, domain.rows[k]);
     return;
   }
-  std::vector<SlotRange> ranges;
   std::vector<uint32_t> near;
   std::vector<uint16_t> masks;
   for (uint32_t center = 0; center < domain.ownCount; center++) {
-    ranges.assign(1, {center, center + 1});
-    for (uint32_t k = domain.firstPair[center]; k < domain.firstPair[center + 1]; k++)
-      ranges.push_back({domain.pairs[k], domain.pairs[k] + 1});
-    near.resize(ranges.size() + 1), masks.resize(near.size());
+    near.assign(1, center);
+    near.insert(near.end(), domain.pairs.begin() + domain.firstPair[center],
+                domain.pairs.begin() + domain.firstPair[center + 1]);
+    masks.resize(near.size());
     const uint32_t count =
-        kernels.findNear(packed, center, ranges.data(), ranges.size(), float(radius), near.data(), masks.data());
+        kernels.findNear(packed, center, near.data(), near.size(), float(radius), near.data(), masks.data());
     for (uint32_t k = 0; k < count; k++)
       // Within a cluster, only the pairs above the diagonal.
       for (uint32_t mask = masks[k] & (near[k] == center ? 0x08CEu : ~0u); mask != 0; mask &= mask - 1) {
@@ -77,7 +76,7 @@ StructureReading measureListed(const Neighborhood& neighborhood, const Structure
     harmonics[neighborhood.indexOf(domain)] = own;
     const std::lock_guard lock(countsMutex);
     for (size_t bin = 0; bin < request.bins; bin++)
-      reading.pairCounts[bin] += (neighborhood.kinds.clusterPairs ? 2 : 1) * counts[bin];
+      reading.pairCounts[bin] += (neighborhood.ranges.clusterPairs > 0 ? 2 : 1) * counts[bin];
   });
   Harmonics all;
   for (const Harmonics& part : harmonics) all.add(part.sums);
@@ -90,13 +89,14 @@ StructureReading measureListed(const Neighborhood& neighborhood, const Structure
 
 StructureReading measureStructure(const Neighborhood& neighborhood, const StructureRequest& request) {
   const double radius = std::max(request.range, request.bondLength);
-  if (radius <= neighborhood.cutoff) return measureListed(neighborhood, request);
+  const auto [pairs, rows] = neighborhood.ranges;
+  if (radius <= (pairs > 0 ? pairs : rows)) return measureListed(neighborhood, request);
   const Atoms& atoms = neighborhood.atoms;
   Atoms copy(atoms.composition, atoms.cell);
   atoms.forEach([&](size_t place, uint32_t id) {
     for (int axis = 0; axis < 3; axis++) copy.position[axis][id] = atoms.position[axis][place];
   });
-  Neighborhood wider(neighborhood.toolkit, copy, radius, 0, {true, false});
+  Neighborhood wider(neighborhood.toolkit, copy, {radius, 0}, 0);
   wider.rebuild();
   return measureListed(wider, request);
 }

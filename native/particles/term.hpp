@@ -34,8 +34,7 @@ struct Evaluation {
 class Term {
 public:
   virtual ~Term() = default;
-  virtual double cutoff() const = 0;
-  virtual ListKinds lists() const { return {true, false}; }
+  virtual ListRanges ranges() const = 0;
   virtual void evaluate(const Evaluation& evaluation) = 0;
   // What is recorded of an evaluation that gave this energy.
   virtual double reading(double energy) const { return energy; }

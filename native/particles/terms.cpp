@@ -19,7 +19,7 @@ public:
         rows(tableOf(toolkit, arguments, prefix + "rows", size_t(2 * kinds * kinds))),
         table{rows.data(), kinds, arguments.flag(prefix + "shiftsForce")} {}
 
-  double cutoff() const override { return range; }
+  ListRanges ranges() const override { return {range, 0}; }
 
   void evaluate(const Evaluation& evaluation) override {
     const Neighborhood& neighborhood = evaluation.neighborhood;
@@ -47,8 +47,7 @@ public:
         tripletRows(tableOf(toolkit, arguments, prefix + "tripletRows", size_t(kinds * kinds * kinds))),
         table{pairRows.data(), tripletRows.data(), kinds, arguments.flag(prefix + "classicPowers")} {}
 
-  double cutoff() const override { return range; }
-  ListKinds lists() const override { return {false, true}; }
+  ListRanges ranges() const override { return {0, range}; }
 
   void evaluate(const Evaluation& evaluation) override {
     evaluation.neighborhood.forDomains(8e-8, [&](const Domain& domain) {
@@ -66,7 +65,7 @@ class SoftCores : public Term {
 public:
   explicit SoftCores(SoftCore shape) : core(shape) {}
 
-  double cutoff() const override { return core.cutoff; }
+  ListRanges ranges() const override { return {core.cutoff, 0}; }
 
   void evaluate(const Evaluation& evaluation) override {
     const Neighborhood& neighborhood = evaluation.neighborhood;
@@ -83,7 +82,7 @@ class SoftSpheres : public Term {
 public:
   explicit SoftSpheres(double size) : diameter(size) {}
 
-  double cutoff() const override { return diameter; }
+  ListRanges ranges() const override { return {diameter, 0}; }
 
   void evaluate(const Evaluation& evaluation) override {
     const Neighborhood& neighborhood = evaluation.neighborhood;

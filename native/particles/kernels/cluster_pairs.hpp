@@ -24,6 +24,14 @@ template <class Real> struct PairScratch {
   Real *packed, *extra, *sums;
 };
 
+template <class Real> struct Partner {
+  size_t slot;
+  Reals<Real> separation[3], squared;
+};
+
+// With registers to spare, each distance is taken a turn early, so that fewer operations wait in the processor.
+constexpr bool kReachesAhead = kVectorBytes == 64;
+
 // Calls body.begin(i, place, forPartners), then body.meet(j, r_i − r_j, r², sumsOfI, sumsOfJ) for each
 // listed j, then body.end(). Pairs that must not count are given a huge r². With forPartners(visit),
 // `begin` may look ahead: it calls visit(j, r_i − r_j, r²) for the same pairs in the same order.
@@ -43,15 +51,23 @@ ERGODIC_INLINE void forClusterPairs(const DomainView& domain, const PairScratch<
       Vector center[3], own[Components] = {};
       spreadAtoms(packed + size_t{16} * i, place, center);
       const Vector placeOfI = spread(kPlaces + place), placeOfJ = repeatQuad(kPlaces);
+      const auto reach = [&](size_t j) __attribute__((always_inline)) {
+        Partner<Real> partner{j, {}, {}};
+        FOR_AXES(axis) partner.separation[axis] = center[axis] - repeatQuad(packed + 16 * j + 4 * axis);
+        partner.squared = dot(partner.separation, partner.separation);
+        return partner;
+      };
       const auto forPartners = [&](auto visit) __attribute__((always_inline)) {
-        const auto reach = [&](size_t j, bool isSelf) __attribute__((always_inline)) {
-          Vector separation[3];
-          FOR_AXES(axis) separation[axis] = center[axis] - repeatQuad(packed + 16 * j + 4 * axis);
-          const Vector squared = dot(separation, separation);
-          visit(j, separation, isSelf ? (placeOfI < placeOfJ ? squared : all<Vector>(kFarAway)) : squared);
-        };
-        reach(i, true);
-        for (const uint32_t *j = pairs + firstPair[i], *end = pairs + firstPair[i + 1]; j != end; j++) reach(*j, false);
+        Partner<Real> next = reach(i);
+        next.squared = placeOfI < placeOfJ ? next.squared : all<Vector>(kFarAway);
+        if (!kReachesAhead) visit(next.slot, next.separation, next.squared);
+        for (const uint32_t *j = pairs + firstPair[i], *end = pairs + firstPair[i + 1]; j != end; j++) {
+          const Partner<Real> before = next;
+          next = reach(*j);
+          const Partner<Real>& now = kReachesAhead ? before : next;
+          visit(now.slot, now.separation, now.squared);
+        }
+        if (kReachesAhead) visit(next.slot, next.separation, next.squared);
       };
       body.begin(i, place, forPartners);
       forPartners([&](size_t j, const Vector(&separation)[3], Vector squared) __attribute__((always_inline)) {
@@ -80,7 +96,7 @@ template <class Real, class Law, bool WithSums> struct CentralForces {
 
   ERGODIC_INLINE void begin(uint32_t i, int place, auto forPartners) {
     law.begin(i, place, forPartners);
-    collector = {};
+    energies = Vector{};
   }
 
   ERGODIC_INLINE void meet(uint32_t j, const Vector (&separation)[3], Vector squared, Vector* own, Real* other) {
@@ -88,30 +104,47 @@ template <class Real, class Law, bool WithSums> struct CentralForces {
     FOR_AXES(axis) {
       own[axis] = multiplyAdd(scale, separation[axis], own[axis]);
       store(other + axis * kLanes<Real>,
-            multiplyAdd(-scale, separation[axis], load<Vector>(other + axis * kLanes<Real>)));
+            multiplySubtract(scale, separation[axis], load<Vector>(other + axis * kLanes<Real>)));
     }
-    if constexpr (WithSums) {
-      collector.addEnergy(energy);
-      collector.addVirial(separation, {scale * separation[0], scale * separation[1], scale * separation[2]});
-    }
+    if constexpr (WithSums) energies += energy;
   }
 
   ERGODIC_INLINE void end() {
-    if constexpr (WithSums) collector.flush(totals);
+    if constexpr (WithSums) total += __builtin_convertvector(energies, Widened<Real>);
   }
 
   Law law;
-  Widened<Real> (&totals)[7];
-  SumCollector<Real> collector{};
+  Widened<Real>& total;
+  Vector energies{};
 };
+
+// Each periodic image has a slot of its own, so Σ r ⊗ f over the slots is the virial of the pairs.
+template <class Real>
+ERGODIC_INLINE void sumVirial(const DomainView& domain, const PairScratch<Real>& scratch, double (&virial)[6]) {
+  constexpr int rows[6] = {0, 1, 2, 0, 0, 1}, columns[6] = {0, 1, 2, 1, 2, 2};
+  Quad<double> totals[6] = {};
+  for (size_t slot = 0; slot < domain.slotCount; slot++) {
+    Quad<double> position[3], force[3];
+    FOR_AXES(axis) {
+      position[axis] = __builtin_convertvector(load<Quad<Real>>(scratch.packed + 16 * slot + 4 * axis), Quad<double>);
+      force[axis] = __builtin_convertvector(sumOfQuads(scratch.sums + (3 * slot + axis) * kLanes<Real>), Quad<double>);
+    }
+    ERGODIC_UNROLL
+    for (int k = 0; k < 6; k++) totals[k] += position[rows[k]] * force[columns[k]];
+  }
+  for (int k = 0; k < 6; k++) virial[k] = sumOfLanes(totals[k]);
+}
 
 template <class Real, bool WithSums, class Law>
 __attribute__((noinline)) void runCentralForces(const DomainView& domain, const PairScratch<Real>& scratch,
                                                 const Law& law, const Output& output) {
-  Widened<Real> totals[7] = {};
-  CentralForces<Real, Law, WithSums> body{law, totals};
+  Widened<Real> energy{};
+  CentralForces<Real, Law, WithSums> body{law, energy};
   forClusterPairs<Real, 3>(domain, scratch, output, body);
-  if constexpr (WithSums) SumCollector<Real>::write(totals, *output.sums);
+  if constexpr (WithSums) {
+    output.sums->energy = sumOfLanes(energy);
+    sumVirial(domain, scratch, output.sums->virial);
+  }
 }
 
 template <class Real, class Law>

@@ -24,6 +24,13 @@ void drawImpulses(const AtomView& atoms, uint32_t first, uint32_t end, const Dra
                   double* total);
 Phase wave(const AtomView& atoms, uint32_t first, uint32_t end, const double* vector, double* cosines, double* sines);
 
+void pack(const DomainView& domain, float* packed);
+void bound(const float* packed, uint32_t count, const Boxes& boxes);
+uint32_t findTouching(const Boxes& boxes, uint32_t center, const SlotRange* ranges, size_t rangeCount, float radius,
+                      uint32_t* touching);
+uint32_t findNear(const float* packed, uint32_t center, const uint32_t* candidates, size_t candidateCount, float radius,
+                  uint32_t* near, uint16_t* masks);
+
 // The one of shared/box.h, unrolled.
 #undef FOR_AXES
 #define FOR_AXES(axis) \

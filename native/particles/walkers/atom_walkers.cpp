@@ -51,7 +51,7 @@ void readArrangement(const AtomsModel& atoms, const StructureRequest& structure,
   const Toolkit toolkit(atoms.machine, false);
   Atoms copy(atoms.composition, cell);
   copy.setById(copy.position, positions);
-  Neighborhood neighborhood(toolkit, copy, std::max(structure.range, structure.bondLength), 0, {true, false});
+  Neighborhood neighborhood(toolkit, copy, {std::max(structure.range, structure.bondLength), 0}, 0);
   neighborhood.rebuild();
   const StructureReading found = measureStructure(neighborhood, structure);
   readings[kAtomReadings] = found.order6;
