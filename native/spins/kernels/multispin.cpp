@@ -1,6 +1,7 @@
 // Sweeps of 512 lanes at once, for couplings of one size. The flip probability then depends only on
 // the number of unsatisfied bonds and grows with it. `Levels` is the count past which it stops
 // growing: half the degree for Metropolis, the whole degree for the heat bath.
+#include "core/real_simd.hpp"
 #include "spins/kernels/tuned.hpp"
 
 namespace ergodic::ERGODIC_TARGET {
@@ -56,6 +57,29 @@ ERGODIC_INLINE void prefetchSite(const Word* signs, Word* const* spins, size_t s
   }
 }
 
+// flipsOf(tile, atLeast) marks the lanes that flip.
+template <int Degree, int Tiles, class FlipsOf>
+ERGODIC_INLINE void updateSite(const Word* signs, Word* const* spins, size_t site, const Link* links, FlipsOf flipsOf) {
+  for (uint32_t slice = 0; slice < kWordElements; slice += kWidth) {
+    Bits sign[Degree];
+    size_t neighbor[Degree];
+    ERGODIC_UNROLL
+    for (int k = 0; k < Degree; k++) {
+      sign[k] = loadSlice(signs[links[k].bond], slice);
+      neighbor[k] = links[k].neighbor;
+    }
+    ERGODIC_UNROLL
+    for (int t = 0; t < Tiles; t++) {
+      const Bits spin = loadSlice(spins[t][site], slice);
+      Bits unsatisfied[Degree], atLeast[Degree];
+      ERGODIC_UNROLL
+      for (int k = 0; k < Degree; k++) unsatisfied[k] = parity(loadSlice(spins[t][neighbor[k]], slice), spin, sign[k]);
+      tally<Degree>(unsatisfied, atLeast);
+      storeSlice(spins[t][site], slice, spin ^ flipsOf(t, atLeast));
+    }
+  }
+}
+
 // One random number per site and tile serves all lanes (Lulli, Bernaschi and Parisi 2015).
 template <int Degree, int Levels, int Tiles>
 void sweepSharingNoise(const CouplingView& couplings, const Sweep& sweep, Chunk chunk) {
@@ -76,40 +100,36 @@ void sweepSharingNoise(const CouplingView& couplings, const Sweep& sweep, Chunk 
   for (uint32_t first = chunk.begin; first < chunk.end; first += kBatch) {
     const uint32_t count = chunk.end - first < kBatch ? chunk.end - first : kBatch;
     alignas(64) uint32_t accepted[Tiles][Levels + 1][kBatch];
-    for (uint32_t n = 0; n < count; n += kWidth) ERGODIC_UNROLL
-    for (int t = 0; t < Tiles; t++) {
-      const Bits uniform = noise[t][n % kWordElements / kWidth].next();
+    // The sites at which every tile takes just the flips that cost nothing. In the cold that is nearly all of them.
+    uint64_t downhill = 0;
+    for (uint32_t n = 0; n < count; n += kWidth) {
+      Integers isDownhill = Integers{} - (Levels < Degree);
       ERGODIC_UNROLL
-      for (int level = 0; level <= Levels; level++)
-        store(accepted[t][level] + n, uniform < tiles[t].rule->threshold[level]);
+      for (int t = 0; t < Tiles; t++) {
+        const Bits uniform = noise[t][n % kWordElements / kWidth].next();
+        const auto& threshold = tiles[t].rule->threshold;
+        ERGODIC_UNROLL
+        for (int level = 0; level <= Levels; level++) store(accepted[t][level] + n, uniform < threshold[level]);
+        isDownhill &= (uniform >= threshold[Levels - 1]) & (uniform < threshold[Levels]);
+      }
+      downhill |= uint64_t{lanesBelow(__builtin_convertvector(isDownhill, Floats), Floats{})} << n;
     }
 
-    for (size_t n = 0; n < count; n++, links += Degree)
-      for (uint32_t slice = 0; slice < kWordElements; slice += kWidth) {
-        if (slice == 0 && first + n < prefetchEnd)
-          prefetchSite<Degree, Tiles>(signs, spins, first + n + kAhead, links + kAhead * Degree);
-        Bits sign[Degree];
-        size_t neighbor[Degree];
-        ERGODIC_UNROLL
-        for (int k = 0; k < Degree; k++) {
-          sign[k] = loadSlice(signs[links[k].bond], slice);
-          neighbor[k] = links[k].neighbor;
-        }
-        ERGODIC_UNROLL
-        for (int t = 0; t < Tiles; t++) {
-          const Bits spin = loadSlice(spins[t][first + n], slice);
-          Bits unsatisfied[Degree], atLeast[Degree];
-          ERGODIC_UNROLL
-          for (int k = 0; k < Degree; k++)
-            unsatisfied[k] = parity(loadSlice(spins[t][neighbor[k]], slice), spin, sign[k]);
-          tally<Degree>(unsatisfied, atLeast);
+    for (size_t n = 0; n < count; n++, links += Degree, downhill >>= 1) {
+      if (first + n < prefetchEnd)
+        prefetchSite<Degree, Tiles>(signs, spins, first + n + kAhead, links + kAhead * Degree);
+      if (downhill & 1)
+        updateSite<Degree, Tiles>(signs, spins, first + n, links,
+                                  [](int, const Bits* atLeast) { return atLeast[Levels - 1]; });
+      else
+        updateSite<Degree, Tiles>(signs, spins, first + n, links, [&](int t, const Bits* atLeast) {
           Bits flip = broadcast(accepted[t][0][n]);
           ERGODIC_UNROLL
           for (int level = 0; level < Levels; level++)
             flip = orBoth(flip, atLeast[level], broadcast(accepted[t][level + 1][n]));
-          storeSlice(spins[t][first + n], slice, spin ^ flip);
-        }
-      }
+          return flip;
+        });
+    }
   }
 }
 

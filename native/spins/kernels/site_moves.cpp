@@ -1,4 +1,5 @@
 // The one loop of single-site moves, for every rule and every weight.
+#include "core/real_simd.hpp"
 #include "spins/rules/rules.hpp"
 
 namespace ergodic::ERGODIC_TARGET {
@@ -12,13 +13,16 @@ ERGODIC_INLINE Integers between(Integers value, Integers low, Integers high) {
   return value > high ? high : value;
 }
 
+// For eight lanes, single loads are quicker than the instruction.
 ERGODIC_INLINE Floats gather(const float* table, Integers index) {
 #if defined(__AVX512F__)
   return _mm512_mask_i32gather_ps(Floats{}, 0xFFFF, __m512i(index), table, 4);
-#elif defined(__AVX2__)
-  return _mm256_i32gather_ps(table, __m256i(index), 4);
 #else
-  return Floats{table[index[0]], table[index[1]], table[index[2]], table[index[3]]};
+  const RowNumbers<float> numbers(index);
+  Floats found;
+  ERGODIC_UNROLL
+  for (int lane = 0; lane < kWidth; lane++) found[lane] = table[uint32_t(numbers.at[lane])];
+  return found;
 #endif
 }
 
