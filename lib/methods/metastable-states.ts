@@ -122,13 +122,15 @@ export function plan(spec: Spec, model: PopulationModel): Protocol<Tuning, Evide
   ];
   const sweepsOf = (walk: number, { tripSweeps }: SearchTuning): number => {
     const { sweepSeconds } = searchAt(walk).model.walkers;
+    // A walk that only counts for the uniform one is far the more precise of the two.
+    const isBrief = samples > 1 || (isUniform && walk % 2 === 0);
     return (
       2 *
       Math.ceil(
         (spec.sweeps ??
           Math.max(
             Math.min(tripSweeps / 4, patienceFor(model) / 10 / sweepSeconds),
-            (samples > 1 ? 0.004 : 0.03) / sweepSeconds,
+            (isBrief ? 0.004 : 0.03) / sweepSeconds,
           )) / 2,
       )
     );

@@ -63,7 +63,7 @@ export function uniformSearch(
   tiesAreUnstable: boolean,
 ): Search {
   const { size, walkers } = model;
-  const sweepSeconds = size * (300e-9 + 12e-9 * (size + (walkers.bonds ?? 0)));
+  const sweepSeconds = size * (150e-9 + 6e-9 * (size + (walkers.bonds ?? 0)));
   return {
     model: variantOf(model, "minima", tiesAreUnstable, { lanes: 1, sweepSeconds }),
     axis: energies,

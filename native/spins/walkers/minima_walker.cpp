@@ -11,6 +11,7 @@ namespace {
 
 // In units of 2^−32, so that sums are exact.
 using Time = uint64_t;
+constexpr Time kNever = UINT64_MAX;
 
 // Spins with their local fields, and how many of their flips would change the energy.
 class Landscape {
@@ -24,16 +25,33 @@ public:
       fields[site] = view->fields[site];
       for (const SiteLink link : linksOf(site)) fields[site] += link.coupling * spins[link.neighbor];
       twice -= int64_t{spins[site]} * (fields[site] + view->fields[site]);
-      count(site, 1);
+      falling += bound(site) < 0, rising += bound(site) > 0;
     }
     energy = twice / 2;
   }
 
+  // Calls changed(site, bound) for the spin, and for each that it is coupled to.
+  template <class Changed> void flip(uint32_t site, Changed changed) {
+    // In registers, since a store to a spin could be taken to change any member.
+    int8_t* const spin = spins.data();
+    int32_t* const field = fields.data();
+    int32_t moreFalling = 0, moreRising = 0;
+    const auto recount = [&](int32_t before, int32_t after) {
+      moreFalling += (after < 0) - (before < 0), moreRising += (after > 0) - (before > 0);
+    };
+    const int32_t own = bound(site), push = -2 * spin[site];
+    spin[site] = int8_t(-spin[site]);
+    recount(own, -own), changed(site, -own);
+    for (const auto [neighbor, coupling] : linksOf(site)) {
+      if (coupling == 0) continue;
+      const int32_t before = spin[neighbor] * field[neighbor],
+                    after = spin[neighbor] * (field[neighbor] += push * coupling);
+      recount(before, after), changed(neighbor, after);
+    }
+    energy += 2 * own, falling += moreFalling, rising += moreRising;
+  }
   void flip(uint32_t site) {
-    energy += 2 * bound(site);
-    count(site, -1), spins[site] = int8_t(-spins[site]), count(site, 1);
-    for (const auto [neighbor, coupling] : linksOf(site))
-      count(neighbor, -1), fields[neighbor] += 2 * coupling * spins[site], count(neighbor, 1);
+    flip(site, [](uint32_t, int32_t) {});
   }
 
   // Half of what a flip would cost.
@@ -49,14 +67,20 @@ public:
   int32_t falling = 0, rising = 0;
 
 private:
-  void count(uint32_t site, int32_t sign) { falling += sign * (bound(site) < 0), rising += sign * (bound(site) > 0); }
-
   const SiteView* view;
 };
 
 struct Flip {
   uint32_t site;
   Time time;
+};
+
+// Of a spin in a quench.
+struct Clock {
+  Time due;
+  // How many it has had.
+  uint32_t states;
+  bool isListed;
 };
 
 class MinimaWalker : public Pack {
@@ -70,9 +94,10 @@ public:
         bottom(top),
         trial(top),
         waits(sites),
-        used(sites),
         couplingTo(sites),
-        places(sites) {
+        clocks(sites),
+        unscheduled(sites + 1),
+        waiting(sites + 1) {
     for (uint32_t n = 0; n <= sites + 1; n++) logarithms.push_back(portableLog(std::max(n, 1u)));
   }
 
@@ -164,36 +189,39 @@ private:
     for (const SiteLink link : top.linksOf(site)) couplingTo[link.neighbor] = 0;
   }
 
-  // The spin has entered its next state, at this time.
-  void schedule(uint32_t site, Time now) {
-    const uint32_t state = used[site]++;
-    if (places[site] > 0) {
-      const uint32_t place = std::exchange(places[site], 0);
-      due[place - 1] = due.back();
-      due.pop_back();
-      if (place <= due.size()) places[due[place - 1].site] = place;
-    }
-    if (trial.bound(site) >= 0) return;
-    while (waits[site].size() <= state) waits[site].push_back(wait());
-    due.push_back({site, now + waits[site][state]});
-    places[site] = uint32_t(due.size());
-  }
-
-  // Runs from the top into `trial`, and gives ln of Eq. 39; or false, if that takes too many flips.
+  // Runs from the top into `trial`, and gives ln of Eq. 39; or false, if that takes too many flips. Which spins are
+  // unstable cannot be foreseen, so they are listed without branches.
   bool quench(double& logOfWeight) {
     trial = top;
-    trialFlips.clear(), due.clear();
-    std::ranges::fill(used, 0), std::ranges::fill(places, 0);
-    for (uint32_t site = 0; site < sites; site++) schedule(site, 0);
-    for (logOfWeight = 0; !due.empty();) {
+    trialFlips.clear();
+    Clock* const clock = clocks.data();
+    uint32_t *const fresh = unscheduled.data(), *const listed = waiting.data();
+    uint32_t freshCount = 0, listedCount = 0;
+    const auto enterNextState = [&](uint32_t site, int32_t bound) {
+      clock[site].due = kNever, clock[site].states++;
+      fresh[freshCount] = site, freshCount += bound < 0;
+    };
+    for (uint32_t site = 0; site < sites; site++) clock[site] = {}, enterNextState(site, trial.bound(site));
+
+    logOfWeight = 0;
+    for (Time now = 0; trial.falling > 0;) {
       if (trialFlips.size() == longest) return false;
-      const Flip next = trialFlips.emplace_back(*std::ranges::min_element(due, {}, &Flip::time));
+      for (const uint32_t site : std::span(fresh, std::exchange(freshCount, 0))) {
+        while (waits[site].size() < clock[site].states) waits[site].push_back(wait());
+        clock[site].due = now + waits[site][clock[site].states - 1];
+        listed[listedCount] = site, listedCount += !std::exchange(clock[site].isListed, true);
+      }
+      uint32_t next = 0;
+      now = kNever;
+      for (const uint32_t site : std::span(listed, std::exchange(listedCount, 0))) {
+        const Time due = clock[site].due;
+        next = due < now ? site : next, now = std::min(due, now);
+        listed[listedCount] = site, listedCount += clock[site].isListed = due != kNever;
+      }
+      trialFlips.push_back({next, now});
       logOfWeight += logarithms[size_t(trial.falling)];
-      trial.flip(next.site);
+      trial.flip(next, enterNextState);
       logOfWeight -= logarithms[size_t(trial.rising)];
-      schedule(next.site, next.time);
-      for (const SiteLink link : trial.linksOf(next.site))
-        if (link.coupling != 0) schedule(link.neighbor, next.time);
     }
     logOfWeight += logShareOfTop(trialFlips.size());
     return true;
@@ -222,15 +250,14 @@ private:
   Romu noise{};
 
   Landscape top, bottom, trial;
-  std::vector<Flip> flips, trialFlips, due;
+  std::vector<Flip> flips, trialFlips;
   double logWeight = 0;
   // By site and state, as far as they have been needed.
   std::vector<std::vector<Time>> waits;
-  // By site: the states that it has had in this quench.
-  std::vector<uint32_t> used;
   std::vector<int32_t> couplingTo;
-  // By site: one more than its place in `due`, or 0.
-  std::vector<uint32_t> places;
+  // Of a quench: by site; the unstable spins that have no time yet; and at least those that have one.
+  std::vector<Clock> clocks;
+  std::vector<uint32_t> unscheduled, waiting;
 };
 
 }  // namespace
