@@ -1,6 +1,7 @@
 // The thermodynamics of hard spheres. `expectAgreement` gives the rate of false alarms.
 import { expect, test } from "vitest";
 import { createSystem, run } from "../dist/index.js";
+import { infiniteFluid } from "../dist/methods/spheres/branches.js";
 import { smallCrystal } from "./support/atom-models.js";
 import { codesOf, expectAgreement, expectSame } from "./support/harness.js";
 import { spheres, unitBall } from "./support/spheres.js";
@@ -34,20 +35,28 @@ test.each([
   );
 });
 
+const kolafa = (fraction) => ({
+  excessFreeEnergy:
+    (5 / 3) * Math.log(1 - fraction) +
+    (fraction * (34 - 33 * fraction + 4 * fraction ** 2)) / (6 * (1 - fraction) ** 2),
+  compressibilityFactor:
+    (1 + fraction + fraction ** 2 - (2 / 3) * (fraction ** 3 + fraction ** 4)) / (1 - fraction) ** 3,
+});
+
 test("a fluid has the free energy of Carnahan, Starling and Kolafa", async () => {
   const fraction = 0.35;
   const row = await rowOf(spheres(3, fraction, 100), { type: "free-energy", phase: "fluid", sizes: [64, 160] });
-  const exact =
-    (5 / 3) * Math.log(1 - fraction) +
-    (fraction * (34 - 33 * fraction + 4 * fraction ** 2)) / (6 * (1 - fraction) ** 2);
-  expectAgreement(row.excessFreeEnergy, exact, "βf", 1e-3);
-  expectAgreement(
-    row.compressibilityFactor,
-    (1 + fraction + fraction ** 2 - (2 / 3) * (fraction ** 3 + fraction ** 4)) / (1 - fraction) ** 3,
-    "Z",
-    3e-3,
-  );
+  expectAgreement(row.excessFreeEnergy, kolafa(fraction).excessFreeEnergy, "βf", 1e-3);
+  expectAgreement(row.compressibilityFactor, kolafa(fraction).compressibilityFactor, "Z", 3e-3);
   expect(row.freeEnergy.value - row.excessFreeEnergy.value).toBeCloseTo(Math.log((6 * fraction) / Math.PI) - 1, 9);
+});
+
+test("a small fluid differs from the infinite one by its structure factor", async () => {
+  const row = await rowOf(spheres(3, 0.25, 64), { type: "free-energy", phase: "fluid" });
+  // A negative size puts the term in, where a positive one takes it out.
+  const finite = infiniteFluid(kolafa, -64, 0.25);
+  for (const [name, value] of Object.entries(finite)) expectAgreement(row[name], value, name);
+  expect(kolafa(0.25).excessFreeEnergy - finite.excessFreeEnergy).toBeGreaterThan(7 * row.excessFreeEnergy.error);
 });
 
 const fcc = spheres(3, (1.04086 * Math.PI) / 6, 108, { lattice: "fcc" });

@@ -21,7 +21,7 @@ export type StatePoint = Record<"excessFreeEnergy" | "compressibilityFactor", nu
 export interface Branch {
   model: SphereModel;
   chains: SphereChain[];
-  /** By chain: what its main average is multiplied by in the free energy. */
+  /** Of a crystal's quadrature, by strength of the tether. */
   weights: number[];
   solve(sums: Sums, isRough?: boolean): { at(packingFraction: number): StatePoint; tables: NumberTables };
 }
@@ -69,7 +69,7 @@ export function fluidBranch(model: SphereModel, keys: SphereSpec): Branch {
   }));
   const perContact = (fraction: number): number => 2 ** (dimension - 1) / (1 - fraction) ** dimension;
   return {
-    ...{ model, chains, weights: shares.map((share) => Math.sqrt(1 - share ** 2 + 0.1) / share) },
+    ...{ model, chains, weights: [] },
     solve(sums, isRough) {
       const rises = shares.map(
         (share, k) =>
@@ -92,6 +92,20 @@ export function fluidBranch(model: SphereModel, keys: SphereSpec): Branch {
         tables: { equationOfState: stateRows(chains, sums, compressibility) },
       };
     },
+  };
+}
+
+/**
+ * Holding N fixed adds ½ ln S to a fluid's βF_ex, for the structure factor at long waves S = 1/(∂(φZ)/∂φ) (Lebowitz and
+ * Percus 1961). That is all of its term in 1/N, so one size gives the infinite system.
+ */
+export function infiniteFluid(at: (fraction: number) => StatePoint, size: number, fraction: number): StatePoint {
+  const slopeOf = (of: (x: number) => number, x: number): number => (of(1.001 * x) - of(0.999 * x)) / (0.002 * x);
+  const term = (x: number): number => -Math.log(slopeOf((y) => y * at(y).compressibilityFactor, x)) / (2 * size);
+  const { excessFreeEnergy, compressibilityFactor } = at(fraction);
+  return {
+    excessFreeEnergy: excessFreeEnergy - term(fraction),
+    compressibilityFactor: compressibilityFactor - fraction * slopeOf(term, fraction),
   };
 }
 
@@ -156,7 +170,7 @@ export function crystalBranch(model: SphereModel, crystal: Crystal, keys: Sphere
   return {
     model,
     chains: [...free, ...nodes.map(({ strength }) => ({ model, keys, strength, hasField }))],
-    weights: [...free.map(() => 0), ...nodes.map(({ weight }) => weight)],
+    weights: nodes.map(({ weight }) => weight),
     solve(sums, isRough) {
       const energies = nodes.map((_, k) => meanOf(sums[free.length + k], Sum.referenceEnergy));
       const release = hasField ? Math.log(meanOf(sums[0], Sum.umbrella) / field.wellVolume) / size : 0;
@@ -224,8 +238,7 @@ export function fitWarnings({ equationOfState = [] }: EstimateTables): Warning[]
 /** `integrand` has the rows of the crystals in their order. */
 export function quadratureWarnings(branches: readonly Branch[], { integrand = [] }: EstimateTables): Warning[] {
   const rest = integrand.map(({ referenceEnergy }) => referenceEnergy as Estimate);
-  for (const branch of branches.filter(({ model }) => model.crystal)) {
-    const weights = branch.weights.filter((weight) => weight > 0);
+  for (const { weights } of branches.filter(({ model }) => model.crystal)) {
     const energies = rest.splice(0, weights.length);
     if (energies.length < weights.length) break;
     const missed = gaussRuleError(energies.map(({ value }, k) => weights[k] * value));

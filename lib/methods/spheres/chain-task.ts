@@ -85,7 +85,7 @@ export function costsOf(chain: SphereChain): { sweepSeconds: number; startSecond
   const listed = Math.min(packingFraction * (2.1 + 4 * leashOf(chain)) ** dimension + 8, size);
   const perPair = 0.12e-9 * dimension * (torus.cell === "box" ? 1 : 1.7);
   return {
-    sweepSeconds: 1e-6 + size * (10e-9 + listed * perPair) * (chain.model.crystal ? 1 : 3),
+    sweepSeconds: 1e-6 + size * (10e-9 + listed * perPair) * (chain.model.crystal && !usesEventChains(chain) ? 1 : 3),
     startSeconds:
       1e-3 + size * (listed * 5e-9 + 0.15 * perPair * Math.min(size, 40 * size ** (1 - 3 / dimension) + 1500)),
     bytes: size * (16 * listed + 60 * dimension) + 1e5,

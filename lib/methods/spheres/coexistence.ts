@@ -15,8 +15,10 @@ import {
   type Branch,
   crystalBranch,
   fluidBranch,
+  infiniteFluid,
   integrandUnits,
   logarithmicTermOf,
+  type StatePoint,
   stateUnits,
   tetherOf,
 } from "./branches.js";
@@ -48,25 +50,28 @@ function cageTheory(dimension: number, closePacking: number): number {
 /** A change of half a percent in lengths. */
 const spanIn = (dimension: number): number => 0.005 * dimension;
 
-/** By Newton's method. The fluids come first among the branches, and each phase is taken to infinite size if it can be. */
+/** By Newton's method. The fluid comes first among the branches. With several crystals, both phases are taken to infinite size. */
 function solveCoexistence(
   branches: readonly Branch[],
   sums: Sums,
   guess: Pair,
   isRough = false,
 ): { pair: Pair; pressure: number; potential: number } {
-  const [solved, half] = [solveAll(branches, sums, isRough), branches.length / 2];
-  const { dimension } = branches[0].model;
-  const stateOf = (phase: number, fraction: number): number[] => {
-    const own = branches.slice(phase * half, (phase + 1) * half);
-    const points = own.map(({ model }, k) => {
-      const point = solved[phase * half + k].at(fraction);
-      return { ...point, excessFreeEnergy: point.excessFreeEnergy - logarithmicTermOf(model) };
-    });
-    const { excessFreeEnergy, compressibilityFactor } = atInfiniteSize(
-      own.map(({ model }) => model.size),
-      points,
+  const [fluid, ...crystals] = solveAll(branches, sums, isRough);
+  const [{ model }, ...ofCrystals] = branches;
+  const { dimension } = model;
+  const crystalAt = (fraction: number): StatePoint =>
+    atInfiniteSize(
+      ofCrystals.map((branch) => branch.model.size),
+      crystals.map(({ at }, k) => {
+        const point = at(fraction);
+        return { ...point, excessFreeEnergy: point.excessFreeEnergy - logarithmicTermOf(ofCrystals[k].model) };
+      }),
     );
+  const fluidAt = (fraction: number): StatePoint =>
+    crystals.length > 1 ? infiniteFluid(fluid.at, model.size, fraction) : fluid.at(fraction);
+  const stateOf = (phase: number, fraction: number): number[] => {
+    const { excessFreeEnergy, compressibilityFactor } = (phase === 0 ? fluidAt : crystalAt)(fraction);
     const density = fraction / sphereVolume(dimension);
     return [density * compressibilityFactor, Math.log(density) - 1 + excessFreeEnergy + compressibilityFactor];
   };
@@ -118,7 +123,7 @@ export function planCoexistence(spec: SphereSpec & { between: readonly string[] 
     );
     const crystals = resized(crystal, spec).slice(0, most);
     return [
-      ...crystals.map(({ size }) => fluidBranch(fluidAt(freezing * (1 + span), size), spec)),
+      fluidBranch(fluidAt(freezing * (1 + span), crystals[crystals.length - 1].size), spec),
       ...crystals.map((each) => crystalBranch(each, each.crystal as Crystal, spec, span)),
     ];
   };
@@ -156,7 +161,11 @@ export function planCoexistence(spec: SphereSpec & { between: readonly string[] 
   const branchesOf = (plan: Plan): Branch[] =>
     built.get(plan) ?? (built.set(plan, branchesAbout(plan.guess)).get(plan) as Branch[]);
   const sample = branchesAbout(first);
-  const study = branchStudy(sample, branchesOf);
+  const study = branchStudy(
+    sample,
+    branchesOf,
+    (plan, sums) => solveCoexistence(branchesOf(plan), sums, plan.guess).pressure,
+  );
   return summedStudy<Plan>({
     ...study,
     units: {

@@ -61,8 +61,20 @@ export function planFreeEnergy(spec: SphereSpec & { phase: "solid" | "fluid" }, 
     ...{ temperature, freeEnergy: energy, excessFreeEnergy: energy, entropy, energy, volume, pressure },
     ...{ compressibilityFactor: "1", chemicalPotential: energy },
   };
+  const limitOf = (points: readonly StatePoint[]): StatePoint =>
+    atInfiniteSize(
+      sizes,
+      points.map((point, k) => ({
+        ...point,
+        excessFreeEnergy: point.excessFreeEnergy - logarithmicTermOf(branches[k].model),
+      })),
+    );
   return summedStudy<{ settled: Settled[] }>({
-    ...branchStudy(branches, () => branches),
+    ...branchStudy(
+      branches,
+      () => branches,
+      (_, sums) => limitOf(solveAll(branches, sums).map(({ at }) => at(model.packingFraction))).excessFreeEnergy,
+    ),
     units: {
       ...tableUnits("thermodynamics", columns),
       ...(spec.sizes && tableUnits("sizes", { ...columns, atoms: "1" })),
@@ -76,17 +88,10 @@ export function planFreeEnergy(spec: SphereSpec & { phase: "solid" | "fluid" }, 
       const points = solved.map(({ at }) => at(model.packingFraction));
       const finite = (at: number): Record<string, number>[] =>
         branches.map(({ model: own }, k) => rowOf(own, at, points[k], idealGasOf(own)));
-      const limit = atInfiniteSize(
-        sizes,
-        points.map((point, k) => ({
-          ...point,
-          excessFreeEnergy: point.excessFreeEnergy - logarithmicTermOf(branches[k].model),
-        })),
-      );
       const rows = temperaturesOf(spec).map((at) =>
         spec.sizes
           ? {
-              thermodynamics: [rowOf(model, at, limit, Math.log(model.density) - 1)],
+              thermodynamics: [rowOf(model, at, limitOf(points), Math.log(model.density) - 1)],
               sizes: finite(at).map((row, k) => ({ temperature: at, atoms: sizes[k], ...row })),
             }
           : { thermodynamics: finite(at), sizes: [] },

@@ -37,7 +37,7 @@ const flowingSpread = 0.3;
 
 export const meanOf = (sums: Float64Array, entry: number): number => sums[entry] / sums[Sum.samples];
 
-const mainEntry = ({ strength }: SphereChain): number => (strength ? Sum.referenceEnergy : Sum.excessPressure);
+export const mainEntry = ({ strength }: SphereChain): number => (strength ? Sum.referenceEnergy : Sum.excessPressure);
 
 function totalOf(rows: readonly Float64Array[]): Float64Array {
   const total = new Float64Array(Sum.width);
@@ -124,12 +124,16 @@ function* settle(chain: SphereChain, id: number): Pilot<Settled> {
 
 export const settleAll = (chains: readonly SphereChain[]): Pilot<Settled[]> => together(chains.map(settle));
 
+/** Enough to repay the making of its lists. */
+export function usualSweeps(chain: SphereChain): number {
+  const { sweepSeconds, startSeconds } = costsOf(chain);
+  return Math.max((8 * startSeconds) / sweepSeconds, 256);
+}
+
 /** @param share lengthens or shortens it, by how much its noise matters */
 function blockSweeps(chain: SphereChain, settled: Settled, share = 1): number {
-  const { sweepSeconds, startSeconds } = costsOf(chain);
-  const usual = Math.max((8 * startSeconds) / sweepSeconds, 256);
   const stride = strideOf(chain);
-  return stride * Math.ceil((chain.keys.sweeps ?? Math.max(share * usual, 8 * settled.time)) / stride);
+  return stride * Math.ceil((chain.keys.sweeps ?? Math.max(share * usualSweeps(chain), 8 * settled.time)) / stride);
 }
 
 /** For chains that were settled in this order. */
