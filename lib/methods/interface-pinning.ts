@@ -118,6 +118,7 @@ function unitsOf({ solveFor }: Spec, model: GradientModel, count: number): Recor
       ...state,
       stiffness: energy,
       timestep: time,
+      timestepCorrection: perAtom,
       ...ofEach("Amplitude", "1"),
       amplitudeVariance: "1",
       relaxationTime: time,

@@ -25,6 +25,7 @@ import {
   pinnedStretch,
   potentialDifference,
   type Recipe,
+  stepCorrection,
   stepsPerReading,
   type TwoPhases,
 } from "./two-phases.js";
@@ -82,7 +83,7 @@ function windowExperiment(recipe: Recipe, prepared: TwoPhases, window: Pinned): 
 
 export function pinningExperiments(name: string, recipe: Recipe, prepared: TwoPhases): Record<string, Experiment> {
   const pure = (phase: Phase, settled: Settled): Experiment => {
-    const stairs = [{ steps: 200 }, ...sampledStairs(blockSteps(prepared) / 4)];
+    const stairs = [{ steps: 100 }, ...sampledStairs(blockSteps(prepared) / 8)];
     return chained({ ...settled, phase, stairs, terms: [densityWaveTerm(recipe.wave.periods)] }, (reply) =>
       bulkSummary(phase, settled, reply),
     );
@@ -96,8 +97,16 @@ export function pinningExperiments(name: string, recipe: Recipe, prepared: TwoPh
   };
 }
 
-/** G(Q), by MBAR over the windows, at each half of a standard deviation between their means, from 0 at the middle. */
-function profileRows(recipe: Recipe, prepared: TwoPhases, totals: readonly Float64Array[]): NumberTables[string] {
+/**
+ * G(Q), by MBAR over the windows, at each half of a standard deviation between their means, from 0 at the middle.
+ * @param slope corrects for the time step
+ */
+function profileRows(
+  recipe: Recipe,
+  prepared: TwoPhases,
+  totals: readonly Float64Array[],
+  slope: number,
+): NumberTables[string] {
   const { windows, stiffness, crystal } = prepared;
   const [width, kT] = [binWidth(recipe, prepared), thermalEnergy(recipe.solid, crystal.state)];
   const counts = new Map<number, number>();
@@ -121,7 +130,9 @@ function profileRows(recipe: Recipe, prepared: TwoPhases, totals: readonly Float
   const groups = Array.from({ length: last - first + 1 }, (_, k) => first + k);
   // The mean of the logarithms, unlike the logarithm of the sum, is that of the middle on a steep slope.
   const energies = groups.map(
-    (group) => -kT * mean(Array.from({ length: merged }, (_, k) => logWeights[bins.indexOf(group * merged + k)])),
+    (group) =>
+      slope * group * merged * width -
+      kT * mean(Array.from({ length: merged }, (_, k) => logWeights[bins.indexOf(group * merged + k)])),
   );
   const middle = energies[Math.floor(groups.length / 2)];
   return groups.map((group, k) => ({
@@ -205,9 +216,11 @@ export function pinningFindings(
   });
   const sampled = bulksAt(state);
   const amplitudes = totals.map((total, k) => windows[k].amplitude + total[entry.amplitude] / total[entry.count]);
-  const differences = amplitudes.map((amplitude, k) =>
+  const pulls = amplitudes.map((amplitude, k) =>
     potentialDifference(stiffness, amplitude - windows[k].anchor, sampled[0], sampled[1], size),
   );
+  const correction = stepCorrection(recipe, prepared, entropyDifference(state, mean(pulls), sampled[0], sampled[1]));
+  const differences = pulls.map((pull) => pull + correction);
   const difference = mean(differences);
   const reached = unknown ? newtonStep(solid, state, unknown, difference, sampled[0], sampled[1]) : state;
   const [ofSolid, ofLiquid] = bulksAt(reached);
@@ -245,6 +258,7 @@ export function pinningFindings(
         {
           stiffness,
           timestep,
+          timestepCorrection: correction,
           solidAmplitude: sampled[0].reading,
           liquidAmplitude: sampled[1].reading,
           amplitudeVariance: variance,
@@ -261,7 +275,12 @@ export function pinningFindings(
         })),
       ),
       autocorrelation: keyed(rows),
-      profile: windows.length > 2 ? keyed(profileRows(recipe, prepared, totals)) : [],
+      profile:
+        windows.length > 2
+          ? keyed(
+              profileRows(recipe, prepared, totals, (size * correction) / (sampled[0].reading - sampled[1].reading)),
+            )
+          : [],
     },
   };
 }

@@ -6,7 +6,7 @@ import { driftLimit } from "../../analysis/stationarity.js";
 import { volumeOf } from "../../formats/cell-vectors.js";
 import { densityWaveTerm, type Start, springTerm } from "../../models/terms.js";
 import { type DynamicsReply, Sum } from "../dynamics-task.js";
-import { cautiousTimestep } from "../dynamics-tuning.js";
+import { cautiousTimestep, roundDown } from "../dynamics-tuning.js";
 import { type Bulk, bulkOf } from "../phases/bulk.js";
 import {
   bondLengthIn,
@@ -53,6 +53,8 @@ export interface TwoPhases {
 }
 
 export const stepsPerReading = 10;
+/** Over the step of the pure phases. With `stepCorrection`, less bias is left than that step would have without. */
+const stepGain = 2.4;
 
 export function pilotBulk(phase: Phase, { state, origin, sums }: Settled): Bulk {
   return bulkOf(phase, state, origin, [sums]);
@@ -105,6 +107,7 @@ export function pinnedStretch(
     start,
     terms,
     thermostat: "velocity-rescaling",
+    frictionSteps: 20,
     stairs: sampledStairs(steps, {}, stepsPerReading),
   };
 }
@@ -138,7 +141,7 @@ function* pin(recipe: Recipe, shared: Omit<TwoPhases, "windows">, anchor: number
       },
     });
     if (
-      (steps >= 8000 && found.isSteady) ||
+      (steps >= 4000 && found.isSteady) ||
       steps >= 256_000 ||
       (steps >= 32_000 && steps * recipe.solid.model.stepSeconds > 30)
     )
@@ -174,7 +177,7 @@ export function* prepareTwoPhases(recipe: Recipe, state: State, windows: number)
     crystal,
     melt,
     stiffness,
-    timestep: recipe.timestep ?? Math.min(natural, 0.25 / perTime / Math.sqrt(stiffness)),
+    timestep: recipe.timestep ?? roundDown(Math.min(stepGain * natural, 0.25 / perTime / Math.sqrt(stiffness))),
   };
   const half = yield* meltPart(recipe, crystal, melt);
   const anchors = Array.from(
@@ -196,6 +199,21 @@ export function potentialDifference(
   atoms: number,
 ): number {
   return (-stiffness * (solid.reading - liquid.reading) * stretch) / atoms;
+}
+
+/**
+ * What the time step h takes from that difference, to second order. With a weak bath in the middle of Verlet's steps, atoms
+ * sample U + h² Σ (k_BT ∇²U/12 − f²/24)/m at the temperature T (1 − h²ω²/12), for the mean squared frequency ω². The
+ * mean force along any path then integrates to ΔG + h² (k_BT Δω²/8 + T ω² Δs/12) per atom.
+ */
+export function stepCorrection(
+  { solid }: Recipe,
+  { crystal, melt, timestep }: Omit<TwoPhases, "windows">,
+  entropy: number,
+): number {
+  const [ofSolid, ofLiquid] = [crystal, melt].map(({ frequency }) => (frequency * timestep) ** 2);
+  const heat = crystal.state.temperature * entropy;
+  return -(thermalEnergy(solid, crystal.state) * (ofSolid - ofLiquid)) / 8 - (heat * (ofSolid + ofLiquid)) / 24;
 }
 
 /** Of the solid over the liquid, per atom, in energy per temperature (Eq. 12). */
