@@ -40,16 +40,22 @@ export function cautiousTimestep(model: GradientModel, states: readonly State[])
   );
 }
 
+/** Of the quickest species' typical vibration, in radians. */
+export function frequencyOf({ stiffnessSums }: DynamicsReply): number {
+  return Math.max(...segmentsOf(stiffnessSums, 2).map(([forces, speeds]) => Math.sqrt(forces / speeds)));
+}
+
+/** In which the lightest atoms cover a bond length. */
+export function crossingTime(model: GradientModel, { temperature }: Pick<State, "temperature">): number {
+  return model.length * Math.sqrt(model.lightestMass / (model.units.boltzmann * temperature));
+}
+
 /**
- * A tenth of a radian of the quickest species' typical vibration. In a gas, collisions are too rare
+ * A tenth of a radian of a vibration. In a gas, collisions are too rare
  * to show in that average, so an atom may also cover under 1% of a bond length in a step.
  */
-export function safeTimestep(model: GradientModel, { temperature }: State, { stiffnessSums }: DynamicsReply): number {
-  const frequencies = segmentsOf(stiffnessSums, 2).map(([forces, speeds]) => Math.sqrt(forces / speeds));
-  return Math.min(
-    0.1 / Math.max(...frequencies),
-    0.007 * model.length * Math.sqrt(model.lightestMass / (model.units.boltzmann * temperature)),
-  );
+export function safeTimestep(model: GradientModel, state: State, reply: DynamicsReply): number {
+  return Math.min(0.1 / frequencyOf(reply), 0.007 * crossingTime(model, state));
 }
 
 export function timestepRound(

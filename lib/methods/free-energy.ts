@@ -19,7 +19,7 @@ import {
   planCurve,
 } from "./phases/curve.js";
 import { type ShownArrays, type Summaries, studyProtocol } from "./phases/experiments.js";
-import { extrapolated, logarithmicTerm } from "./phases/finite-size.js";
+import { errorGrowth, extrapolated, logarithmicTerm } from "./phases/finite-size.js";
 import { nativePressure, type Phase, type State, thermalEnergy } from "./phases/phase.js";
 import { idealGas, kineticHeatCapacity } from "./phases/references.js";
 import {
@@ -177,7 +177,13 @@ function familiesOf(spec: Spec, phases: readonly Phase[], errors: ErrorTargets):
   return targets
     .flatMap((pressure) => runs.map((run) => ({ pressure, temperatures: run })))
     .map((family, index) =>
-      phases.map((phase, size) => ({ ...family, name: `${index}/${size}`, phase, keys: spec, error })),
+      phases.map((phase, size) => ({
+        ...family,
+        name: `${index}/${size}`,
+        phase,
+        keys: spec,
+        error: error && error / errorGrowth(phases),
+      })),
     );
 }
 

@@ -15,7 +15,7 @@ import { bulkOf } from "./phases/bulk.js";
 import { type LinePoint, lineTables, lineUnits, lineWarnings, slopeUnit } from "./phases/coexistence-line.js";
 import { type Crossing, findCrossing, type Search } from "./phases/crossing.js";
 import { type Experiment, type ShownArrays, type Summaries, studyProtocol } from "./phases/experiments.js";
-import { extrapolated, logarithmicTerm } from "./phases/finite-size.js";
+import { errorGrowth, extrapolated, logarithmicTerm } from "./phases/finite-size.js";
 import type { Phase } from "./phases/phase.js";
 import { bulkExperiment, settlingWarnings } from "./phases/settling.js";
 import { switchExperiment } from "./phases/switching.js";
@@ -113,9 +113,16 @@ function crossingTables(
   summaries: Summaries,
   referenceShift: number,
 ): { point: Record<string, number>; tables: NumberTables[] } {
+  // The two phases' biases need not cancel.
   const all = anchorsOf(search, crossing).map((each) => ({
     ...each,
-    gibbs: anchorEnergy(each.phase, each.anchor, search.keys, summaries[`${each.name} switch`], referenceShift),
+    gibbs: anchorEnergy(
+      each.phase,
+      each.anchor,
+      search.keys,
+      summaries[`${each.name} switch`],
+      (-1) ** each.side * referenceShift,
+    ),
   }));
   if (all.length === 0) return { point: {}, tables: [] };
   const [{ phase, anchor }] = all;
@@ -208,7 +215,7 @@ export async function plan(
   const pair = [await phaseNamed(spec.between[0], model), await phaseNamed(spec.between[1], model)];
   requireFittingKeys(pair, spec);
   const phases = [await resized(pair[0], spec.sizes), await resized(pair[1], spec.sizes)];
-  const error = askedError(errors, { transitionTemperature: 1 });
+  const error = askedError(errors, { transitionTemperature: 1 / Math.max(...phases.map(errorGrowth)) });
   const searches = [...new Set(listValues(spec.pressure))].map(
     (pressure): Search => ({ phases, pressure, bracket: spec.bracket, keys: spec, error }),
   );
@@ -225,7 +232,7 @@ export async function plan(
       Object.fromEntries(
         allAnchors(crossings).flatMap(({ name, phase, anchor: { settled, path } }): [string, Experiment][] => [
           [`${name} switch`, switchExperiment(phase, settled, path)],
-          [`${name} bulk`, bulkExperiment(phase, settled, Math.max(settled.equilibrationSteps, path.steps / 4))],
+          [`${name} bulk`, bulkExperiment(phase, settled, Math.max(settled.restSteps, path.steps / 4))],
         ]),
       ),
     tables(crossings, summaries, referenceShift) {
@@ -252,11 +259,18 @@ export async function plan(
     shown: (crossings) => allAnchors(crossings).map(({ phase, anchor }) => ({ phase, start: anchor.settled.start }))[0],
     judge: (crossings, summaries, tables): Warning[] => [
       ...crossings.flatMap(({ warnings }) => warnings),
-      ...allAnchors(crossings).flatMap(({ name, phase, anchor: { settled } }, row) => [
+      ...allAnchors(crossings).flatMap(({ name, phase, anchor: { settled, path } }, row) => [
         ...settlingWarnings(phase, settled),
         ...lostRepeatWarnings(phase, settled.state, summaries[`${name} switch`]),
         ...lostRepeatWarnings(phase, settled.state, summaries[`${name} bulk`]),
-        ...dissipationWarnings(phase, settled, spec.estimator, tables.switching[row], "anchorEnergy", "switchingSteps"),
+        ...dissipationWarnings(
+          phase,
+          { settled, path },
+          spec.estimator,
+          tables.switching[row],
+          "anchorEnergy",
+          "switchingSteps",
+        ),
       ]),
       ...lineWarnings(tables),
     ],

@@ -7,11 +7,12 @@ import type { Warning } from "../../result.js";
 import { stateText } from "../dynamics-tuning.js";
 import { type Pilot, together } from "../pilots.js";
 import type { Experiment } from "./experiments.js";
-import { dilutionIn, nativePressure, type Phase, type State, thermalEnergy } from "./phase.js";
+import { nativePressure, type Phase, type State, thermalEnergy } from "./phase.js";
 import { type Reference, referenceFreeEnergy, stepSecondsWith, uhlenbeckFordCandidates } from "./references.js";
 import { type Settled, settle } from "./settling.js";
-import { dissipationOf, type Switch, switchExperiment, type Tolerance, tuneSteps } from "./switching.js";
+import { dissipationOf, type Switch, switchExperiment, tuneSteps } from "./switching.js";
 import { type SwitchingKeys, springConstantsOf } from "./switching-keys.js";
+import { affordedStep, dissipationBias, type Estimator, toleranceOf } from "./tolerance.js";
 import { lasting } from "./watch.js";
 
 export interface Anchor {
@@ -19,7 +20,7 @@ export interface Anchor {
   path: Switch;
 }
 
-const roughSteps = 600;
+const roughSteps = 300;
 
 function* chooseReference(phase: Phase, settled: Settled, keys: SwitchingKeys): Pilot<Reference | undefined> {
   if (phase.isSolid) {
@@ -35,7 +36,9 @@ function* chooseReference(phase: Phase, settled: Settled, keys: SwitchingKeys): 
   const candidates = uhlenbeckFordCandidates(phase, settled, { p, sigma });
   if (candidates.length === 1) return candidates[0];
   const dissipations = yield* together(
-    candidates.map((reference) => dissipationOf(switchExperiment(phase, settled, roughPath(reference, keys)), 1)),
+    candidates.map((reference) =>
+      dissipationOf(switchExperiment(phase, settled, roughPath(settled, reference, keys)), 1),
+    ),
   );
   // The time to a given precision goes as the dissipation times the cost of a step.
   const costs = candidates.map(
@@ -45,44 +48,40 @@ function* chooseReference(phase: Phase, settled: Settled, keys: SwitchingKeys): 
   return candidates[costs.indexOf(Math.min(...costs.filter(Number.isFinite)))];
 }
 
-function roughPath(reference: Reference, { schedule }: SwitchingKeys): Switch {
-  return { reference, steps: roughSteps, schedule, isEquilibrium: false };
+/** It only compares or estimates, so it need not forget its start. */
+function roughPath({ restSteps }: Settled, reference: Reference, { schedule }: SwitchingKeys): Switch {
+  return { reference, steps: roughSteps, schedule, isEquilibrium: false, leadSteps: restSteps, restSteps };
 }
 
 /** With a switch too quick for anything but a first estimate. Gives nothing if the phase does not last. */
 export function* roughAnchor(phase: Phase, state: State, keys: SwitchingKeys): Pilot<Anchor | undefined> {
   const settled = yield* settle(phase, state, keys);
   const reference = settled && (yield* chooseReference(phase, settled, keys));
-  return settled && reference && { settled, path: roughPath(reference, keys) };
-}
-
-export function toleranceOf(
-  phase: Phase,
-  { state, start }: Pick<Settled, "state" | "start">,
-  estimator: Tolerance["estimator"],
-  error?: number,
-): Tolerance {
-  // Against slow switches it measures 0.1 to 0.8 for crystals and liquids, and up to 4 for a gas.
-  const biasFactor = Math.min(dilutionIn(phase, start.cell), 4);
-  return { thermalEnergy: thermalEnergy(phase, state), atoms: phase.model.size, biasFactor, error, estimator };
+  return settled && reference && { settled, path: roughPath(settled, reference, keys) };
 }
 
 /** @param error asked of the free energy per atom */
 export function* refineAnchor(
   phase: Phase,
-  { settled, path }: Anchor,
+  { settled, path: rough }: Anchor,
   keys: SwitchingKeys,
   error?: number,
 ): Pilot<Anchor | undefined> {
   const isEquilibrium = keys.estimator === "integration";
+  const { type } = rough.reference;
+  // The biases have been measured on the routes with one leg.
+  const spareError =
+    error !== undefined && (type === "einstein" || type === "uhlenbeck-ford")
+      ? Math.sqrt(Math.max(error ** 2 - referenceFreeEnergy(phase, settled, rough.reference).error ** 2, 0))
+      : 0;
+  const tolerance = { ...toleranceOf(phase, settled, keys.estimator, error), spareError };
+  const path = { ...rough, spareError, longStep: keys.timestep ? undefined : affordedStep(phase, settled, tolerance) };
   const experimentOf = (steps: number): Experiment => switchExperiment(phase, settled, { ...path, steps });
-  const tuned =
-    keys.switchingSteps ??
-    (yield* tuneSteps(experimentOf, toleranceOf(phase, settled, keys.estimator, error), settled.equilibrationSteps));
+  const tuned = keys.switchingSteps ?? (yield* tuneSteps(experimentOf, tolerance, settled.equilibrationSteps));
   if (tuned === undefined) return undefined;
   // Each of the 16 nodes must rest for about as long as the ends do.
   const steps = keys.switchingSteps ?? (isEquilibrium ? Math.max(tuned, 40 * settled.equilibrationSteps) : tuned);
-  return { settled, path: { ...path, steps, isEquilibrium } };
+  return { settled, path: { ...path, steps, isEquilibrium, leadSteps: settled.equilibrationSteps } };
 }
 
 export function* prepareAnchor(
@@ -97,13 +96,16 @@ export function* prepareAnchor(
 
 const references = new WeakMap<Anchor, { value: number; error: number }>();
 
-/** Per atom: F, or with a pressure F + PV in the mean cell, where it is least and so insensitive to that cell. */
+/**
+ * Per atom: F, or with a pressure F + PV in the mean cell, where it is least and so insensitive to that cell.
+ * @param shift moves it by so many of the errors that more repeats cannot reduce
+ */
 export function anchorEnergy(
   phase: Phase,
   anchor: Anchor,
   { estimator }: Pick<SwitchingKeys, "estimator">,
   repeats: readonly Float64Array[],
-  referenceShift: number,
+  shift: number,
 ): number {
   const { settled, path } = anchor;
   const reference = references.get(anchor) ?? referenceFreeEnergy(phase, settled, path.reference);
@@ -113,9 +115,11 @@ export function anchorEnergy(
   const estimate =
     estimator === "jarzynski" ? jarzynskiDifference : estimator === "bennett" ? bennettDifference : twoWayDifference;
   const load = nativePressure(phase, settled.state) * volumeOf(settled.start.cell);
-  return (
-    reference.value + referenceShift * reference.error + (load - kT * estimate(forward, backward)) / phase.model.size
-  );
+  const { dissipation } = workColumns(phase, repeats);
+  const uncancelled =
+    estimator === "two-way" ? dissipationBias(toleranceOf(phase, settled, estimator), dissipation) : 0;
+  const floor = Math.hypot(reference.error, path.longStep?.bias ?? 0, uncancelled);
+  return reference.value + shift * floor + (load - kT * estimate(forward, backward)) / phase.model.size;
 }
 
 /** The works and the dissipation of a switch or a sweep, per atom. */
@@ -156,11 +160,11 @@ export function anchorRows(
   more: object = {},
 ): NumberTables {
   const { settled, path } = anchor;
-  const { reference, steps } = path;
+  const { reference, steps, longStep: { timestep } = settled } = path;
   const keys = keysOf(phase, anchor, more);
   const ofReference =
     reference.type === "uhlenbeck-ford" ? { referenceP: reference.p, referenceSigma: reference.sigma } : {};
-  const { timestep, equilibrationSteps } = settled;
+  const { equilibrationSteps } = settled;
   return {
     switching: [
       {
@@ -186,8 +190,8 @@ export function anchorRows(
 
 export function dissipationWarnings(
   phase: Phase,
-  settled: Pick<Settled, "state" | "start">,
-  estimator: Tolerance["estimator"],
+  { settled, path }: { settled: Pick<Settled, "state" | "start">; path?: Switch },
+  estimator: Estimator,
   row: EstimateTables[string][number],
   result: string,
   key: string,
@@ -199,7 +203,7 @@ export function dissipationWarnings(
   const total = (least * phase.model.size) / kT;
   const lacksOverlap = (estimator === "jarzynski" && total > 2) || (estimator === "bennett" && total > 6);
   const bias = (biasFactor * least ** 2) / kT;
-  if (!lacksOverlap && bias <= (found.error || 0.01 * kT)) return [];
+  if (!lacksOverlap && bias <= Math.max(found.error || 0.01 * kT, path?.spareError ?? 0)) return [];
   const message = `For the ${phase.name} ${stateText(settled.state)}, ${dissipation.value.toPrecision(2)} ${phase.model.units.names.energy} per atom is dissipated, which can bias the result by more than its error. Raise method.${key}.`;
   return [{ code: "large-dissipation", message }];
 }

@@ -51,7 +51,7 @@ function* guessAt({ phases, pressure, keys }: Search, temperature: number): Pilo
   const anchors = rough as Anchor[];
   const works = yield* askAll(
     anchors.map(({ settled, path }, k) => {
-      const experiment = switchExperiment(pair[k], settled, { ...path, steps: 3 * path.steps });
+      const experiment = switchExperiment(pair[k], settled, { ...path, steps: 5 * path.steps });
       return {
         task: (stream) => experiment.task(stream, 0),
         summarize: (reply: DynamicsReply) => experiment.summarize(reply),

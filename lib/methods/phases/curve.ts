@@ -13,7 +13,6 @@ import {
   refineAnchor,
   repeatRows,
   roughAnchor,
-  toleranceOf,
   workColumns,
 } from "./anchor.js";
 import { bulkOf } from "./bulk.js";
@@ -23,6 +22,7 @@ import { type Sweep, sweepExperiment, sweptStates } from "./scaling.js";
 import { bulkExperiment, type Settled, settle, settlingWarnings } from "./settling.js";
 import { switchExperiment, tuneSteps } from "./switching.js";
 import type { SwitchingKeys } from "./switching-keys.js";
+import { toleranceOf } from "./tolerance.js";
 import { changeWarning, expansionOf, hasBoiled, lasting, lostRepeatWarnings } from "./watch.js";
 
 export interface Curve {
@@ -72,7 +72,13 @@ function* firstAnchor({ phase, pressure, temperatures, keys, error }: Curve): Pi
   for (const temperature of candidates) {
     const rough = yield* roughAnchor(phase, { temperature, pressure }, keys);
     if (rough && !(cold && hasBoiled(expansionOf(cold), expansionOf(rough.settled))))
-      return yield* refineAnchor(phase, rough, keys, error);
+      // A sweep carries the error of F/T to the hottest temperature.
+      return yield* refineAnchor(
+        phase,
+        rough,
+        keys,
+        error && (error * temperature) / Math.max(temperature, ...temperatures.slice(-1)),
+      );
   }
   return undefined;
 }
@@ -139,8 +145,9 @@ export function curveTables(
 ): { states: Map<number, CurveState>; tables: NumberTables[] } {
   const { name, phase, keys } = curve;
   if (anchors.length === 0) return { states: new Map(), tables: [] };
+  // The anchors' biases need not cancel in their gap.
   const energies = anchors.map((anchor, k) =>
-    anchorEnergy(phase, anchor, keys, summaries[`${name} anchor ${k}`], referenceShift),
+    anchorEnergy(phase, anchor, keys, summaries[`${name} anchor ${k}`], (-1) ** k * referenceShift),
   );
   const tables = anchors.map((anchor, k) => anchorRows(phase, anchor, summaries[`${name} anchor ${k}`], energies[k]));
   if (!sweep) {
@@ -199,7 +206,7 @@ function sweepWarnings(
   warnings.push(
     ...dissipationWarnings(
       phase,
-      { ...settled, state: far },
+      { settled: { ...settled, state: far } },
       "two-way",
       { ...row, dissipation: scaled },
       "sweptEnergy",
@@ -236,12 +243,12 @@ export function curveWarnings(
       ? []
       : [changeWarning(phase, { temperature: boiled, pressure }, `Temperatures above ${first} are left out.`)]),
     ...(changedAt === undefined ? [] : [changeWarning(phase, { temperature: changedAt, pressure }, consequence)]),
-    ...anchors.flatMap(({ settled }, k) => [
+    ...anchors.flatMap(({ settled, path }, k) => [
       ...settlingWarnings(phase, settled),
       ...lostRepeatWarnings(phase, settled.state, summaries[`${name} anchor ${k}`]),
       ...dissipationWarnings(
         phase,
-        settled,
+        { settled, path },
         keys.estimator,
         rows.switching.shift() ?? {},
         "anchorEnergy",

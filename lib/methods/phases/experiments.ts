@@ -37,7 +37,7 @@ export interface Study<Plan> {
   slowMode?(plan: Plan, tables: NumberTables): { columns: ReadonlySet<string>; time: number };
   pilot(): Pilot<Plan>;
   experiments(plan: Plan): Record<string, Experiment>;
-  /** A table called `values` has one row. `referenceShift` moves tabulated inputs by so many of their errors. */
+  /** A table called `values` has one row. `referenceShift` moves what more repeats cannot improve by so many of its errors. */
   tables(plan: Plan, summaries: Summaries, referenceShift: number): NumberTables;
   /** May take cells and columns out of the tables that only served it. */
   judge(plan: Plan, summaries: Summaries, tables: EstimateTables): Warning[];

@@ -12,6 +12,12 @@ export function logarithmicTerm({ model, isSolid }: Phase): number {
   return logs / 2 / model.size;
 }
 
+/** About how much the extrapolation multiplies an error of the largest system by. */
+export function errorGrowth(phases: readonly Phase[]): number {
+  const sizes = phases.map(({ model }) => model.size);
+  return phases.length === 1 ? 1 : 1 / (1 - Math.min(...sizes) / Math.max(...sizes));
+}
+
 export function extrapolated<Row extends Record<string, number>>(phases: readonly Phase[], rows: readonly Row[]): Row {
   return atInfiniteSize(
     phases.map(({ model }) => model.size),

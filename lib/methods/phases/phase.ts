@@ -64,7 +64,7 @@ export function bondLengthIn({ model, isSolid }: Phase, cell: Float64Array): num
 }
 
 /** 1 for a solid or a dense liquid, and for a gas about how many times more room its atoms have. */
-export function dilutionIn({ model, isSolid }: Phase, cell: Float64Array): number {
+export function dilutionIn({ model, isSolid }: Pick<Phase, "model" | "isSolid">, cell: Float64Array): number {
   return isSolid ? 1 : Math.max(volumeOf(cell) / model.size / (1.2 * model.length ** 3), 1);
 }
 

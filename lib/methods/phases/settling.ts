@@ -8,7 +8,7 @@ import type { Start } from "../../models/terms.js";
 import type { Arguments } from "../../native/addon.js";
 import type { Warning } from "../../result.js";
 import { type BrokenCell, type DynamicsReply, Sum } from "../dynamics-task.js";
-import { cautiousTimestep, roundDown, safeTimestep, slowSeries, stateText } from "../dynamics-tuning.js";
+import { cautiousTimestep, frequencyOf, roundDown, safeTimestep, slowSeries, stateText } from "../dynamics-tuning.js";
 import { ask, askAll, type Pilot, type Probe } from "../pilots.js";
 import { bulkSummary, bulkSums, type Origin, originOf } from "./bulk.js";
 import type { Experiment } from "./experiments.js";
@@ -40,8 +40,11 @@ export interface Settled {
   /** In the mean cell: a solid's sites, or one configuration of a fluid. */
   start: Required<Start>;
   perfect: BondOrder;
-  /** Enough to forget that start. */
+  /** Enough to forget that start; and to forget an energy, without waiting for atoms to change their neighbours. */
   equilibrationSteps: number;
+  restSteps: number;
+  /** As `frequencyOf` gives it. */
+  frequency: number;
   /** For a solid, by species: the mean square displacement from the sites. */
   strays: number[];
   /** For a fluid: where g(r) first reaches a half. */
@@ -154,6 +157,7 @@ function trial(
         { phase, state, timestep, start, stairs, terms },
         {
           ...randomStream,
+          stiffness: true,
           ...(isSolid ? { stepsPerExcursion } : { radialBins, radialRange, reportState: true }),
         },
       ),
@@ -182,6 +186,8 @@ function trial(
         strays: found.strays,
         core: isSolid ? 0 : coreOf(phase, samples, radialRange),
         equilibrationSteps: 10 * Math.ceil(Math.max(50, 0.8 * memory, flowSteps / 10)),
+        restSteps: 10 * Math.ceil(Math.max(20, 0.8 * memory)),
+        frequency: frequencyOf(reply),
         origin,
         sums: bulkSums(phase, state, origin, samples),
         isSteady: 12 * memory <= 2 * steps && judged.every(({ drift }) => drift <= driftLimit(judged.length)),
@@ -234,6 +240,7 @@ export function* settle(phase: Phase, state: State, choices: SettlingChoices = {
   if (!looked) return undefined;
   const { start: warmed, ...look } = looked;
   const known = { state, ...look };
+  const rest = choices.equilibrationSteps;
   let start = warmed;
   for (let steps = isSolid ? 500 : 1000; ; steps *= 2) {
     const tried = yield* ask(trial(phase, known, start, steps, terms));
@@ -244,7 +251,7 @@ export function* settle(phase: Phase, state: State, choices: SettlingChoices = {
     // A cell that has had to grow or shrink much was far from equilibrium for part of the run.
     const hasArrived = Math.abs(Math.log(volumeOf(found.start.cell) / volumeOf(start.cell))) < 0.1;
     if ((found.isSteady && flows && hasArrived) || isOutOfPatience)
-      return { ...known, ...found, equilibrationSteps: choices.equilibrationSteps ?? found.equilibrationSteps };
+      return { ...known, ...found, ...(rest && { equilibrationSteps: rest, restSteps: rest }) };
     start = found.start;
   }
 }

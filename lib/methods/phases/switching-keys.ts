@@ -10,7 +10,7 @@ import type { PlotPlan } from "../presentation.js";
 import { type ErrorTargets, tableUnits } from "../protocol.js";
 import type { Phase } from "./phase.js";
 import { fluidReferences } from "./references.js";
-import { estimators } from "./switching.js";
+import { estimators } from "./tolerance.js";
 
 export const stepsKey = whole(10, 2 ** 30);
 const stiffness = z.number().min(1e-9).max(1e12);

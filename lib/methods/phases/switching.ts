@@ -16,10 +16,8 @@ import {
 } from "./phase.js";
 import { type Reference, routeTo } from "./references.js";
 import type { Settled } from "./settling.js";
+import { allowedDissipation, type LongStep, type Tolerance } from "./tolerance.js";
 import { firstChange, isHop } from "./watch.js";
-
-export const estimators = ["two-way", "bennett", "jarzynski", "integration"] as const;
-export type Estimator = (typeof estimators)[number];
 
 /** Of time from 0 to 1. The smooth one starts and ends with four derivatives at 0. */
 const schedules = {
@@ -37,6 +35,12 @@ export interface Switch {
   schedule: keyof typeof schedules;
   /** Rests at the nodes of a quadrature, in place of moving on. */
   isEquilibrium: boolean;
+  /** In the phase's own steps: before it starts, and at each later stop. By default, its `equilibrationSteps`. */
+  leadSteps?: number;
+  restSteps?: number;
+  longStep?: LongStep;
+  /** As in `Tolerance`. */
+  spareError?: number;
 }
 
 /** Energies cost a little more than forces alone, and stairs this short dissipate little more than a ramp. */
@@ -79,21 +83,24 @@ function leg(
 /** Its summary is the work there and the work back, for all the atoms; NaN if the phase changed. */
 export function switchExperiment(phase: Phase, settled: Settled, plan: Switch): Experiment {
   const { terms, stops } = routeTo(phase, settled, plan.reference);
-  const along = (ordered: number[][]): WorkingStair[] =>
+  const { leadSteps = settled.equilibrationSteps, restSteps = settled.equilibrationSteps, longStep = settled } = plan;
+  // Rests and the friction take the same time with a longer step.
+  const scale = settled.timestep / longStep.timestep;
+  const along = (ordered: number[][], firstRest: number): WorkingStair[] =>
     ordered.slice(1).flatMap((to, k) => [
       // The short stair keeps the next term from being evaluated all through the long one.
-      { steps: Math.max(settled.equilibrationSteps, 1), weights: ordered[k] },
+      { steps: Math.ceil(scale * (k === 0 ? firstRest : restSteps)), weights: ordered[k] },
       { steps: 1, weights: ordered[k] },
       ...leg(ordered[k], to, plan),
     ]);
-  const forward = along(stops);
-  const stairs = [...forward, ...along(stops.toReversed())];
+  const forward = along(stops, leadSteps);
+  const stairs = [...forward, ...along(stops.toReversed(), restSteps)];
   // Springs stiffer than the solid's own bonds need a shorter step.
   const periods =
     plan.reference.type === "einstein"
       ? plan.reference.constants.map((k, species) => Math.sqrt(phase.model.species[species].mass / k))
       : [];
-  const timestep = Math.min(settled.timestep, ...periods.map((period) => 0.5 * period));
+  const timestep = Math.min(longStep.timestep, ...periods.map((period) => 0.5 * period));
   const stretch = {
     phase,
     state: { temperature: settled.state.temperature },
@@ -101,7 +108,7 @@ export function switchExperiment(phase: Phase, settled: Settled, plan: Switch): 
     start: settled.start,
     stairs,
     terms,
-    frictionSteps: frictionStepsIn(phase, settled.start.cell),
+    frictionSteps: scale * frictionStepsIn(phase, settled.start.cell),
   };
   const steps = sum(stairs.map((stair) => stair.steps));
   const stepsPerExcursion = phase.isSolid ? Math.ceil(steps / 32) : undefined;
@@ -136,29 +143,6 @@ export function* dissipationOf(experiment: Experiment, trials: number): Pilot<nu
   return mean(yield* askAll(Array(trials).fill(probe)));
 }
 
-export interface Tolerance {
-  thermalEnergy: number;
-  atoms: number;
-  /** What the two directions leave uncancelled of a dissipation d per atom is under this times d²/k_BT. */
-  biasFactor: number;
-  /** The error asked of the free energy per atom, if any. */
-  error?: number;
-  estimator: Estimator;
-}
-
-/** The dissipation per atom that must not be passed, and the one that would reach the error in 16 repeats. */
-function allowedDissipation({ thermalEnergy: kT, atoms, biasFactor, error, estimator }: Tolerance): {
-  most: number;
-  ideal: number;
-} {
-  // One repeat has the variance k_BT d/N, and the bias must stay under half the error of 16.
-  const belowNoise = kT * (64 * biasFactor ** 2 * atoms) ** (-1 / 3);
-  // Exponential averages need the works of the two directions to overlap.
-  const overlapping = estimator === "jarzynski" ? kT / 2 / atoms : estimator === "bennett" ? (2 * kT) / atoms : kT;
-  const most = Math.min(belowNoise, overlapping, Math.sqrt(((error ?? kT) * kT) / 8 / biasFactor));
-  return { most, ideal: error === undefined ? most : Math.min(most, (16 * atoms * error ** 2) / kT) };
-}
-
 const firstTrialSteps = 500;
 const mostSteps = 4_000_000;
 
@@ -174,6 +158,7 @@ export function* tuneSteps(
 ): Pilot<number | undefined> {
   const { thermalEnergy: kT, atoms } = tolerance;
   const { most, ideal } = allowedDissipation(tolerance);
+  const fewest = tolerance.spareError ? firstTrialSteps : 2 * firstTrialSteps;
   for (let steps = firstTrialSteps; ; steps *= 4) {
     const measured = yield* dissipationOf(experimentOf(steps), 2);
     if (Number.isNaN(measured)) return undefined;
@@ -181,7 +166,7 @@ export function* tuneSteps(
     const total = Math.max(measured, 0) + Math.sqrt((kT * Math.max(measured, kT)) / 2);
     const stepsFor = (dissipation: number): number => (steps * total) / atoms / dissipation;
     // Beyond many times the rest, more repeats reduce the noise as cheaply as longer ones.
-    const wanted = Math.max(stepsFor(most), Math.min(stepsFor(ideal), 20 * restSteps), 2 * firstTrialSteps);
+    const wanted = Math.max(stepsFor(most), Math.min(stepsFor(ideal), 20 * restSteps), fewest);
     if (wanted <= 8 * steps || total < 8 * kT || 4 * steps > mostSteps / 8)
       return Math.min(100 * Math.ceil(wanted / 100), mostSteps);
   }
