@@ -192,7 +192,7 @@ function planExchange(
 
 export function plan(spec: Spec, model: Model): Protocol {
   const ladder = spec.ladder === undefined ? [] : listValues(spec.ladder);
-  return atEachPressure(model, spec, { otherTemperatures: ladder, anneals: "roughly" }, (sampled) =>
+  return atEachPressure(model, spec, { otherTemperatures: ladder, anneals: "roughly", swaps: true }, (sampled) =>
     planExchange(spec, sampled),
   );
 }

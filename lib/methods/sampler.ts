@@ -13,6 +13,7 @@ import { variantOf } from "../models/terms.js";
 import type { Warning } from "../result.js";
 import { barostatKey, chooseBarostat } from "./atom-keys.js";
 import { nativeConditions, requireMovable, thermostatKey, timeKey } from "./dynamics-task.js";
+import { dilutionIn } from "./phases/phase.js";
 import type { Protocol } from "./protocol.js";
 import { type Moves, movesPrelude, type SamplerPlan, withSteps } from "./sampler-tuning.js";
 import { chainKeys, refuseKeys, sequenceKeys, stepKey, trajectoryKeys } from "./samplers/keys.js";
@@ -53,7 +54,7 @@ const metricKeys = {
 export const movesOnlyKeys = { ...atomMoveKeys, ...metricKeys };
 
 export const samplerKeys = {
-  /** What moves the model: by default `monte-carlo` for peptides, `hmc` for other coordinates, and `dynamics` for molecules, many-body potentials and open edges. Their sweeps are one trajectory, and ten steps. */
+  /** What moves the model: by default `monte-carlo` for peptides, `hmc` for other coordinates, and `dynamics` for molecules, many-body potentials and open edges. Their sweeps are one trajectory, and ten steps, or four between swaps of atoms. */
   sampler: z.enum(["monte-carlo", "dynamics", "hmc"]).optional(),
   ...moveKeys,
   ...metricKeys,
@@ -77,6 +78,8 @@ export interface SamplerNeeds {
   /** That the method visits beside the reported ones. */
   otherTemperatures?: readonly number[];
   staysAtOneTemperature?: boolean;
+  /** It swaps temperatures after each sweep. */
+  swaps?: boolean;
   /** It samples tabulated weights. */
   isWeighted?: boolean;
   /** It draws populations at the hottest temperature: after a short while, once a chain is steady, or after so many sweeps. */
@@ -163,17 +166,23 @@ function atomPlan(
     );
   const { dynamics, barostat } = chooseSampler(model, spec, needs);
   const structure = structureOf(model, spec);
+  // Walkers must travel in energy, which strong friction speeds. It would slow the flight of a gas's atoms.
+  const hasStrongFriction = dynamics?.thermostat === "langevin" && !model.molecular;
+  const frictionSteps = 16 * Math.min(dilutionIn({ model, isSolid: false }, model.cell), 3);
   const modelWith = ({ timestep }: Moves, warnings: Warning[]): PopulationModel => {
     const conditions = dynamics && {
       temperature: range.coldest,
       timestep,
       thermostat: dynamics.thermostat,
+      thermostatTime: hasStrongFriction ? frictionSteps * timestep : undefined,
       pressure,
       barostat,
     };
     return atomPopulation(model, {
       ...structure,
       dynamics: conditions && { ...nativeConditions(model, conditions), keepsBath: dynamics.keepsBath },
+      // The energy of atoms changes enough in four steps for another swap to be worth trying.
+      stepsPerSweep: needs.swaps && !model.molecular ? 4 : undefined,
       // At the end of a sweep, the long steps of a molecule leave its velocities 1% too slow.
       hasKineticEnergy: dynamics !== undefined && !needs.isWeighted && !model.molecular,
       pressure,

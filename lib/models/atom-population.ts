@@ -9,11 +9,11 @@ import type { PopulationModel } from "./population-model.js";
 import { walkerCosts } from "./walker-costs.js";
 import type { Variable, Walkers } from "./walkers.js";
 
-const stepsPerSweep = 10;
-
 export interface AtomSampling extends Pick<AtomReadings, "radialRange" | "radialBins" | "hasKineticEnergy"> {
   /** The native conditions of dynamics; without them, Metropolis moves. */
   dynamics?: Arguments;
+  /** Of dynamics; by default ten. */
+  stepsPerSweep?: number;
   /** In the user's units. */
   pressure?: number;
   barostat?: Barostat;
@@ -51,7 +51,7 @@ function moveSeconds(model: GradientModel): number {
 
 function atomWalkers(model: GradientModel, sampling: AtomSampling): Walkers {
   const { size, units, length } = model;
-  const { dynamics, pressure, barostat, radialRange, radialBins } = sampling;
+  const { dynamics, stepsPerSweep = 10, pressure, barostat, radialRange, radialBins } = sampling;
   const factor = units.pressure / units.boltzmann;
   const field = (pressure ?? 0) * factor;
   const moving = 0.5e-6 + size * moveSeconds(model);

@@ -80,6 +80,17 @@ export const exactCases = {
     exact: async () => ({ logCount: Math.log((await minimaOf(smallGlass, 12, "unstable")).length) }),
     pick: inValues,
   },
+  "metastable-states, uniform": {
+    job: { model: smallGlass, method: { type: "metastable-states", algorithm: "uniform" } },
+    async exact() {
+      const energies = await minimaOf(smallGlass, 12, "unstable");
+      return {
+        logCount: Math.log(energies.length),
+        meanTotalEnergy: energies.reduce((total, energy) => total + energy) / energies.length,
+      };
+    },
+    pick: inValues,
+  },
   tridiagonal: {
     job: { model: { type: "coulomb-gas", ensemble: "hermite", count: 8, beta: 2 }, method: { type: "tridiagonal" } },
     exact: () => ({ secondMoment: 1 }),
@@ -111,6 +122,18 @@ export const exactCases = {
     },
     exact: harmonicEnergy,
   },
+  ...Object.fromEntries(
+    ["replica-exchange", "multicanonical"].map((type) => [
+      `${type} by dynamics`,
+      {
+        job: {
+          model: { ...coldCrystal, precision: "double" },
+          method: { type, sampler: "dynamics", temperature: [cold, 1.4 * cold] },
+        },
+        exact: harmonicEnergy,
+      },
+    ]),
+  ),
   multithermal: {
     job: { model: pairOfAtoms, method: { type: "multithermal", temperature: [1, 1.5], pressure: 0.001 } },
     exact: () => ({ volume: pairVolume(0.001) }),
@@ -118,6 +141,14 @@ export const exactCases = {
   },
   "free-energy of atoms": {
     job: { model: coldCrystal, method: { type: "free-energy", phase: "solid", temperature: 0.001 } },
+    exact: async () => ({ freeEnergy: (await harmonicFreeEnergy(coldCrystal))(0.001) }),
+  },
+  "free-energy of atoms, to an error": {
+    job: {
+      model: coldCrystal,
+      method: { type: "free-energy", phase: "solid", temperature: 0.001 },
+      until: { error: { freeEnergy: 1e-5 } },
+    },
     exact: async () => ({ freeEnergy: (await harmonicFreeEnergy(coldCrystal))(0.001) }),
   },
   "hard spheres, contact value": onSpheres("metropolis"),

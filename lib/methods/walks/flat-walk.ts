@@ -68,7 +68,9 @@ export class FlatWalk implements Protocol<Tuning, Evidence, WalkReply, unknown> 
         "method.walkers",
         `must be a multiple of ${width}, which is how many share a core; got ${spec.walkers}.`,
       );
-    const wanted = (spec.walkers ?? (walkers.lanes > 1 ? 32 : 16)) / width;
+    // Each walker must make its own round trips before the weight is frozen, which costs most with dynamics.
+    const usual = walkers.lanes > 1 ? 32 : walkers.settings.walkers === "dynamics" ? 8 : 16;
+    const wanted = (spec.walkers ?? usual) / width;
     const teams = Math.max(wanted, surveyLegs(layout.survey), learner?.fewestTeams ?? 0);
     this.model = model;
     this.fields = scheme.fields?.map((field) => field * (walkers.conjugate?.factor ?? 1)) ?? [walkers.field];
