@@ -2,7 +2,8 @@
 import { join } from "node:path";
 import { run } from "../dist/index.js";
 import { gromacsObstacle, gromacsRate, hasLammps, lammpsRate, potentials } from "./atom-peers.mjs";
-import { inOwnProcess, inTurn, report } from "./tools.mjs";
+import { leastTime, needs } from "./limits.mjs";
+import { gainOfTwoProcesses, inOwnProcess, inTurn, report } from "./tools.mjs";
 
 const copper = join(potentials, "Cu_u3.eam");
 const fccSizes = { 4000: [10, 10, 10], 32000: [20, 20, 20] };
@@ -63,7 +64,7 @@ async function rateOf(job, threads = 1) {
   return result.performance.work / (performance.now() - start) / 1e3;
 }
 
-async function compare(name, workload, atoms, pairs) {
+async function compare(kind, workload, atoms, pairs) {
   const cells = workload.sizes[atoms];
   const steps = 16e6 / atoms;
   // A thermostat would hold the lattice at twice the temperature that an NVE run settles to.
@@ -74,16 +75,20 @@ async function compare(name, workload, atoms, pairs) {
   const medianOf = await inTurn(pairs, {
     lammps: () => hasLammps && lammpsRate(workload, cells, steps / 5),
     gromacs: () => withGromacs && gromacsRate(workload, cells, steps / 2),
+    least: () => leastTime(needs[`atoms-${kind}`]),
     one: () => rateOf(jobOf(workload, cells, steps)),
     two: () => rateOf(jobOf(workload, cells, steps), 2),
+    processes: () => gainOfTwoProcesses(jobOf(workload, cells, steps)),
     langevin: () => rateOf(jobOf(settled, cells, steps, { ensemble: "nvt" })),
     double: () => rateOf(jobOf(workload, cells, steps, { precision: "double" })),
   });
-  report(name, {
+  report(`atoms-${kind}-${atoms}`, {
     "M atom-steps/s": medianOf((rates) => rates.one),
     ...(hasLammps && { "× LAMMPS": medianOf((rates) => rates.one / rates.lammps) }),
     ...(withGromacs && { "× GROMACS": medianOf((rates) => rates.one / rates.gromacs) }),
+    "% of the limit": medianOf((rates) => (rates.least * rates.one) / 10),
     "× on two threads": medianOf((rates) => rates.two / rates.one),
+    "× in two processes": medianOf((rates) => rates.processes),
     "of the cost for Langevin": medianOf((rates) => rates.one / rates.langevin),
     "for double": medianOf((rates) => rates.one / rates.double),
   });
@@ -105,7 +110,7 @@ export async function benchmarkAtoms({ wanted, pairs }) {
   for (const [kind, workload] of Object.entries(workloads)) {
     if (kind === "eam" && !hasLammps) continue;
     for (const atoms of [32000, 4000])
-      if (wanted(`atoms-${kind}-${atoms}`)) await compare(`atoms-${kind}-${atoms}`, workload, atoms, pairs);
+      if (wanted(`atoms-${kind}-${atoms}`)) await compare(kind, workload, atoms, pairs);
     if (wanted(`million-${kind}`)) await scaleUp(`million-${kind}`, workload, pairs);
   }
   if (!hasLammps && wanted("atoms"))

@@ -1,7 +1,8 @@
 // The time that ground-state, with default settings, needs to find a known cut in 99 runs of 100.
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { run } from "../dist/index.js";
+import { cutNeeds, leastTime } from "./limits.mjs";
 import { buildPeer, numberFrom, report, scratch } from "./tools.mjs";
 
 const seeds = 100;
@@ -47,17 +48,21 @@ export async function benchmarkCuts({ wanted, graphs }) {
     const target = cut ?? (await search(file, undefined, 0, { seconds: 5 })).values.cut.value;
     const own = [];
     const peer = [];
+    const flips = [];
     for (let seed = 1; seed <= seeds; seed++) {
       const { performance, provenance, job } = await search(file, target, seed, { seconds: 60 });
       own.push(provenance.endedBy === "target" ? performance.seconds : Number.POSITIVE_INFINITY);
+      flips.push(performance.work);
       const [cold, hot] = job.method.temperatureRange;
       if (seed % (seeds / peerSeeds) === 0) peer.push(numberFrom(annealer, file, target, 2000, hot, cold, seed));
     }
     const mean = (times) => times.reduce((a, b) => a + b) / times.length;
+    const [nodes, edges] = readFileSync(file, "utf8").trim().split(/\s+/, 2).map(Number);
     report(name, {
       "s at 99%": own.toSorted((a, b) => a - b)[seeds - 2],
       "s on average": mean(own),
       "× the textbook annealer": mean(peer) / mean(own),
+      "% of the limit": (1e-7 * leastTime(cutNeeds((2 * edges) / nodes)) * mean(flips)) / mean(own),
     });
   }
 }

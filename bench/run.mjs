@@ -14,6 +14,7 @@ import { benchmarkReaders } from "./readers.mjs";
 import { benchmarkRoofline } from "./roofline.mjs";
 import { benchmarkEfficiency } from "./samplers.mjs";
 import { benchmarkSpins } from "./spins.mjs";
+import { benchmarkStartUp } from "./start-up.mjs";
 import { benchmarkWalkers } from "./walkers.mjs";
 
 const { values, positionals } = parseArgs({
@@ -36,6 +37,7 @@ const settings = {
 };
 
 console.log(`${cpus()[0].model.trim()}; one thread; medians of ${settings.pairs} rounds taken in turn`);
+await benchmarkStartUp(settings);
 await benchmarkSpins(settings);
 await benchmarkCuts(settings);
 await benchmarkAtoms(settings);

@@ -1,6 +1,7 @@
 // Whole runs through the public interface, in picoseconds per attempted flip.
 import { run } from "../dist/index.js";
-import { buildPeer, inOwnProcess, inTurn, numberFrom, report } from "./tools.mjs";
+import { leastTime, needs } from "./limits.mjs";
+import { buildPeer, gainOfTwoProcesses, inOwnProcess, inTurn, numberFrom, report } from "./tools.mjs";
 
 const glass = (edge, more) => ({ type: "edwards-anderson", size: [edge, edge, edge], ...more });
 const relaxation = (sweeps) => ({ type: "relaxation", temperature: 1.1, replicas: 4, sweeps });
@@ -28,17 +29,19 @@ const workloads = {
   },
 };
 
-async function picosecondsPerFlip({ model, method, blocks }, threads) {
+const jobOf = ({ model, method, blocks }) => ({ model, method, until: { blocks }, seed: 1 });
+
+async function picosecondsPerFlip(workload, threads) {
   const start = performance.now();
-  const result = await run({ model, method, until: { blocks }, seed: 1 }, { threads }).result;
+  const result = await run(jobOf(workload), { threads }).result;
   return (1e9 * (performance.now() - start)) / result.performance.work;
 }
 
-function peakMegabytes() {
-  return (
-    inOwnProcess({ model: glass(8), method: annealing(0.5, 1_000_000, 10), until: { blocks: 1 }, seed: 1 }).peakBytes /
-    1e6
+async function peakMegabytes() {
+  const { peakBytes } = await inOwnProcess(
+    jobOf({ model: glass(8), method: annealing(0.5, 1_000_000, 10), blocks: 1 }),
   );
+  return peakBytes / 1e6;
 }
 
 export async function benchmarkSpins({ wanted, pairs, peer }) {
@@ -48,16 +51,20 @@ export async function benchmarkSpins({ wanted, pairs, peer }) {
       byte: () => numberFrom(baselines, "byte"),
       multispin: () => numberFrom(baselines, "multispin"),
       peer: () => peer && numberFrom(peer),
+      least: () => 1000 * leastTime(needs[name]),
       one: () => picosecondsPerFlip(workload, 1),
       two: () => picosecondsPerFlip(workload, 2),
+      processes: () => gainOfTwoProcesses(jobOf(workload)),
     });
     report(name, {
       "ps per flip": medianOf((times) => times.one),
       "× byte": medianOf((times) => times.byte / times.one),
       "× 64-bit": medianOf((times) => times.multispin / times.one),
+      "% of the limit": medianOf((times) => (100 * times.least) / times.one),
       "× on two threads": medianOf((times) => times.one / times.two),
+      "× in two processes": medianOf((times) => times.processes),
       ...(peer && { "of the peer's time": medianOf((times) => times.one / times.peer) }),
     });
   }
-  if (wanted("annealing-memory")) report("annealing-memory", { "MB for a million replicas": peakMegabytes() });
+  if (wanted("annealing-memory")) report("annealing-memory", { "MB for a million replicas": await peakMegabytes() });
 }

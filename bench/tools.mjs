@@ -1,9 +1,10 @@
 // What the benchmarks share: building peers, running them, and medians.
-import { execFileSync } from "node:child_process";
+import { execFile, execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
 
 export const scratch = mkdtempSync(join(tmpdir(), "ergodic-bench-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
@@ -23,12 +24,20 @@ export function numberFrom(program, ...args) {
 }
 
 /** Runs a job on one thread in a new process. Gives its `performance`, and the peak memory of the whole process. */
-export function inOwnProcess(job) {
+export async function inOwnProcess(job) {
   const script = `
     import { run } from ${JSON.stringify(new URL("../bundle/index.js", import.meta.url).href)};
     const { performance } = await run(${JSON.stringify(job)}, { threads: 1 }).result;
     console.log(JSON.stringify({ ...performance, peakBytes: 1024 * process.resourceUsage().maxRSS }));`;
-  return JSON.parse(execFileSync(process.execPath, ["--input-type=module", "-e", script], { encoding: "utf8" }));
+  const { stdout } = await promisify(execFile)(process.execPath, ["--input-type=module", "-e", script]);
+  return JSON.parse(stdout);
+}
+
+/** What two cores give where nothing is shared but the hardware, which bounds the gain from two threads. */
+export async function gainOfTwoProcesses(job) {
+  const alone = await inOwnProcess(job);
+  const [first, second] = await Promise.all([inOwnProcess(job), inOwnProcess(job)]);
+  return alone.seconds / first.seconds + alone.seconds / second.seconds;
 }
 
 export function median(values) {

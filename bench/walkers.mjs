@@ -1,5 +1,6 @@
 // Whole runs of walkers and samplers through the public interface, in nanoseconds per attempted move or gradient.
 import { run } from "../dist/index.js";
+import { leastTime, needs } from "./limits.mjs";
 import { madeUpCases } from "./samplers.mjs";
 import { buildPeer, inTurn, numberFrom, report } from "./tools.mjs";
 
@@ -50,6 +51,7 @@ export async function benchmarkWalkers({ wanted, pairs }) {
     const textbook = buildPeer(workload.peer[0], ["-O2"]);
     const medianOf = await inTurn(pairs, {
       textbook: () => numberFrom(textbook, workload.peer[1]),
+      least: () => leastTime(needs[name]),
       one: () => nanosecondsPerMove(workload, 1),
       two: () => nanosecondsPerMove(workload, 2),
     });
@@ -57,6 +59,7 @@ export async function benchmarkWalkers({ wanted, pairs }) {
       "ns each": medianOf((times) => times.one),
       "ns in the textbook": medianOf((times) => times.textbook),
       "× textbook": medianOf((times) => times.textbook / times.one),
+      "% of the limit": medianOf((times) => (100 * times.least) / times.one),
       "× on two threads": medianOf((times) => times.one / times.two),
     });
   }
