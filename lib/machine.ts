@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { availableParallelism, totalmem } from "node:os";
 import { posix } from "node:path";
+import { getHeapStatistics } from "node:v8";
 import { InputError } from "./errors.js";
 
 function contents(path: string): string {
@@ -85,6 +86,9 @@ export function byteText(bytes: number): string {
 }
 
 export const spareMemory = (bytes: number, limit: number): number => 0.9 * limit - runtimeBytes - bytes;
+
+/** Node aborts if its heap fills. */
+export const roomOnHeap = (): number => spareMemory(0, getHeapStatistics().heap_size_limit);
 
 /** Returns the bytes to spare. */
 export function requireMemory(bytes: number, advice: string, limit = memoryLimit()): number {

@@ -1,4 +1,5 @@
 import type { Estimate } from "../result.js";
+import { mean } from "./jackknife.js";
 
 /**
  * τ = 1/2 + Σ ρ(t) over positive lags, in steps, from independent series of equal length whose true
@@ -24,6 +25,15 @@ export function autocorrelationTime(series: readonly Float64Array[]): Required<E
   }
   const value = Math.max(time, 0.5);
   return { value, error: value * Math.sqrt((2 * (2 * lag + 1)) / (length * series.length)), window: lag };
+}
+
+/** By how much their correlation enlarges the variance of the mean of long series, whose true mean is unknown. */
+export function windowedInflation(series: readonly ArrayLike<number>[]): number {
+  const all = series.flatMap((each) => Array.from(each));
+  const center = mean(all);
+  const { value, window } = autocorrelationTime(series.map((each) => Float64Array.from(each, (x) => x - center)));
+  // The last factor undoes the bias from subtracting the data's own mean.
+  return 2 * value * (1 + (2 * Math.max(window - 2, 0)) / all.length);
 }
 
 /**

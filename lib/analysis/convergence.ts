@@ -1,5 +1,6 @@
 // Whether chains agree, and what their draws are worth (Vehtari, Gelman, Simpson, Carpenter and Bürkner 2021).
-import Fft from "fft.js";
+import type Fft from "fft.js";
+import { fourierTransform } from "../libraries.js";
 import { mean, rowsOf, variance } from "./jackknife.js";
 
 /** Of equal length. */
@@ -41,7 +42,7 @@ export class ConvergenceJudge {
       this.scores[k] = normalQuantile((k / 2 + 5 / 8) / (count + 1 / 4), this.scores[k - 1]);
       this.scores[2 * count - 2 - k] = -this.scores[k];
     }
-    this.fft = new Fft(2 ** Math.ceil(Math.log2(2 * this.half)));
+    this.fft = new (fourierTransform())(2 ** Math.ceil(Math.log2(2 * this.half)));
   }
 
   /** Chains that never move have an infinite R-hat. */

@@ -76,8 +76,13 @@ export function gaussLegendre(count: number): { node: number; weight: number }[]
     let x = -Math.cos((Math.PI * (k + 0.75)) / (count + 0.5));
     let slope = 0;
     for (let round = 0; round < 8; round++) {
-      let [before, value] = [1, x];
-      for (let n = 2; n <= count; n++) [before, value] = [value, ((2 * n - 1) * x * value - (n - 1) * before) / n];
+      let before = 1;
+      let value = x;
+      for (let n = 2; n <= count; n++) {
+        const next = ((2 * n - 1) * x * value - (n - 1) * before) / n;
+        before = value;
+        value = next;
+      }
       slope = (count * (x * value - before)) / (x * x - 1);
       x -= value / slope;
     }

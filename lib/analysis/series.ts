@@ -1,6 +1,6 @@
 // Estimates from successive stretches of one or more trajectories, which are correlated in time.
 import type { Estimate } from "../result.js";
-import { autocorrelationTime } from "./autocorrelation.js";
+import { autocorrelationTime, windowedInflation } from "./autocorrelation.js";
 import { addSums, jackknifeVariance, LeaveOneOut, mean, rowsOf, sharesOf, sum, variance } from "./jackknife.js";
 
 export interface SeriesEstimate extends Estimate {
@@ -39,13 +39,9 @@ export function seriesEstimates(
   const partial = allBut.map(statistic);
   return statistic(all).map((value, k) => {
     const shifts = Float64Array.from(partial, (without) => without[k] - value);
-    const center = mean(shifts);
-    const series = trajectories.map((_, index) =>
-      shifts.subarray(index * length, (index + 1) * length).map((shift) => shift - center),
+    const inflation = windowedInflation(
+      trajectories.map((_, index) => shifts.subarray(index * length, (index + 1) * length)),
     );
-    const { value: time, window } = autocorrelationTime(series);
-    // The second factor undoes the bias from subtracting the data's own mean.
-    const inflation = 2 * time * (1 + (2 * Math.max(window - 2, 0)) / segments.length);
     return {
       value,
       error: Math.sqrt(inflation * jackknifeVariance(shares, shifts)),

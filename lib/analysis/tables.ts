@@ -1,6 +1,6 @@
 // Errors for whole tables that are a function of groups of data.
-import { autocorrelationTime } from "./autocorrelation.js";
-import { type BoundedEstimate, jackknifeVariance, mean, sharesOf } from "./jackknife.js";
+import { windowedInflation } from "./autocorrelation.js";
+import { type BoundedEstimate, jackknifeVariance, sharesOf } from "./jackknife.js";
 
 /** Always the same rows and columns; NaN or nothing where there is no number. */
 export type NumberTables = Record<string, Record<string, number | undefined>[]>;
@@ -15,12 +15,6 @@ export interface TableErrors {
   slow?: { columns: ReadonlySet<string>; time: number };
   /** The tables with an input that more data cannot improve moved by its error. */
   shifted?: NumberTables;
-}
-
-function serialInflation(shifts: number[]): number {
-  const center = mean(shifts);
-  const { value, window } = autocorrelationTime([Float64Array.from(shifts, (shift) => shift - center)]);
-  return 2 * value * (1 + (2 * Math.max(window - 2, 0)) / shifts.length);
 }
 
 /** Of the variance of a mean of groups, for correlations exp(−t/time). A time of over two groups is mostly noise. */
@@ -45,7 +39,7 @@ export function jackknifeTables(
     const errorFloor = Math.abs(shiftIn(shifted));
     // What no datum moves is a setting.
     if (shifts.length > 1 && errorFloor === 0 && shifts.every((shift) => shift === 0)) return { value };
-    const measured = serial && shifts.length > 1 ? serialInflation(shifts) : 1;
+    const measured = serial && shifts.length > 1 ? windowedInflation([shifts]) : 1;
     const inflation = slow?.columns.has(column) ? Math.max(measured, relaxationInflation(slow.time)) : measured;
     const variance = jackknifeVariance(shares, shifts) * inflation;
     return { value, error: Math.sqrt(variance + errorFloor ** 2), errorFloor };

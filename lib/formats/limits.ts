@@ -1,7 +1,6 @@
 // How much a file may ask of the machine. docs/limits.md states each of these.
-import { getHeapStatistics } from "node:v8";
 import { InputError } from "../errors.js";
-import { byteText, memoryLimit, runtimeBytes, spareMemory } from "../machine.js";
+import { byteText, memoryLimit, roomOnHeap, spareMemory } from "../machine.js";
 
 /** A little under the longest string that JavaScript has. */
 export const largestFile = 500 * 2 ** 20;
@@ -25,7 +24,6 @@ export function tooLarge(file: string, reason: string): InputError {
 }
 
 const roomInMemory = (): number => spareMemory(0, memoryLimit());
-const roomOnHeap = (): number => 0.9 * getHeapStatistics().heap_size_limit - runtimeBytes;
 
 /** For bytes outside the JavaScript heap. */
 export function requireBufferRoom(file: string, bytes: number): void {
@@ -36,7 +34,7 @@ export function requireBufferRoom(file: string, bytes: number): void {
   );
 }
 
-/** How many bytes of strings and objects a reader may hold. Node aborts if its heap fills, so readers ask first. */
+/** How many bytes of strings and objects a reader may hold. */
 export function heapRoom(): number {
   return Math.max(Math.min(roomOnHeap(), roomInMemory()), negligibleBytes);
 }

@@ -1,10 +1,11 @@
 // The pieces that the schemas of models, methods and options are made of.
-import { closest, distance } from "fastest-levenshtein";
 import * as z from "zod";
+import { editDistances } from "../libraries.js";
 
 /** The remedy for a name that is not among `known`. */
 export function suggest(name: string, known: readonly string[]): string {
   if (known.length === 0) return "Remove it.";
+  const { closest, distance } = editDistances();
   const lowered = known.map((each) => each.toLowerCase());
   const nearest = closest(name.toLowerCase(), lowered);
   const isNear = distance(name.toLowerCase(), nearest) <= Math.max(2, name.length / 3);

@@ -1,8 +1,8 @@
 // The cage of a crystal, as native/particles/walkers/cage.hpp takes it.
 
-import { inverse, Matrix } from "ml-matrix";
 import { jobError } from "../errors.js";
 import { widthsOf } from "../formats/cell-vectors.js";
+import { matrices } from "../libraries.js";
 import type { Arguments } from "../native/addon.js";
 
 export interface CrystalSites {
@@ -18,6 +18,7 @@ const mostSites = 4096;
 
 /** In units of 2^−32 edges. */
 export function turnsOf({ cell, positions }: Pick<CrystalSites, "cell" | "positions">): Float64Array {
+  const { inverse, Matrix } = matrices();
   const shares = Matrix.from1DArray(positions.length / 3, 3, positions).mmul(inverse(Matrix.from1DArray(3, 3, cell)));
   return Float64Array.from(shares.to1DArray(), (share) => Math.round((share - Math.floor(share)) * 2 ** 32) >>> 0);
 }

@@ -1,9 +1,8 @@
 // Whether a job fits on the JavaScript heap, which has a limit of its own. Node aborts when that is reached.
-import { getHeapStatistics } from "node:v8";
 import { InputError } from "../errors.js";
 import { listValues } from "../input/fields.js";
 import type { ParsedJob } from "../job/schema.js";
-import { byteText, memoryLimit, requireMemory, runtimeBytes, spareMemory } from "../machine.js";
+import { byteText, memoryLimit, requireMemory, roomOnHeap, spareMemory } from "../machine.js";
 import type { Protocol } from "../methods/protocol.js";
 import type { AnyModel } from "../models/index.js";
 
@@ -24,8 +23,6 @@ const Bytes = {
   sampledStep: 8,
   integratedStep: 24,
 };
-
-const roomOnHeap = (): number => getHeapStatistics().heap_size_limit - runtimeBytes;
 
 /** Returns the bytes needed. */
 export function requireHeap(needs: readonly HeapNeed[]): number {

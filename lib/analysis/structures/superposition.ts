@@ -1,14 +1,10 @@
 // The rigid motion that brings one set of points nearest to another, by Horn's quaternion (1987). It never mirrors.
-import { createRequire } from "node:module";
+import { matrices } from "../../libraries.js";
 import { along, cross, dot, minus, type Vector } from "../vectors.js";
-
-/** Loaded at its first use, since most runs never need it. */
-let matrices: typeof import("ml-matrix") | undefined;
 
 /** Largest first. */
 export function eigensystemOf(symmetric: number[][]): { value: number; vector: number[] }[] {
-  matrices ??= createRequire(import.meta.url)("ml-matrix") as typeof import("ml-matrix");
-  const { EigenvalueDecomposition } = matrices;
+  const { EigenvalueDecomposition } = matrices();
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(symmetric, { assumeSymmetric: true });
   return realEigenvalues
     .map((value, k) => ({ value, vector: eigenvectorMatrix.getColumn(k) }))

@@ -1,6 +1,8 @@
 // The covariance L Lᵀ of the velocities, and how the warm-up finds it.
+
 import { sum } from "../../analysis/jackknife.js";
 import { jobError } from "../../errors.js";
+import { matrices } from "../../libraries.js";
 import type { MetricName, Surface } from "../../models/surface-model.js";
 
 /** As the native side takes it: the diagonal of L, and for a dense one the rows of Lᵀ. */
@@ -81,8 +83,8 @@ export function covarianceOf({ scales, factor }: Metric): Float64Array {
 }
 
 /** The last metric counts as many draws as there are coordinates, which keeps a short window from making it singular. */
-export async function denseMetric(last: Metric, chains: readonly Moments[], draws: number): Promise<Metric> {
-  const { CholeskyDecomposition, Matrix } = await import("ml-matrix");
+export function denseMetric(last: Metric, chains: readonly Moments[], draws: number): Metric {
+  const { CholeskyDecomposition, Matrix } = matrices();
   const { length } = last.scales;
   const stride = chains[0].products.length / length;
   const covariance = covarianceOf(last).map((entry) => entry * length);

@@ -134,9 +134,9 @@ export function windowRound(setting: Setting, tuning: Tuning): Round<Tuning, War
   const sources = walksAtRandom(setting) ? "positions" : surface.watchedReadings === undefined ? "both" : "gradients";
   return {
     ...chainRound(setting, tuning, { stage: 1, draws, more }),
-    async review(replies) {
+    review(replies) {
       const metric = dense
-        ? await denseMetric(tuning.metric, replies, draws)
+        ? denseMetric(tuning.metric, replies, draws)
         : setting.metric === "unit"
           ? tuning.metric
           : diagonalMetric(tuning.metric, replies, { draws, temperature, sources });

@@ -1,9 +1,10 @@
 // One rigid molecule: its sites about its centre of mass, and its free rotation.
-import { determinant, Matrix } from "ml-matrix";
+
 import * as z from "zod";
 import { sum } from "../../analysis/jackknife.js";
 import { jobError } from "../../errors.js";
 import { keys } from "../../input/fields.js";
+import { matrices } from "../../libraries.js";
 
 const coordinate = z.number().min(-50).max(50);
 
@@ -94,7 +95,7 @@ export function shapeOf({ sites, mixing, symmetryNumber }: Molecule): Shape {
       sum(arms.map((arm, k) => sites[k].mass * (Number(a === b) * dot(arm, arm) - arm[a] * arm[b]))),
     ),
   );
-  const moments = [1, 1, inertia[0][0], Math.sqrt(Math.PI * determinant(new Matrix(inertia)))][rotations];
+  const moments = [1, 1, inertia[0][0], Math.sqrt(Math.PI * matrices().determinant(inertia))][rotations];
   if (!(mass > 0 && moments > 1e-6))
     throw jobError(
       "model.molecule",
