@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { run } from "../dist/index.js";
 import { gromacsObstacle, gromacsRate, hasLammps, lammpsRate, potentials } from "./atom-peers.mjs";
 import { leastTime, needs } from "./limits.mjs";
-import { gainOfTwoProcesses, inOwnProcess, inTurn, report } from "./tools.mjs";
+import { gainOfTwoProcesses, inOwnProcess, inTurn, report, withAvx2 } from "./tools.mjs";
 
 const copper = join(potentials, "Cu_u3.eam");
 const fccSizes = { 4000: [10, 10, 10], 32000: [20, 20, 20] };
@@ -77,6 +77,7 @@ async function compare(kind, workload, atoms, pairs) {
     gromacs: () => withGromacs && gromacsRate(workload, cells, steps / 2),
     least: () => leastTime(needs[`atoms-${kind}`]),
     one: () => rateOf(jobOf(workload, cells, steps)),
+    narrow: () => withAvx2(() => rateOf(jobOf(workload, cells, steps))),
     two: () => rateOf(jobOf(workload, cells, steps), 2),
     processes: () => gainOfTwoProcesses(jobOf(workload, cells, steps)),
     langevin: () => rateOf(jobOf(settled, cells, steps, { ensemble: "nvt" })),
@@ -90,6 +91,7 @@ async function compare(kind, workload, atoms, pairs) {
     "× on two threads": medianOf((rates) => rates.two / rates.one),
     "× in two processes": medianOf((rates) => rates.processes),
     "of the cost for Langevin": medianOf((rates) => rates.one / rates.langevin),
+    "for AVX2": medianOf((rates) => rates.one / rates.narrow),
     "for double": medianOf((rates) => rates.one / rates.double),
   });
 }

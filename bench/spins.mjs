@@ -1,7 +1,7 @@
 // Whole runs through the public interface, in picoseconds per attempted flip.
 import { run } from "../dist/index.js";
 import { leastTime, needs } from "./limits.mjs";
-import { buildPeer, gainOfTwoProcesses, inOwnProcess, inTurn, numberFrom, report } from "./tools.mjs";
+import { buildPeer, gainOfTwoProcesses, inOwnProcess, inTurn, numberFrom, report, withAvx2 } from "./tools.mjs";
 
 const glass = (edge, more) => ({ type: "edwards-anderson", size: [edge, edge, edge], ...more });
 const relaxation = (sweeps) => ({ type: "relaxation", temperature: 1.1, replicas: 4, sweeps });
@@ -53,6 +53,7 @@ export async function benchmarkSpins({ wanted, pairs, peer }) {
       peer: () => peer && numberFrom(peer),
       least: () => 1000 * leastTime(needs[name]),
       one: () => picosecondsPerFlip(workload, 1),
+      narrow: () => withAvx2(() => picosecondsPerFlip(workload, 1)),
       two: () => picosecondsPerFlip(workload, 2),
       processes: () => gainOfTwoProcesses(jobOf(workload)),
     });
@@ -61,6 +62,7 @@ export async function benchmarkSpins({ wanted, pairs, peer }) {
       "× byte": medianOf((times) => times.byte / times.one),
       "× 64-bit": medianOf((times) => times.multispin / times.one),
       "% of the limit": medianOf((times) => (100 * times.least) / times.one),
+      "of the cost with AVX2": medianOf((times) => times.narrow / times.one),
       "× on two threads": medianOf((times) => times.one / times.two),
       "× in two processes": medianOf((times) => times.processes),
       ...(peer && { "of the peer's time": medianOf((times) => times.one / times.peer) }),

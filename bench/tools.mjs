@@ -40,6 +40,17 @@ export async function gainOfTwoProcesses(job) {
   return alone.seconds / first.seconds + alone.seconds / second.seconds;
 }
 
+/** Takes a measurement with the kernels that most CPUs without AVX-512 get. */
+export async function withAvx2(measure) {
+  const before = process.env.ERGODIC_SIMD ?? "";
+  process.env.ERGODIC_SIMD = "avx2";
+  try {
+    return await measure();
+  } finally {
+    process.env.ERGODIC_SIMD = before;
+  }
+}
+
 export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;

@@ -2,7 +2,7 @@
 import { run } from "../dist/index.js";
 import { leastTime, needs } from "./limits.mjs";
 import { madeUpCases } from "./samplers.mjs";
-import { buildPeer, inTurn, numberFrom, report } from "./tools.mjs";
+import { buildPeer, inTurn, numberFrom, report, withAvx2 } from "./tools.mjs";
 
 /** With the textbook's step. It measures nothing, and these runs measure the pressure. */
 const sphereMoves = { type: "monte-carlo", moves: "metropolis", stepSize: 0.08, sweepsPerMeasurement: 10 };
@@ -53,6 +53,7 @@ export async function benchmarkWalkers({ wanted, pairs }) {
       textbook: () => numberFrom(textbook, workload.peer[1]),
       least: () => leastTime(needs[name]),
       one: () => nanosecondsPerMove(workload, 1),
+      narrow: () => withAvx2(() => nanosecondsPerMove(workload, 1)),
       two: () => nanosecondsPerMove(workload, 2),
     });
     report(name, {
@@ -60,6 +61,7 @@ export async function benchmarkWalkers({ wanted, pairs }) {
       "ns in the textbook": medianOf((times) => times.textbook),
       "× textbook": medianOf((times) => times.textbook / times.one),
       "% of the limit": medianOf((times) => (100 * times.least) / times.one),
+      "of the cost with AVX2": medianOf((times) => times.narrow / times.one),
       "× on two threads": medianOf((times) => times.one / times.two),
     });
   }

@@ -54,7 +54,7 @@ export interface TwoPhases {
 
 export const stepsPerReading = 10;
 /** Over the step of the pure phases. With `stepCorrection`, less bias is left than that step would have without. */
-const stepGain = 2.4;
+const stepGain = 2.8;
 
 export function pilotBulk(phase: Phase, { state, origin, sums }: Settled): Bulk {
   return bulkOf(phase, state, origin, [sums]);
@@ -177,7 +177,7 @@ export function* prepareTwoPhases(recipe: Recipe, state: State, windows: number)
     crystal,
     melt,
     stiffness,
-    timestep: recipe.timestep ?? roundDown(Math.min(stepGain * natural, 0.25 / perTime / Math.sqrt(stiffness))),
+    timestep: recipe.timestep ?? roundDown(Math.min(stepGain * natural, 0.3 / perTime / Math.sqrt(stiffness))),
   };
   const half = yield* meltPart(recipe, crystal, melt);
   const anchors = Array.from(
