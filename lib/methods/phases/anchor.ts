@@ -60,19 +60,27 @@ export function* roughAnchor(phase: Phase, state: State, keys: SwitchingKeys): P
   return settled && reference && { settled, path: roughPath(settled, reference, keys) };
 }
 
-/** @param error asked of the free energy per atom */
+export const referenceErrorOf = (phase: Phase, { settled, path }: Anchor): number =>
+  referenceFreeEnergy(phase, settled, path.reference).error;
+
+/**
+ * @param error asked of the free energy per atom
+ * @param taken of that error, by another phase's reference
+ */
 export function* refineAnchor(
   phase: Phase,
-  { settled, path: rough }: Anchor,
+  anchor: Anchor,
   keys: SwitchingKeys,
   error?: number,
+  taken = 0,
 ): Pilot<Anchor | undefined> {
+  const { settled, path: rough } = anchor;
   const isEquilibrium = keys.estimator === "integration";
   const { type } = rough.reference;
   // The biases have been measured on the routes with one leg.
   const spareError =
     error !== undefined && (type === "einstein" || type === "uhlenbeck-ford")
-      ? Math.sqrt(Math.max(error ** 2 - referenceFreeEnergy(phase, settled, rough.reference).error ** 2, 0))
+      ? Math.sqrt(Math.max(Math.max(error - taken, 0) ** 2 - referenceErrorOf(phase, anchor) ** 2, 0))
       : 0;
   const tolerance = { ...toleranceOf(phase, settled, keys.estimator, error), spareError };
   const path = { ...rough, spareError, longStep: keys.timestep ? undefined : affordedStep(phase, settled, tolerance) };
@@ -89,9 +97,10 @@ export function* prepareAnchor(
   state: State,
   keys: SwitchingKeys,
   error?: number,
+  taken = 0,
 ): Pilot<Anchor | undefined> {
   const rough = yield* roughAnchor(phase, state, keys);
-  return rough && (yield* refineAnchor(phase, rough, keys, error));
+  return rough && (yield* refineAnchor(phase, rough, keys, error, taken));
 }
 
 const references = new WeakMap<Anchor, { value: number; error: number }>();

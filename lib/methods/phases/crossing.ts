@@ -3,7 +3,7 @@
 import type { Warning } from "../../result.js";
 import type { DynamicsReply } from "../dynamics-task.js";
 import { askAll, type Pilot, together } from "../pilots.js";
-import { type Anchor, anchorEnergy, prepareAnchor, refineAnchor, roughAnchor } from "./anchor.js";
+import { type Anchor, anchorEnergy, prepareAnchor, referenceErrorOf, refineAnchor, roughAnchor } from "./anchor.js";
 import { bulkOf } from "./bulk.js";
 import { logarithmicTerm } from "./finite-size.js";
 import { type Phase, thermalEnergy } from "./phase.js";
@@ -76,13 +76,14 @@ function* guessAt({ phases, pressure, keys }: Search, temperature: number): Pilo
 function* finalAnchors(search: Search, temperature: number, guess: Guess): Pilot<(Anchor | undefined)[][]> {
   const { phases, pressure, keys } = search;
   const error = search.error && (search.error * Math.abs(guess.entropyGap)) / Math.SQRT2;
+  const taken = [1, 0].map((other) => referenceErrorOf(phases[other][0], guess.anchors[other]) / Math.SQRT2);
   return yield* together(
     phases.map((sizes, k) =>
       together(
         sizes.map((phase, size) =>
           size === 0
-            ? refineAnchor(phase, guess.anchors[k], keys, error)
-            : prepareAnchor(phase, { temperature, pressure }, keys, error),
+            ? refineAnchor(phase, guess.anchors[k], keys, error, taken[k])
+            : prepareAnchor(phase, { temperature, pressure }, keys, error, taken[k]),
         ),
       ),
     ),
