@@ -196,7 +196,7 @@ function interfaceWarnings(recipe: Recipe, { crystal, windows }: TwoPhases, rows
   if (odd)
     warnings.push({
       code: "phase-changed",
-      message: `The pinned cell ${where} is not one slab of each phase: its order says ${percent(odd[0])} crystal, and its enthalpy ${percent(odd[1])}. Use a longer cell, or a state nearer to coexistence.`,
+      message: `The pinned cell ${where} is not one slab of each phase: its order says ${percent(odd[0])} crystal, and its enthalpy ${percent(odd[1])}. Use a larger cell, at least six lattice cells wide, or a state nearer to coexistence.`,
     });
   if (windows.some(({ isSteady }) => !isSteady))
     warnings.push({

@@ -18,7 +18,8 @@ test.each([
   [
     "transition",
     "transitionTemperature",
-    { model: crystal(3), method: crossing },
+    // With fewer atoms, most of the error is that of the reference, which is the same for every seed.
+    { model: crystal(4), method: crossing },
     [{ switchingSteps: 30 }, { switchingSteps: 300 }, { equilibrationSteps: 20 }].map((keys) => ({
       method: { ...crossing, ...keys },
     })),
@@ -27,7 +28,7 @@ test.each([
     "interface-pinning",
     "chemicalPotentialDifference",
     // In a narrower cell the crystal often twists and fills it, which is warned of.
-    { model: crystal([5, 5, 14]), method: pinning },
+    { model: crystal([6, 6, 12]), method: pinning },
     [{ until: { blocks: 3 } }, { model: crystal([3, 3, 9]) }],
   ],
 ])("the scatter of %s", async (type, name, job, diets) => {
