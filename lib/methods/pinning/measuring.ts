@@ -39,10 +39,10 @@ const lags = 32;
 const entry = { count: 0, amplitude: 1, enthalpy: 2, products: 3, histogram: 3 + lags };
 const summaryLength = entry.histogram + 2 * binsEitherSide;
 
-/** Many autocorrelation times, in whole readings of each lag. */
+/** Many autocorrelation times, in whole readings of each lag. A longer default run would more often grow faults. */
 function blockSteps({ windows }: TwoPhases): number {
   const unit = 4 * lags * stepsPerReading;
-  return unit * Math.ceil(Math.max(2500, 12 * mean(windows.map(({ memory }) => memory))) / unit);
+  return unit * Math.ceil(Math.max(unit, 12 * mean(windows.map(({ memory }) => memory))) / unit);
 }
 
 function chained(stretch: Stretch, summarize: (reply: DynamicsReply) => Float64Array, more: object = {}): Experiment {
