@@ -55,6 +55,9 @@ public:
     domain.longestList = 0;
     if (ranges.clusterPairs > 0) listClusterPairs(ranges.clusterPairs + skin);
     if (ranges.atomRows > 0) listAtomRows(ranges.atomRows + skin);
+    // Padding, and a list that was not wanted, are empty.
+    domain.firstPair.resize(domain.ownCount + 1, uint32_t(domain.pairs.size()));
+    domain.firstRow.resize(domain.ownCount * kClusterAtoms / kGroupAtoms + 1, domain.firstRow.back());
     keepUsedSlots();
   }
 
@@ -202,7 +205,6 @@ private:
       domain.firstPair.push_back(uint32_t(domain.pairs.size()));
       domain.longestList = std::max(domain.longestList, count);
     });
-    domain.firstPair.resize(domain.ownCount + 1, domain.firstPair.back());
   }
 
   // Sorting by distance lines up the lanes' near neighbours, so that far rows can be skipped whole. It is a counting

@@ -77,13 +77,19 @@ export function* refineAnchor(
   const { settled, path: rough } = anchor;
   const isEquilibrium = keys.estimator === "integration";
   const { type } = rough.reference;
-  // The biases have been measured on the routes with one leg.
+  // The other routes end in the ideal gas, which forgets only by flowing, and their biases have not been measured.
+  const isUsual = type === "einstein" || type === "uhlenbeck-ford";
   const spareError =
-    error !== undefined && (type === "einstein" || type === "uhlenbeck-ford")
+    error !== undefined && isUsual
       ? Math.sqrt(Math.max(Math.max(error - taken, 0) ** 2 - referenceErrorOf(phase, anchor) ** 2, 0))
       : 0;
   const tolerance = { ...toleranceOf(phase, settled, keys.estimator, error), spareError };
-  const path = { ...rough, spareError, longStep: keys.timestep ? undefined : affordedStep(phase, settled, tolerance) };
+  const path = {
+    ...rough,
+    ...(!isUsual && { leadSteps: undefined, restSteps: undefined }),
+    spareError,
+    longStep: keys.timestep ? undefined : affordedStep(phase, settled, tolerance),
+  };
   const experimentOf = (steps: number): Experiment => switchExperiment(phase, settled, { ...path, steps });
   const tuned = keys.switchingSteps ?? (yield* tuneSteps(experimentOf, tolerance, settled.equilibrationSteps));
   if (tuned === undefined) return undefined;
@@ -126,7 +132,9 @@ export function anchorEnergy(
   const load = nativePressure(phase, settled.state) * volumeOf(settled.start.cell);
   const { dissipation } = workColumns(phase, repeats);
   const uncancelled =
-    estimator === "two-way" ? dissipationBias(toleranceOf(phase, settled, estimator), dissipation) : 0;
+    estimator === "two-way" && path.spareError
+      ? dissipationBias(toleranceOf(phase, settled, estimator), dissipation)
+      : 0;
   const floor = Math.hypot(reference.error, path.longStep?.bias ?? 0, uncancelled);
   return reference.value + shift * floor + (load - kT * estimate(forward, backward)) / phase.model.size;
 }
